@@ -1,0 +1,27 @@
+"""Size limits, each checked before the memory or time that it guards is spent."""
+
+from typing import NamedTuple
+
+from topocli.errors import InputError
+
+
+class Limit(NamedTuple):
+    name: str
+    most: int
+
+    def check(self, amount: int, what: str) -> None:
+        if amount > self.most:
+            size = f"{amount:,}" if amount < 10**18 else "over 10^18"
+            raise InputError(f"{what}: {size} is above the limit {self.name} = {self.most:,}")
+
+
+CONFIG_BYTES = Limit("max_config_bytes", 1_000_000)
+CONFIG_DEPTH = Limit("max_config_depth", 16)
+CONFIG_VALUES = Limit("max_config_values", 20_000)
+RUNS = Limit("max_runs", 5_000_000)
+USERS = Limit("max_users", 5_000)
+STREAMS_PER_USER = Limit("max_streams_per_user", 64)
+STREAMS = Limit("max_streams", 10_000)
+SOLVE_BYTES = Limit("max_solve_bytes", 4 * 2**30)
+FILE_BYTES = Limit("max_file_bytes", 256 * 2**20)
+RESULT_BYTES = Limit("max_result_bytes", 4 * 2**30)

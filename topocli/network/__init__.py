@@ -1,0 +1,1 @@
+"""The network model, its generators and its files."""

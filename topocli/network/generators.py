@@ -1,0 +1,56 @@
+"""Families of networks for sweeps, and the random numbers of a trial.
+
+Each family draws its uniform numbers first and thresholds them afterwards, so the networks of
+one trial are nested: a larger parameter only adds links, and a larger q only adds sharing.
+"""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from topocli.arrays import Bools
+
+
+class Purpose(IntEnum):
+    """Independent random streams. Stored results depend on these numbers."""
+
+    LINKS = 0
+    SHARING = 1
+    SOLVER = 2
+    CHANNEL = 3
+
+
+def trial_generator(seed: int, K: int, trial: int, purpose: Purpose) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(K, trial, int(purpose))))
+
+
+def bernoulli_matrix(K: int, probability: float, rng: np.random.Generator) -> Bools:
+    """The paper's links and sharing: a true diagonal, and independent entries off it."""
+    return (rng.random((K, K)) < probability) | np.eye(K, dtype=np.bool_)
+
+
+def geometric_links(K: int, radius: float, rng: np.random.Generator) -> Bools:
+    """Users fall uniformly on the unit square and hear each other within `radius`."""
+    x, y = rng.random((2, K))
+    return np.asarray(np.hypot(x[:, None] - x, y[:, None] - y) <= radius)
+
+
+def ring_links(K: int, neighbours: float, rng: np.random.Generator) -> Bools:
+    """Receiver k hears transmitter k and the next `neighbours` transmitters round the ring."""
+    index = np.arange(K)
+    return np.asarray((index - index[:, None]) % K <= neighbours)
+
+
+class Topology(NamedTuple):
+    parameter: str  # the config key and result column
+    links: Callable[[int, float, np.random.Generator], Bools]
+    density: Callable[[int, float], float]  # the expected share of cross links, or more
+
+
+TOPOLOGIES = {
+    "random": Topology("p", bernoulli_matrix, lambda K, p: p),
+    "geometric": Topology("radius", geometric_links, lambda K, radius: min(1, np.pi * radius**2)),
+    "ring": Topology("neighbours", ring_links, lambda K, neighbours: min(1, neighbours / K)),
+}

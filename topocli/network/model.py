@@ -1,0 +1,124 @@
+"""Who hears whom, who holds which message, and how many streams each message has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from topocli import limits
+from topocli.arrays import Bools, Ints
+from topocli.errors import InputError, shown
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Network:
+    """A partially connected interference network with message sharing (Section II-A).
+
+    Attributes:
+        links: K × T; `links[k, j]` says that receiver k hears transmitter j.
+        sharing: T × K; `sharing[j, i]` says that transmitter j holds message i.
+        streams: K; the number of streams d_k of each message.
+    """
+
+    links: Bools
+    sharing: Bools
+    streams: Ints
+
+    def __init__(
+        self,
+        links: ArrayLike,
+        sharing: ArrayLike = "none",
+        streams: int | Sequence[int] | Ints = 1,
+    ) -> None:
+        heard = binary_matrix(links, "links")
+        held = _sharing_matrix(sharing, *heard.shape)
+        counts = stream_counts(streams, len(heard))
+        cut_off = np.flatnonzero(~(heard & held.T).any(axis=1))
+        if len(cut_off):
+            raise InputError(
+                f"receiver {cut_off[0] + 1} (counting from 1) hears no transmitter that holds its "
+                "message, so no rank has a scheme; add a link or share the message"
+            )
+        for name, array in (("links", heard), ("sharing", held), ("streams", counts)):
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    @property
+    def users(self) -> int:
+        return int(self.links.shape[0])
+
+    @property
+    def transmitters(self) -> int:
+        return int(self.links.shape[1])
+
+    @cached_property
+    def owner(self) -> Ints:
+        """The user of each of the m streams."""
+        return np.repeat(np.arange(self.users), self.streams)
+
+    def streams_of(self, user: int) -> slice:
+        first = int(np.searchsorted(self.owner, user))
+        return slice(first, first + int(self.streams[user]))
+
+
+def binary_matrix(value: ArrayLike, name: str) -> Bools:
+    """A fresh Boolean matrix from an array, nested lists or one string of digits per row."""
+    if isinstance(value, list | tuple) and value and all(isinstance(row, str) for row in value):
+        rows = ["".join(str(row).split()) for row in value]
+        for number, row in enumerate(rows, 1):
+            if row.strip("01"):
+                raise InputError(f"{name} row {number} is {shown(row)}; use only 0 and 1")
+        value = [np.frombuffer(row.encode(), np.uint8) == ord("1") for row in rows]
+    if hasattr(value, "toarray"):
+        limits.USERS.check(max(np.shape(value)), f"the side of {name}")
+        value = value.toarray()
+    try:
+        matrix = np.asarray(value)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length; make them equal") from None
+    if matrix.ndim != 2 or matrix.size == 0 or matrix.dtype.kind not in "biuf":
+        raise InputError(f"{name} must be a matrix of 0 and 1, got {shown(value)}")
+    limits.USERS.check(max(matrix.shape), f"the side of {name}")
+    other = (matrix != 0) & (matrix != 1)
+    if other.any():
+        i, j = np.unravel_index(other.argmax(), other.shape)
+        raise InputError(f"{name} has {matrix[i, j]} in row {i + 1}, column {j + 1}; use 0 or 1")
+    return np.array(matrix, dtype=np.bool_, order="C")
+
+
+def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
+    """One stream count per user, from one count for all or a list of them."""
+    counts = np.asarray(streams, dtype=object)
+    if counts.ndim and counts.shape != (users,):
+        raise InputError(f"{counts.size} stream counts for {users} users; give one, or one each")
+    for count in counts.flat:
+        if isinstance(count, bool) or not isinstance(count, Real) or count < 1 or count % 1 != 0:
+            raise InputError(f"a stream count must be a whole number from 1, got {shown(count)}")
+        limits.STREAMS_PER_USER.check(int(float(count)), "streams of one user")
+    each = np.broadcast_to(counts, users).astype(np.int64)
+    limits.STREAMS.check(int(each.sum()), "streams in all")
+    return each
+
+
+def _sharing_matrix(sharing: ArrayLike, users: int, transmitters: int) -> Bools:
+    if not isinstance(sharing, str):
+        held = binary_matrix(sharing, "sharing")
+        if held.shape != (transmitters, users):
+            raise InputError(
+                f"sharing is {held.shape[0]} x {held.shape[1]}, but needs one row per transmitter "
+                f"and one column per message: {transmitters} x {users}"
+            )
+        return held
+    if sharing.lower() == "full":
+        return np.ones((transmitters, users), dtype=np.bool_)
+    if sharing.lower() != "none":
+        raise InputError(f"sharing must be none, full or a matrix, got {shown(sharing)}")
+    if users != transmitters:
+        raise InputError(
+            f"sharing 'none' has no meaning with {users} receivers and {transmitters} "
+            "transmitters; give the sharing as full or as a matrix"
+        )
+    return np.eye(users, dtype=np.bool_)
