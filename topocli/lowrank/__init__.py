@@ -1,0 +1,1 @@
+"""The paper's method: the operator, the quotient geometry, four solvers and rank growth."""

@@ -1,0 +1,188 @@
+"""The few matrix operations in which the solvers spend their time.
+
+Each adds to `out`. Its docstring is its whole meaning; the `_emit` function above it says the same
+in vector instructions. Block b of a matrix is the rows `starts[b]:starts[b + 1]`.
+"""
+
+from functools import partial, reduce
+from itertools import product
+
+from topocli.arrays import Complexes, Ints
+from topocli.lowrank.jit import compiled
+from topocli.lowrank.simd import Emitter, Panel, Value, unrolled
+
+_SUMS_IN_REGISTERS = 6  # of complex vectors, two registers each; AVX2 has sixteen
+
+
+def _emit_grams(e: Emitter, down: Panel, across: Panel, *arrays: Value) -> None:
+    out, starts, P, Q = arrays
+    height = max(1, _SUMS_IN_REGISTERS // len(across.pieces))
+    with e.loop(0, e.plus(starts.nitems, -1)) as b:
+        start, stop = e.index(starts, b), e.index(starts, b, 1)
+        for top in range(0, down.size, height):
+            sums = {
+                (a, at, n): (e.variable(n), e.variable(n))
+                for a in range(top, min(top + height, down.size))
+                for at, n in across.pieces
+            }
+            with e.loop(start, stop) as i:
+                for (a, at, n), variables in sums.items():
+                    q = e.load(Q, e.at(i, across.first, at), n)
+                    parts = e.parts(P, e.at(i, down.first, a), n)
+                    for variable, part in zip(variables, parts, strict=True):
+                        e.add_product(variable, part, q)
+            for (a, at, _), (real, imaginary) in sums.items():
+                total = e.plus_i_times(e.builder.load(real), e.builder.load(imaginary), -1)
+                e.accumulate(out, e.at(e.at(b, down.first, a), across.first, at), total)
+
+
+_grams = unrolled(_emit_grams, panels=2)
+
+
+@compiled
+def add_grams(out: Complexes, starts: Ints, P: Complexes, Q: Complexes) -> None:
+    """out[b] += P_bᴴ Q_b for each block b."""
+    _grams(P.shape[1], (out, starts, P, Q))
+
+
+def _emit_products(e: Emitter, down: Panel, across: Panel, *arrays: Value, mirror: bool) -> None:
+    out, starts, P, M = arrays
+
+    def piece(b: Value, a: int, at: int, n: int) -> Value:
+        direct = e.load(M, e.at(e.at(b, down.first, a), across.first, at), n)
+        if not mirror:
+            return direct
+        column = [e.load(M, e.at(e.at(b, across.first, at + k), down.first, a), 1) for k in range(n)]
+        joined = e.shuffle(column[0], range(2 * n), column[-1])
+        return e.fma(joined, joined.type([1.0, -1.0] * n), direct)
+
+    with e.loop(0, e.plus(starts.nitems, -1)) as b:
+        matrix = {(at, n): [piece(b, a, at, n) for a in range(down.size)] for at, n in across.pieces}
+        with e.loop(e.index(starts, b), e.index(starts, b, 1)) as i:
+            results = {}
+            for (at, n), rows in matrix.items():
+                position = e.at(i, across.first, at)
+                real, imaginary = e.load(out, position, n), e.zero(n)
+                for a, row in enumerate(rows):
+                    x, y = e.parts(P, e.at(i, down.first, a), n)
+                    real, imaginary = e.fma(x, row, real), e.fma(y, row, imaginary)
+                results[position] = e.plus_i_times(real, imaginary)
+            for position, result in results.items():  # last, so that P is loaded only once
+                e.store(out, position, result)
+
+
+_products = unrolled(partial(_emit_products, mirror=False), panels=2)
+_mirrored_products = unrolled(partial(_emit_products, mirror=True), panels=2)
+
+
+@compiled
+def add_products(out: Complexes, starts: Ints, P: Complexes, M: Complexes) -> None:
+    """out_b += P_b M[b] for each block b."""
+    _products(P.shape[1], (out, starts, P, M))
+
+
+@compiled
+def add_hermitian_products(out: Complexes, starts: Ints, P: Complexes, M: Complexes) -> None:
+    """out_b += P_b (M[b] + M[b]ᴴ) for each block b."""
+    _mirrored_products(P.shape[1], (out, starts, P, M))
+
+
+def _emit_sums(e: Emitter, down: Panel, across: Panel, *arrays: Value) -> None:
+    out, starts, members, M = arrays
+    places = [(a, at, n) for a in range(down.size) for at, n in across.pieces]
+    with e.loop(0, e.plus(starts.nitems, -1)) as b:
+        sums = [e.variable(n) for _, _, n in places]
+        with e.loop(e.index(starts, b), e.index(starts, b, 1)) as i:
+            member = e.index(members, i)
+            for variable, (a, at, n) in zip(sums, places, strict=True):
+                term = e.load(M, e.at(e.at(member, down.first, a), across.first, at), n)
+                e.builder.store(e.builder.fadd(e.builder.load(variable), term), variable)
+        for variable, (a, at, _) in zip(sums, places, strict=True):
+            position = e.at(e.at(b, down.first, a), across.first, at)
+            e.store(out, position, e.builder.load(variable))
+
+
+_sums = unrolled(_emit_sums, panels=2)
+
+
+@compiled
+def set_sums(out: Complexes, starts: Ints, members: Ints, M: Complexes) -> None:
+    """out[b] = Σ M[c] over the c in block b of `members`. This one overwrites."""
+    _sums(M.shape[1], (out, starts, members, M))
+
+
+def _emit_entries(e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value) -> None:
+    with e.loop(0, out.nitems) as i:
+        row, column, sums = e.index(rows, i), e.index(columns, i), {}
+        for P, Q in zip(pairs[::2], pairs[1::2], strict=True):
+            for p, q in zip(e.row(P, row, panel), e.row(Q, column, panel), strict=True):
+                n = p.type.count // 2
+                straight, crossed = sums.get(n, (e.zero(n), e.zero(n)))
+                sums[n] = e.fma(p, q, straight), e.fma(e.swapped(p), q, crossed)
+        # The real part is the sum of the straight lanes, the imaginary part the crossed difference.
+        straight, crossed = (
+            reduce(e.builder.fadd, map(e.folded, halves)) for halves in zip(*sums.values(), strict=True)
+        )
+        even, odd = e.shuffle(straight, [0, 2], crossed), e.shuffle(straight, [1, 3], crossed)
+        e.accumulate(out, i, e.fma(odd, odd.type([1.0, -1.0]), even))
+
+
+_entries = unrolled(_emit_entries, panels=1)
+
+
+@compiled
+def add_entries(out: Complexes, rows: Ints, columns: Ints, P: Complexes, Q: Complexes) -> None:
+    """out[i] += (P Qᴴ)[rows[i], columns[i]] for each i < len(out)."""
+    _entries(P.shape[1], (out, rows, columns, P, Q))
+
+
+@compiled
+def add_hermitian_entries(
+    out: Complexes, rows: Ints, columns: Ints, P: Complexes, Q: Complexes
+) -> None:
+    """The same for P Qᴴ + Q Pᴴ."""
+    _entries(P.shape[1], (out, rows, columns, P, Q, Q, P))
+
+
+def _emit_sparse(
+    e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value, signs: tuple[int, ...]
+) -> None:
+    with e.loop(0, pairs[0].nitems) as i:
+        row, column, results = e.index(rows, i), e.index(columns, i), {}
+        for sign, (at, n) in product(signs, panel.pieces):
+            target, source = (row, column)[::sign]
+            position = e.at(target, panel.first, at)
+            real, imaginary = e.load(out, position, n), e.zero(n)
+            for values, P in zip(pairs[::2], pairs[1::2], strict=True):
+                p, (x, y) = e.load(P, e.at(source, panel.first, at), n), e.parts(values, i, n)
+                real, imaginary = e.fma(x, p, real), e.fma(y, p, imaginary)
+            results[position] = e.plus_i_times(real, imaginary, sign)
+        for position, result in results.items():
+            e.store(out, position, result)
+
+
+_sparse = unrolled(partial(_emit_sparse, signs=(1,)), panels=1)
+_adjoint = unrolled(partial(_emit_sparse, signs=(-1,)), panels=1)
+_hermitian = unrolled(partial(_emit_sparse, signs=(1, -1)), panels=1)
+
+
+@compiled
+def add_sparse(out: Complexes, rows: Ints, columns: Ints, S: Complexes, P: Complexes) -> None:
+    """out += S P, where the sparse S has `S[i]` at `(rows[i], columns[i])` for each i < len(S)."""
+    _sparse(P.shape[1], (out, rows, columns, S, P))
+
+
+@compiled
+def add_sparse_adjoint(
+    out: Complexes, rows: Ints, columns: Ints, S: Complexes, P: Complexes
+) -> None:
+    """out += Sᴴ P."""
+    _adjoint(P.shape[1], (out, rows, columns, S, P))
+
+
+@compiled
+def add_sparse_hermitian_pair(
+    out: Complexes, rows: Ints, columns: Ints, S: Complexes, P: Complexes, T: Complexes, Q: Complexes
+) -> None:
+    """out += (S + Sᴴ) P + (T + Tᴴ) Q. No index may be both a row and a column."""
+    _hermitian(P.shape[1], (out, rows, columns, S, P, T, Q))

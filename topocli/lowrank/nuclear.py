@@ -1,0 +1,13 @@
+"""The nuclear-norm relaxation, in the closed form of Appendix A. Its rank is always full."""
+
+import numpy as np
+
+from topocli.arrays import Complexes
+from topocli.lowrank.operator import Operator
+
+
+def nuclear_norm_solution(A: Operator) -> Complexes:
+    """Y = [I; R]: each stream's signal is split evenly among the transmitters that can send it."""
+    R = np.zeros((len(A.stream), A.m), dtype=np.complex128)
+    R[np.arange(len(R)), A.stream] = 1 / np.bincount(A.stream)[A.stream]
+    return np.vstack([np.eye(A.m), R])

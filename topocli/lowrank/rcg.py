@@ -1,0 +1,99 @@
+"""Riemannian conjugate gradients (Section IV-C1), with Manopt's adaptive line search."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from topocli.arrays import Complexes
+from topocli.lowrank.cost import Point, cost, set_gradient
+from topocli.lowrank.geometry import combine, diagonalise, inner, project, rotate
+from topocli.lowrank.jit import compiled
+from topocli.lowrank.operator import Operator
+from topocli.lowrank.progress import Progress, Status
+
+_ARMIJO = 0.5
+_MOST_EVALUATIONS = 10
+_SHORTEST_STEP = 1e-10
+
+
+@dataclass(frozen=True)
+class ConjugateGradients:
+    max_iterations: int
+    gradient_tolerance: float
+
+    def iterate(self, A: Operator, point: Point, target: float, stride: int) -> Iterator[Progress]:
+        f, trial_step, iterations = cost(A, point, point.Y), 0.0, 0
+        set_gradient(A, point)
+        vectors = np.array([-point.gradient] * 3)
+        status = Status.CONVERGED if f < target else Status.RUNNING
+        while True:
+            if status == Status.RUNNING and iterations == self.max_iterations:
+                status = Status.MAX_ITERATIONS
+            yield Progress(status, f, iterations)
+            count = min(stride, self.max_iterations - iterations)
+            code, steps, f, trial_step = _steps(
+                A, point, vectors, f, trial_step, target, self.gradient_tolerance, count
+            )
+            status, iterations = Status(code), iterations + steps
+
+
+@compiled
+def _steps(
+    A: Operator,
+    point: Point,
+    vectors: Complexes,
+    f: float,
+    trial_step: float,
+    target: float,
+    gradient_tolerance: float,
+    count: int,
+) -> tuple[int, int, float, float]:
+    """Up to `count` steps. Returns the status, the steps taken, f and the next trial step."""
+    Y, gradient = point.Y, point.gradient
+    direction, candidate, change = vectors[0], vectors[1], vectors[2]
+    for step in range(count):
+        if np.sqrt(inner(gradient, gradient)) <= gradient_tolerance:
+            return Status.SMALL_GRADIENT.value, step, f, trial_step
+        if inner(gradient, direction) >= 0:
+            combine(direction, 0.0, direction, -1.0, gradient)
+        length = np.sqrt(inner(direction, direction))
+        alpha, new_f, trial_step = _line_search(
+            A, point, direction, candidate, f, trial_step if trial_step > 0 else 1 / length
+        )
+        if not new_f <= f:
+            return Status.STALLED.value, step + 1, f, trial_step
+        combine(Y, 0.0, Y, 1.0, candidate)
+        f = new_f
+        if f < target:
+            return Status.CONVERGED.value, step + 1, f, trial_step
+        if alpha * length < _SHORTEST_STEP:
+            return Status.STALLED.value, step + 1, f, trial_step
+        if not diagonalise(point.frame, Y):
+            return Status.RANK_DEFICIENT.value, step + 1, f, trial_step
+
+        # The old gradient needs no projection: it only meets horizontal vectors.
+        combine(change, 0.0, change, -1.0, gradient)
+        rotate(point.frame, change)
+        rotate(point.frame, direction)
+        set_gradient(A, point)
+        combine(change, 1.0, change, 1.0, gradient)
+        project(point.frame, Y, direction)
+        beta = inner(gradient, change) / inner(direction, change)  # Hestenes–Stiefel
+        combine(direction, beta if 0 < beta < np.inf else 0.0, direction, -1.0, gradient)
+    return Status.RUNNING.value, count, f, trial_step
+
+
+@compiled
+def _line_search(
+    A: Operator, point: Point, direction: Complexes, candidate: Complexes, f: float, alpha: float
+) -> tuple[float, float, float]:
+    """Armijo backtracking into `candidate`. Returns the step, its cost and the next trial step."""
+    slope = inner(point.gradient, direction)
+    for evaluations in range(1, _MOST_EVALUATIONS + 1):
+        combine(candidate, 1.0, point.Y, alpha, direction)
+        new_f = cost(A, point, candidate)
+        if new_f <= f + _ARMIJO * alpha * slope or evaluations == _MOST_EVALUATIONS:
+            break
+        alpha /= 2
+    return alpha, new_f, alpha if evaluations == 2 else 2 * alpha
