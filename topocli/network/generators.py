@@ -44,13 +44,12 @@ def ring_links(K: int, neighbours: float, rng: np.random.Generator) -> Bools:
 
 
 class Topology(NamedTuple):
-    parameter: str  # the config key and result column
     links: Callable[[int, float, np.random.Generator], Bools]
     density: Callable[[int, float], float]  # the expected share of cross links, or more
 
 
 TOPOLOGIES = {
-    "random": Topology("p", bernoulli_matrix, lambda K, p: p),
-    "geometric": Topology("radius", geometric_links, lambda K, radius: min(1, np.pi * radius**2)),
-    "ring": Topology("neighbours", ring_links, lambda K, neighbours: min(1, neighbours / K)),
+    "random": Topology(bernoulli_matrix, lambda K, p: p),
+    "geometric": Topology(geometric_links, lambda K, radius: min(1, np.pi * radius**2)),
+    "ring": Topology(ring_links, lambda K, neighbours: min(1, neighbours / K)),
 }

@@ -1,0 +1,148 @@
+"""Typed config values. They arrive as the text that was typed, so no YAML guess can alter them."""
+
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
+
+from topocli import limits
+from topocli.errors import InputError, shown, suggestion
+
+Place = tuple[str | int, ...]  # the keys and positions that lead to a value
+
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+
+
+class Section(BaseModel):
+    """A mapping in which an unknown key is refused, with the nearest known one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            raise InputError(f"must be a mapping of key: value, got {shown(data)}")
+        for key in data:
+            if key not in cls.model_fields:
+                raise KeyProblem(
+                    (key,), f"is not a known key ({suggestion(key, cls.model_fields)})"
+                )
+        return data
+
+
+class KeyProblem(InputError):
+    """A fault in the value at `place`; the message reads on from the key's name."""
+
+    def __init__(self, place: Place, message: str) -> None:
+        super().__init__(message)
+        self.place = place
+
+    @classmethod
+    def first_of(cls, error: ValidationError, within: Place = ()) -> "KeyProblem":
+        first = error.errors()[0]
+        cause = first.get("ctx", {}).get("error")
+        place = (*within, *first["loc"], *getattr(cause, "place", ()))
+        if first["type"] == "missing":
+            return cls(place, "is missing; add it")
+        general = f"is {shown(first['input'])}: {first['msg'].lower()}"
+        return cls(place, str(cause) if cause else general)
+
+    def sentence(self) -> str:
+        return f"{'.'.join(key for key in self.place if isinstance(key, str))} {self}".strip()
+
+
+def number(value: object) -> Decimal:
+    text = str(value).strip()
+    if re.fullmatch(_NUMBER, text) and len(text) < 100 and math.isfinite(float(text)):
+        return Decimal(text)
+    pieces = re.split(r"[\s,;]+", text)
+    hint = ""
+    if len(pieces) > 1 and all(re.fullmatch(_NUMBER, piece) for piece in pieces):
+        decimal = f"{text.replace(',', '.')} or " if re.fullmatch(r"-?\d+,\d+", text) else ""
+        hint = f" (did you mean {decimal}[{', '.join(pieces[:8])}]?)"
+    raise InputError(f"must be a finite number, got {shown(value)}{hint}")
+
+
+def real(least: float = -math.inf, most: float = math.inf) -> Callable[[object], float]:
+    def convert(value: object) -> float:
+        result = float(number(value)) + 0.0  # no negative zero
+        if least <= result <= most:
+            return result
+        hint = ""
+        if least == 0 and most < result <= 100:
+            guess = result / 10 if result < 10 else result / 100
+            hint = f" (did you mean {guess:g}? Decimals take a point, not a comma)"
+        span = f"between {least:g} and {most:g}" if most < math.inf else f"at least {least:g}"
+        raise InputError(f"must be {span}, got {value}{hint}")
+
+    return convert
+
+
+def whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], int]:
+    def convert(value: object) -> int:
+        result = number(value)
+        if result != result.to_integral_value() or result < least:
+            raise InputError(f"must be a whole number from {least}, got {value}")
+        if limit:
+            limit.check(int(result), "is too large")
+        return int(result)
+
+    return convert
+
+
+def positive(value: object) -> float:
+    if float(number(value)) <= 0:
+        raise InputError(f"must be above 0, got {value}")
+    return float(number(value))
+
+
+def one_of(*names: str) -> Callable[[object], str]:
+    def convert(value: object) -> str:
+        name = str(value).strip().lower()
+        if name not in names:
+            raise InputError(f"cannot be {shown(value)} ({suggestion(name, names)})")
+        return name
+
+    return convert
+
+
+def sweep(convert: Callable[[Any], Any]) -> BeforeValidator:
+    """One value, a list or a MATLAB range, as a tuple without repeats."""
+
+    def validate(value: object) -> tuple[Any, ...]:
+        items = value if isinstance(value, list) else [value]
+        if not items:
+            raise InputError("is an empty list; give at least one value")
+        values: list[Any] = []
+        for position, item in enumerate(items):
+            try:
+                values += [convert(each) for each in _expanded(item)]
+                limits.CONFIG_VALUES.check(len(values), "has too many values")
+            except InputError as error:
+                raise KeyProblem((position,), str(error)) from None
+        return tuple(dict.fromkeys(values))
+
+    return BeforeValidator(validate)
+
+
+def _expanded(item: object) -> list[object]:
+    """`first:last` or `first:step:last`, in decimal arithmetic so that the ends are exact."""
+    if not isinstance(item, str) or item.count(":") not in (1, 2):
+        return [item]
+    first, *middle, last = (number(piece) for piece in item.split(":"))
+    step = middle[0] if middle else Decimal(1)
+    count = math.floor((last - first) / step) + 1 if step else 0
+    if count < 1 or (count == 1 and first != last):
+        raise InputError(f"has the range {item}, which takes no step; write first:step:last")
+    limits.CONFIG_VALUES.check(count, f"has too many values in {item}")
+    return [first + i * step for i in range(count)]
+
+
+Count = Annotated[int, BeforeValidator(whole(1))]
+Natural = Annotated[int, BeforeValidator(whole(0))]
+Positive = Annotated[float, BeforeValidator(positive)]
+NotNegative = Annotated[float, BeforeValidator(real(0))]

@@ -1,0 +1,165 @@
+"""A links or sharing matrix from a file in any of the forms that people keep them in."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from topocli import limits, matfiles
+from topocli.arrayfiles import read_npy, read_npz
+from topocli.arrays import Bools
+from topocli.errors import InputError, located, shown, suggestion
+from topocli.network.edges import edge_matrix, looks_like_edges, parse_dimacs
+from topocli.network.literals import parse_literals
+from topocli.network.tables import Table, content_lines, parse_table
+from topocli.text import decode, read_bytes
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file cannot say about itself."""
+
+    format: str | None = None  # table or edges
+    variable: str | None = None
+    threshold: float | None = None
+    undirected: bool = False
+    side_information: bool = False
+    keep_diagonal: bool = False
+    users: int | None = None
+
+
+def read_links(path: Path, reading: Reading) -> tuple[Bools, list[str]]:
+    """The matrix, and a note on each thing that was assumed or done on the way."""
+    verb = (
+        "receiver {} knows message {}"
+        if reading.side_information
+        else "receiver {} hears transmitter {}"
+    )
+    shape = (reading.users, reading.users) if reading.users else None
+    return _read(path, reading, verb, shape)
+
+
+def read_sharing(path: Path, reading: Reading, links: Bools) -> tuple[Bools, list[str]]:
+    return _read(path, reading, "transmitter {} holds message {}", (links.shape[1], len(links)))
+
+
+def _read(
+    path: Path, reading: Reading, meaning: str, shape: tuple[int, int] | None
+) -> tuple[Bools, list[str]]:
+    notes: list[str] = []
+    with located(path):
+        table, users = _table(path, reading.variable, notes)
+        if users is not None:
+            shape = shape or (users, users)
+            if not users or shape != (users, users):
+                raise InputError(f"announces {users} users, but {max(*shape, 1)} are needed")
+        if users is not None or _is_edge_list(path, table, reading):
+            matrix = edge_matrix(table, shape)
+            direction = "undirected" if reading.undirected else "directed (see option undirected)"
+            form = "an edge list" if users is None else "a DIMACS file"
+            notes.append(f"read as {form}, {direction}: `a b` means {meaning.format('b', 'a')}")
+            if shape is None:
+                notes.append("users above the highest number are not in it (see option users)")
+            implied = True
+        else:
+            matrix = _binary(table, reading.threshold)
+            notes.append(f"read as a table: row i, column j means {meaning.format('i', 'j')}")
+            if shape and matrix.shape != shape:
+                raise InputError(
+                    f"has {len(matrix)} rows and {matrix.shape[1]} columns, "
+                    f"but {shape[0]} and {shape[1]} are needed"
+                )
+            implied = not matrix.diagonal().any()
+        return _completed(matrix, reading, implied, notes), notes
+
+
+def _completed(matrix: Bools, reading: Reading, implied: bool, notes: list[str]) -> Bools:
+    square = matrix.shape[0] == matrix.shape[1]
+    if not square and (reading.undirected or reading.side_information):
+        raise InputError("is not square, so it cannot be undirected or side information")
+    if reading.undirected:
+        matrix = matrix | matrix.T
+        notes.append("made every entry go both ways")
+    if reading.side_information:
+        matrix = ~matrix | np.eye(len(matrix), dtype=np.bool_)
+        notes.append("took the complement: a receiver hears whatever it does not know")
+    elif square and implied and not reading.keep_diagonal and not matrix.diagonal().all():
+        np.fill_diagonal(matrix, True)
+        notes.append(
+            "set the diagonal to 1, as each user's own is implied (see option keep-diagonal)"
+        )
+    return matrix
+
+
+def _table(path: Path, variable: str | None, notes: list[str]) -> tuple[Table, int | None]:
+    """The file's numbers and, for DIMACS, its number of users. Content decides, not the name."""
+    data = read_bytes(path, limits.FILE_BYTES)
+    if matfiles.is_mat(data) or (path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20]):
+        name = _choose(matfiles.numeric_variables(data), variable, notes)
+        array = matfiles.read_variables(data, [name])[name]
+    elif data.startswith(b"PK\3\4"):
+        arrays = read_npz(data, limits.FILE_BYTES)
+        if not arrays:
+            raise InputError("is a spreadsheet or an archive; save the table as CSV")
+        array = arrays[_choose({name: a.shape for name, a in arrays.items()}, variable, notes)]
+    elif data.startswith(b"\x93NUMPY"):
+        array = read_npy(data, limits.FILE_BYTES)
+    else:
+        limits.TEXT_BYTES.check(len(data), "bytes of text")
+        return _text_table(decode(data), variable, notes)
+    if array.ndim != 2 or not array.size or array.dtype.kind not in "biufc":
+        raise InputError(f"holds {array.dtype} of shape {array.shape}; give a matrix of numbers")
+    limits.USERS.check(max(array.shape) if array.shape[1] != 2 else 0, "the side of the matrix")
+    if array.dtype.kind == "c":
+        notes.append("took the magnitudes of the complex entries")
+    return Table(np.asarray(abs(array) if array.dtype.kind == "c" else array, dtype=float)), None
+
+
+def _text_table(text: str, variable: str | None, notes: list[str]) -> tuple[Table, int | None]:
+    if re.findall(r"^# type: (?:bool )?(.*)", text, re.MULTILINE) not in ([], ["matrix"]):
+        raise InputError("is Octave's text format with more than a plain matrix; save it with -v7")
+    lines = content_lines(text)
+    if dimacs := parse_dimacs(lines):
+        return dimacs
+    if tables := parse_literals(lines):
+        shapes = {name: table.values.shape for name, table in tables.items()}
+        return tables[_choose(shapes, variable, notes)], None
+    return parse_table(lines, notes), None
+
+
+def _choose(shapes: Mapping[str, tuple[int, ...]], wanted: str | None, notes: list[str]) -> str:
+    if wanted is not None:
+        if wanted not in shapes:
+            raise InputError(f"has no matrix called {shown(wanted)} ({suggestion(wanted, shapes)})")
+        return wanted
+    matrices = [name for name, shape in shapes.items() if max(shape, default=1) > 1] or list(shapes)
+    if not matrices:
+        raise InputError("holds no numeric matrix; save one as a variable of its own")
+    if len(matrices) > 1:
+        raise InputError(f"holds {', '.join(matrices)}; say which with the option variable")
+    if len(shapes) > 1:
+        notes.append(f"took {matrices[0]}, its only matrix")
+    return matrices[0]
+
+
+def _is_edge_list(path: Path, table: Table, reading: Reading) -> bool:
+    if reading.format:
+        return reading.format == "edges"
+    if path.suffix.lower() in (".edges", ".edgelist"):
+        return True
+    return table.values.shape[1] == 2 and looks_like_edges(table, reading.threshold is not None)
+
+
+def _binary(table: Table, threshold: float | None) -> Bools:
+    values = table.values
+    limits.USERS.check(max(values.shape), "the side of the matrix")
+    other = np.isnan(values) if threshold is not None else (values != 0) & (values != 1)
+    if other.any():
+        i, j = np.unravel_index(other.argmax(), other.shape)
+        raise InputError(
+            f"{table.place(int(i))}, entry {j + 1} is {values[i, j]:g}, not 0 or 1; "
+            "if these are gains, set the option threshold, and entries above it become links"
+        )
+    return np.asarray(values > (threshold or 0))

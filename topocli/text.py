@@ -1,0 +1,45 @@
+"""Reading a text file however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from topocli.errors import InputError
+from topocli.limits import Limit
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and web pages put in place of spaces, quotes and the minus sign.
+_PLAIN = str.maketrans("\xa0\u2009\u202f\u2212“”‘’", "   -\"\"''", "\ufeff\u200b\x1a")
+
+
+def read_bytes(path: Path, limit: Limit) -> bytes:
+    try:
+        with path.open("rb") as file:
+            limit.check(path.stat().st_size, "bytes in the file")
+            data = file.read(limit.most + 1) if not path.is_file() else file.read()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    limit.check(len(data), "bytes in the file")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or an 8-bit code page.
+
+    Code pages cannot be told apart, but they differ only in letters that no number or key uses.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if re.search("[\0-\x08]", text):
+        raise InputError("is not a text file; save it as plain text, UTF-8 for choice")
+    return text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n")
