@@ -1,0 +1,1 @@
+"""Transceivers and how good they are. Nothing here knows how a scheme was found."""

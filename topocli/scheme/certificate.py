@@ -1,0 +1,62 @@
+"""The exact check: integer decoders that meet the span condition make their rank achievable."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from topocli.network.model import Network
+
+
+def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None:
+    """Why the certificate proves nothing, or None if it holds.
+
+    Every stream needs a transmitter that holds it, reaches its receiver, and reaches no other
+    streams whose decoders span its own. All arithmetic is on Python integers.
+    """
+    if certificate.dtype.kind in "fc" and (certificate.round() != certificate).any():
+        return "the certificate has entries that are not whole numbers"
+    owner = network.owner
+    real, imaginary = (
+        [[int(entry) for entry in row] for row in part.tolist()]
+        for part in (certificate.real, certificate.imag)
+    )
+    waiting = np.ones(len(owner), dtype=np.bool_)
+    for j in np.argsort(network.links.sum(axis=0)):
+        reached = np.flatnonzero(network.links[owner, j])
+        candidates = network.sharing[j, owner[reached]] & waiting[reached]
+        if not candidates.any():
+            continue
+        a, b = ([[row[s] for s in reached] for row in part] for part in (real, imaginary))
+        if any(map(any, b)):  # the complex span of u is the real span of u and i u
+            pairs = list(zip(a, b, strict=True))
+            a = [x + [-entry for entry in y] for x, y in pairs] + [y + x for x, y in pairs]
+        free = np.isin(np.arange(len(reached)), _outside_the_span_of_the_rest(a))
+        waiting[reached[candidates & free]] = False
+    if not waiting.any():
+        return None
+    return (
+        f"the certificate fails at receiver {owner[waiting.argmax()] + 1}: at every transmitter "
+        "that could serve it, its decoder lies in the span of the others"
+    )
+
+
+def _outside_the_span_of_the_rest(rows: list[list[int]]) -> list[int]:
+    """The columns of an integer matrix that are no combination of the other columns.
+
+    In reduced echelon form these are the pivots that stand alone in their row.
+    """
+    for i in range(len(rows)):
+        pivot_row = rows[i]
+        column = next((c for c, entry in enumerate(pivot_row) if entry), None)
+        if column is None:
+            continue
+        for k, row in enumerate(rows):
+            if k != i and row[column]:
+                a, b = pivot_row[column], row[column]
+                row = [a * x - b * y for x, y in zip(row, pivot_row, strict=True)]
+                divisor = math.gcd(*row) or 1
+                rows[k] = [entry // divisor for entry in row]
+    supports = ([c for c, entry in enumerate(row) if entry] for row in rows)
+    return [support[0] for support in supports if len(support) == 1]

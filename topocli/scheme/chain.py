@@ -1,0 +1,37 @@
+"""A quick search for a chain that a scheme's rank is too small to hold.
+
+No threshold on leakage can tell a scheme from a near miss: on the triangular network of 20 users a
+matrix of rank 19 leaks only 3e-13. But if each of t streams is sent by a transmitter that also
+reaches all the later ones, exact nulling forces t independent decoders.
+"""
+
+import numpy as np
+
+from topocli.arrays import Ints
+from topocli.network.model import Network
+
+_MOST_TRIES = 200_000
+
+
+def chain_longer_than(network: Network, senders: Ints, rank: int) -> list[int]:
+    """rank + 1 streams that form a chain, given each stream's transmitter; [] if none is found."""
+    heard = np.packbits(network.links[network.owner].T, axis=1, bitorder="little")
+    reaches = [int.from_bytes(heard[j].tobytes(), "little") for j in senders]
+    stack: list[tuple[list[int], int]] = [([], (1 << len(senders)) - 1)]
+    deepest: dict[int, int] = {}
+    tries = 0
+    while stack and tries < _MOST_TRIES:
+        chain, left = stack.pop()
+        if len(chain) > rank:
+            return chain
+        extensions, rest = [], left
+        while rest:
+            s = rest.bit_length() - 1
+            rest ^= 1 << s
+            after = left & reaches[s] & ~(1 << s)
+            if len(chain) + after.bit_count() >= rank and deepest.get(after, -1) < len(chain):
+                deepest[after] = len(chain)
+                extensions.append(([*chain, s], after))
+        tries += left.bit_count()
+        stack += sorted(extensions, key=lambda extension: extension[1].bit_count())
+    return []

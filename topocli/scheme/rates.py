@@ -1,0 +1,87 @@
+"""A scheme on a real channel: leakage, SINR and sum rate (Sections V-A and V-C)."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from topocli.arrays import Complexes, Floats, Ints
+from topocli.network.model import Network
+from topocli.scheme.model import Scheme
+
+NOISE_POWER = 1e-12  # −120 dB
+
+
+def rayleigh_channel(network: Network, rng: np.random.Generator) -> Complexes:
+    """h[k, j] ~ CN(0, 1) on the links, and 0 elsewhere."""
+    fading = rng.standard_normal((network.users, 2 * network.transmitters)).view(np.complex128)
+    return np.asarray(network.links * fading / np.sqrt(2))
+
+
+def path_loss_channel(network: Network, rng: np.random.Generator) -> Complexes:
+    """Rayleigh fading with a loss of 128.1 + 37.6 log10(d) dB, for d uniform in [0.1, 0.2] km."""
+    loss_db = 128.1 + 37.6 * np.log10(rng.uniform(0.1, 0.2, network.links.shape))
+    return np.asarray(10 ** (-loss_db / 20) * rayleigh_channel(network, rng))
+
+
+def unit_power_precoders(scheme: Scheme) -> Complexes:
+    """All precoders times one number, so that the busiest transmitter's Σ_i ‖V_ji‖² is 1."""
+    powers = np.bincount(scheme.precoder_transmitter, (abs(scheme.precoders) ** 2).sum(axis=0))
+    return np.asarray(scheme.precoders / np.sqrt(powers.max() or 1))
+
+
+def leakage_meter(network: Network, channel: Complexes, like: Scheme) -> Callable[[Scheme], float]:
+    """Σ ‖A Aᴴ‖²_F over the interference terms A = h_kj U_kᴴ V_ji, at P = 1.
+
+    The meter serves any scheme with the columns of `like`; a trace calls it at every iteration.
+    """
+    K, owner = network.users, network.owner
+    pairs, pair = np.unique(
+        like.precoder_transmitter * K + owner[like.precoder_stream], return_inverse=True
+    )
+    sender, message = np.divmod(pairs, K)
+    k, heard = np.nonzero(network.links[:, sender] & (np.arange(K)[:, None] != message))
+    rows, columns = _members(owner)[k][:, :, None], _members(pair)[heard][:, None, :]
+    gains = abs(channel[k, sender[heard]]) ** 4
+
+    def leakage(scheme: Scheme) -> float:
+        X = np.pad(scheme.decoders.conj().T @ unit_power_precoders(scheme), (0, 1))
+        A = X[rows, columns]
+        return float(gains @ (abs(np.einsum("tac,tbc->tab", A, A.conj())) ** 2).sum(axis=(1, 2)))
+
+    return leakage
+
+
+def sum_rate(
+    network: Network, scheme: Scheme, channel: Complexes, power_db: Sequence[float]
+) -> Floats:
+    """Σ_k log2(1 + SINR_k) / r in bit/s/Hz at each power.
+
+    With several streams, log2 det(I + SINR_k) for the matrix SINR of the decoder's outputs.
+    """
+    power, total = 10 ** (np.asarray(power_db) / 10) / NOISE_POWER, np.zeros(len(power_db))
+    V = unit_power_precoders(scheme)
+    for k in range(network.users):
+        own = network.streams_of(k)
+        # An orthonormal basis of the decoder's columns loses nothing and keeps the noise white.
+        basis, values, _ = np.linalg.svd(scheme.decoders[:, own], full_matrices=False)
+        seen = basis[:, values > 1e-12 * values[0]].conj().T @ V
+        gains = np.zeros((len(network.owner), len(seen)), dtype=np.complex128)
+        np.add.at(gains, scheme.precoder_stream, (seen * channel[k, scheme.precoder_transmitter]).T)
+        total += _log_det(gains, power)
+        gains[own] = 0
+        total -= _log_det(gains, power)
+    return total / scheme.rank
+
+
+def _log_det(gains: Complexes, power: Floats) -> Floats:
+    """log2 det(I + P GᴴG) for each P."""
+    squares = np.linalg.svd(gains, compute_uv=False) ** 2
+    return np.asarray(np.log2(1 + np.outer(power, squares)).sum(axis=1))
+
+
+def _members(group: Ints) -> Ints:
+    """A row for each group with the positions of its members, padded with −1."""
+    order, sizes = np.argsort(group, kind="stable"), np.bincount(group)
+    table = np.full((len(sizes), sizes.max()), -1)
+    table[np.arange(sizes.max()) < sizes[:, None]] = order
+    return table
