@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.arrays import Complexes, Ints
-from topocli.lowrank.geometry import Frame, new_frame, inner, project
+from topocli.lowrank.geometry import Frame, inner, new_frame, project
 from topocli.lowrank.jit import compiled
 from topocli.lowrank.kernels import (
     add_entries,

@@ -74,7 +74,7 @@ def rotate(frame: Frame, xi: Complexes) -> None:
 
 @compiled
 def project(frame: Frame, Y: Complexes, xi: Complexes) -> None:
-    """ξ ← ξ − YΩ, where YᴴY Ω + Ω YᴴY = Yᴴξ − ξᴴY: the horizontal projection at a diagonalised Y."""
+    """Horizontal projection at a diagonalised Y: ξ ← ξ − YΩ, with YᴴY Ω + Ω YᴴY = Yᴴξ − ξᴴY."""
     S = frame.square
     clear(S)
     add_grams(S, frame.whole, Y, xi)

@@ -52,12 +52,16 @@ def _emit_products(e: Emitter, down: Panel, across: Panel, *arrays: Value, mirro
         direct = e.load(M, e.at(e.at(b, down.first, a), across.first, at), n)
         if not mirror:
             return direct
-        column = [e.load(M, e.at(e.at(b, across.first, at + k), down.first, a), 1) for k in range(n)]
+        column = [
+            e.load(M, e.at(e.at(b, across.first, at + k), down.first, a), 1) for k in range(n)
+        ]
         joined = e.shuffle(column[0], range(2 * n), column[-1])
         return e.fma(joined, joined.type([1.0, -1.0] * n), direct)
 
     with e.loop(0, e.plus(starts.nitems, -1)) as b:
-        matrix = {(at, n): [piece(b, a, at, n) for a in range(down.size)] for at, n in across.pieces}
+        matrix = {
+            (at, n): [piece(b, a, at, n) for a in range(down.size)] for at, n in across.pieces
+        }
         with e.loop(e.index(starts, b), e.index(starts, b, 1)) as i:
             results = {}
             for (at, n), rows in matrix.items():
@@ -111,7 +115,9 @@ def set_sums(out: Complexes, starts: Ints, members: Ints, M: Complexes) -> None:
     _sums(M.shape[1], (out, starts, members, M))
 
 
-def _emit_entries(e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value) -> None:
+def _emit_entries(
+    e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value
+) -> None:
     with e.loop(0, out.nitems) as i:
         row, column, sums = e.index(rows, i), e.index(columns, i), {}
         for P, Q in zip(pairs[::2], pairs[1::2], strict=True):
@@ -121,7 +127,8 @@ def _emit_entries(e: Emitter, panel: Panel, out: Value, rows: Value, columns: Va
                 sums[n] = e.fma(p, q, straight), e.fma(e.swapped(p), q, crossed)
         # The real part is the sum of the straight lanes, the imaginary part the crossed difference.
         straight, crossed = (
-            reduce(e.builder.fadd, map(e.folded, halves)) for halves in zip(*sums.values(), strict=True)
+            reduce(e.builder.fadd, map(e.folded, halves))
+            for halves in zip(*sums.values(), strict=True)
         )
         even, odd = e.shuffle(straight, [0, 2], crossed), e.shuffle(straight, [1, 3], crossed)
         e.accumulate(out, i, e.fma(odd, odd.type([1.0, -1.0]), even))
@@ -145,7 +152,13 @@ def add_hermitian_entries(
 
 
 def _emit_sparse(
-    e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value, signs: tuple[int, ...]
+    e: Emitter,
+    panel: Panel,
+    out: Value,
+    rows: Value,
+    columns: Value,
+    *pairs: Value,
+    signs: tuple[int, ...],
 ) -> None:
     with e.loop(0, pairs[0].nitems) as i:
         row, column, results = e.index(rows, i), e.index(columns, i), {}
@@ -182,7 +195,13 @@ def add_sparse_adjoint(
 
 @compiled
 def add_sparse_hermitian_pair(
-    out: Complexes, rows: Ints, columns: Ints, S: Complexes, P: Complexes, T: Complexes, Q: Complexes
+    out: Complexes,
+    rows: Ints,
+    columns: Ints,
+    S: Complexes,
+    P: Complexes,
+    T: Complexes,
+    Q: Complexes,
 ) -> None:
     """out += (S + Sᴴ) P + (T + Tᴴ) Q. No index may be both a row and a column."""
     _hermitian(P.shape[1], (out, rows, columns, S, P, T, Q))

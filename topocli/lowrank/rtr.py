@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from topocli.lowrank.cost import Point, cost, set_curvature, set_gradient
 from topocli.lowrank.geometry import diagonalise, inner
+from topocli.lowrank.jit import compiled
 from topocli.lowrank.operator import Operator
 from topocli.lowrank.progress import Progress, Status
 from topocli.lowrank.tcg import Step, TruncatedCG
@@ -27,7 +28,7 @@ class TrustRegions:
         for iteration in range(self.max_iterations + 1):
             status = Status.CONVERGED if f < target else Status.RUNNING
             if status == Status.RUNNING and moved:
-                status = self._build_model(A, point)
+                status = Status(_build_model(A, point, self.gradient_tolerance))
             if status == Status.RUNNING and iteration == self.max_iterations:
                 status = Status.MAX_ITERATIONS
             yield Progress(status, f, iteration, model.hessian_products)
@@ -50,11 +51,14 @@ class TrustRegions:
             if moved:
                 Y[:], f = candidate, new_f
 
-    def _build_model(self, A: Operator, point: Point) -> Status:
-        if not diagonalise(point.frame, point.Y):
-            return Status.RANK_DEFICIENT
-        set_gradient(A, point)
-        if math.sqrt(inner(point.gradient, point.gradient)) <= self.gradient_tolerance:
-            return Status.SMALL_GRADIENT
-        set_curvature(A, point)
-        return Status.RUNNING
+
+@compiled
+def _build_model(A: Operator, point: Point, gradient_tolerance: float) -> int:
+    """All that the quadratic model needs at a new point; returns the status."""
+    if not diagonalise(point.frame, point.Y):
+        return Status.RANK_DEFICIENT.value
+    set_gradient(A, point)
+    if math.sqrt(inner(point.gradient, point.gradient)) <= gradient_tolerance:
+        return Status.SMALL_GRADIENT.value
+    set_curvature(A, point)
+    return Status.RUNNING.value
