@@ -18,21 +18,23 @@ def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None
     if certificate.dtype.kind in "fc" and (certificate.round() != certificate).any():
         return "the certificate has entries that are not whole numbers"
     owner = network.owner
-    real, imaginary = (
-        [[int(entry) for entry in row] for row in part.tolist()]
-        for part in (certificate.real, certificate.imag)
-    )
+    whole = np.vectorize(int, otypes=[object])
     waiting = np.ones(len(owner), dtype=np.bool_)
     for j in np.argsort(network.links.sum(axis=0)):
         reached = np.flatnonzero(network.links[owner, j])
         candidates = network.sharing[j, owner[reached]] & waiting[reached]
         if not candidates.any():
             continue
-        a, b = ([[row[s] for s in reached] for row in part] for part in (real, imaginary))
-        if any(map(any, b)):  # the complex span of u is the real span of u and i u
-            pairs = list(zip(a, b, strict=True))
-            a = [x + [-entry for entry in y] for x, y in pairs] + [y + x for x, y in pairs]
-        free = np.isin(np.arange(len(reached)), _outside_the_span_of_the_rest(a))
+        block = certificate[:, reached]
+        # A column that is alone in some row is free, and has no part in spanning any other.
+        used = block != 0
+        free = used[used.sum(axis=1) == 1].any(axis=0)
+        rest = np.flatnonzero(~free)
+        block = block[:, rest][used[:, rest].any(axis=1)]
+        a, b = whole(block.real), whole(block.imag)
+        if b.any():  # the complex span of u is the real span of u and i u
+            a = np.block([[a, -b], [b, a]])
+        free[[rest[c] for c in _outside_the_span_of_the_rest(a.tolist()) if c < len(rest)]] = True
         waiting[reached[candidates & free]] = False
     if not waiting.any():
         return None

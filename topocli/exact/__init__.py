@@ -1,0 +1,1 @@
+"""The true minimal rank: certified schemes from above, proofs from below. See docs/exact.md."""

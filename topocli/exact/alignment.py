@@ -1,0 +1,96 @@
+"""Alignment: streams of one colour share a decoder, and any r colours are independent.
+
+A stream can then use an option that shows at most r colours, its own only once.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, count
+
+import numpy as np
+
+from topocli.arrays import Complexes
+from topocli.exact.budget import Attempt
+from topocli.exact.choices import Choices, members, rivals
+from topocli.exact.design import Design
+from topocli.exact.sat import Clause, Formula
+from topocli.exact.schedule import colouring, colours_in
+
+MOST_STREAMS = 64  # for `align_any`, whose formula grows with the cube
+
+
+def align_few(
+    choices: Choices, rank: int, chain: list[int], rng: np.random.Generator
+) -> Attempt[Design]:
+    """With r + 1 colours, which is the best conditioned after a schedule, and cheap at any size."""
+    f, colours = Formula(), range(rank + 1)
+
+    def clauses() -> Iterator[Clause]:
+        yield from colouring(f, choices, rank + 1, chain)
+        yield from _mark_used(f, choices)
+        for option in _crowded(choices, rank):
+            yield [-f["used", option], *(f["lacks", option, c] for c in colours)]
+            for t in members(option):
+                yield from ([-f["lacks", option, c], -f["colour", t, c]] for c in colours)
+
+    if not (yield from f.satisfy(clauses())):
+        return None
+    return _design(colours_in(f, len(choices), rank + 1), rank, rng)
+
+
+def align_any(choices: Choices, rank: int, rng: np.random.Generator) -> Attempt[Design]:
+    """With any number of colours, as an equivalence between streams."""
+    f, streams = Formula(), range(len(choices))
+
+    def same(s: int, t: int) -> int:
+        return f["same", min(s, t), max(s, t)]
+
+    def clauses() -> Iterator[Clause]:
+        yield from f.choose(choices)
+        yield from _mark_used(f, choices)
+        for s, options in enumerate(choices):
+            yield from ([-f["meets", s, t], -same(s, t)] for t in members(rivals(options) ^ 1 << s))
+        for s, t, u in combinations(streams, 3):
+            a, b, c = same(s, t), same(s, u), same(t, u)
+            yield from ([-a, -b, c], [-a, b, -c], [a, -b, -c])
+        for option in _crowded(choices, rank):
+            inside = list(members(option))
+            for i, t in enumerate(inside):
+                yield [f["first", option, t], *(same(s, t) for s in inside[:i])]
+            yield from f.at_most(rank, [f["first", option, t] for t in inside], f["used", option])
+
+    if not (yield from f.satisfy(clauses())):
+        return None
+    found = [next((s for s in range(t) if f.holds("same", s, t)), t) for t in streams]
+    return _design(found, rank, rng)
+
+
+def _mark_used(f: Formula, choices: Choices) -> Iterator[Clause]:
+    for s, options in enumerate(choices):
+        yield from ([-f["takes", s, option], f["used", option]] for option in options)
+
+
+def _crowded(choices: Choices, rank: int) -> list[int]:
+    return sorted(
+        {option for options in choices for option in options if option.bit_count() > rank}
+    )
+
+
+def _design(colours: list[int], rank: int, rng: np.random.Generator) -> Design:
+    """Exact: powers modulo a prime, whose Vandermonde minors are not zero even modulo it."""
+    names, colour = np.unique(colours, return_inverse=True)
+    prime = next(
+        n for n in count(len(names) + 1) if all(n % d for d in range(2, math.isqrt(n) + 1))
+    )
+    powers = np.array([[pow(x, i, prime) for x in range(len(names))] for i in range(rank)])
+    return Design(powers[:, colour], _spread_vectors(rank, len(names), rng)[:, colour])
+
+
+def _spread_vectors(rank: int, number: int, rng: np.random.Generator) -> Complexes:
+    """Random unit vectors, any r of which are independent, pushed apart."""
+    vectors = rng.standard_normal((rank, 2 * number)).view(np.complex128)
+    for _ in range(100):
+        vectors /= np.linalg.norm(vectors, axis=0)
+        gram = vectors.conj().T @ vectors - np.eye(number)
+        vectors -= 0.3 * min(1, rank / number) * vectors @ (gram * abs(gram) ** 2)
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=0))

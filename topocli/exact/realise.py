@@ -1,0 +1,106 @@
+"""Integer decoders and precoders with a given pattern of orthogonality."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from topocli.arrays import Bools, Complexes, Floats
+from topocli.exact.budget import Attempt, Work
+from topocli.exact.design import Design
+from topocli.exact.transceivers import tightened
+
+_TRIES = 12
+_LARGEST = 2**50  # exact as a double, so that MATLAB can read a certificate
+_LEAST_GAIN = 1e-2
+
+
+def realise(U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Attempt[Design]:
+    """From the rows of a numerical solution, in which precoder s must null decoder t if `nulled[s, t]`.
+
+    Parallel vectors count as one. They are placed one at a time, each at random among the integer
+    vectors that are orthogonal to the right ones before it. That fails if the pattern needs a
+    coincidence.
+    """
+    (m, rank), zero = U.shape, np.zeros((len(U), len(U)), dtype=np.bool_)
+    unit = np.vstack([U, V])
+    unit /= np.linalg.norm(unit, axis=1, keepdims=True)
+    cosine, opposite = abs(unit @ unit.T), np.block([[zero, ~zero], [~zero, zero]])
+    leaders, direction = np.unique(
+        ((cosine > 1 - 1e-9) & ~opposite).argmax(axis=1), return_inverse=True
+    )
+    opposite, cosine = (matrix[np.ix_(leaders, leaders)] for matrix in (opposite, cosine))
+    tied = opposite & (cosine < 1e-5)
+    needed, apart = np.zeros((2, *tied.shape), dtype=np.bool_)
+    s, t = np.nonzero(nulled)
+    needed[direction[m + s], direction[t]] = apart[direction[m:], direction[:m]] = True
+    needed, apart = needed | needed.T, apart | apart.T
+
+    for attempt in range(_TRIES):
+        yield Work(iterations=2 * m)
+        ties, placed = (tied | needed if attempt % 2 else needed), dict[int, list[int]]()
+        for i in _order(ties, rank, rng):
+            basis = _orthogonal_to([placed[k] for k in placed if ties[i, k]], rank)
+            others = [placed[k] for k in placed if opposite[i, k] and not ties[i, k]]
+            placed[i] = vector = _generic_in(basis, others, 2 + attempt, rng)
+            if not 0 < max(map(abs, vector), default=0) < _LARGEST:
+                break
+            if not all(_dot(vector, placed[k]) for k in placed if apart[i, k]):
+                break
+        else:
+            design = Design.from_integers(np.transpose([placed[i] for i in direction[:m]]))
+            decoders = tightened(design.decoders)
+            if _least_gain(decoders, nulled) > _LEAST_GAIN:
+                return design._replace(decoders=decoders)
+    return None
+
+
+def _order(ties: Bools, rank: int, rng: np.random.Generator) -> list[int]:
+    """A vector with fewer than r ties can always come last. The rest go most constrained first."""
+    left, last = np.ones(len(ties), dtype=np.bool_), list[int]()
+    while (loose := np.flatnonzero(left & (ties[:, left].sum(axis=1) < rank))).size:
+        last.insert(0, int(rng.choice(loose)))
+        left[last[0]] = False
+    first, urgency = [], np.where(left, rng.random(len(ties)), -np.inf)
+    for _ in range(left.sum()):
+        first.append(int(urgency.argmax()))
+        urgency += ties[first[-1]]
+        urgency[first[-1]] = -np.inf
+    return first + last
+
+
+def _least_gain(U: Complexes, nulled: Bools) -> float:
+    """The least distance of a decoder from the span of those that its precoder nulls."""
+    pairs = ((U[:, row], u) for row, u in zip(nulled, U.T, strict=True))
+    return min(float(np.linalg.norm(u - A @ np.linalg.lstsq(A, u, 1e-9)[0])) for A, u in pairs)
+
+
+def _orthogonal_to(vectors: list[list[int]], rank: int) -> list[list[int]]:
+    """An integer basis of all that is orthogonal to the vectors."""
+    basis: list[list[int]] = np.eye(rank, dtype=int).tolist()
+    for vector in vectors:
+        if pivot := next((b for b in basis if _dot(b, vector)), None):
+            weights = [
+                ((_dot(pivot, vector), -_dot(b, vector)), b) for b in basis if b is not pivot
+            ]
+            basis = [_combination(pair, [b, pivot]) for pair, b in weights]
+    return basis
+
+
+def _generic_in(
+    basis: list[list[int]], others: list[list[int]], size: int, rng: np.random.Generator
+) -> list[int]:
+    """A small combination of the basis that is orthogonal to few of the others; [] if none."""
+    weights = rng.integers(-size, size + 1, (8, len(basis))).tolist()
+    candidates = [_combination(each, basis) for each in weights if any(each)]
+    return min(candidates, key=lambda v: sum(not _dot(v, other) for other in others), default=[])
+
+
+def _combination(weights: Sequence[int], vectors: list[list[int]]) -> list[int]:
+    total = [_dot(weights, entries) for entries in zip(*vectors, strict=True)]
+    divisor = math.gcd(*total)
+    return [entry // divisor for entry in total]
+
+
+def _dot(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(x * y for x, y in zip(a, b, strict=False))

@@ -1,0 +1,90 @@
+"""Decoders → a whole scheme that is also good at finite power."""
+
+import numpy as np
+
+from topocli.arrays import Complexes, Floats, Ints
+from topocli.exact.design import Design
+from topocli.network.model import Network
+from topocli.scheme.model import Scheme
+
+_DEPENDENT = 1e-9  # singular values of unit vectors below this are rounding noise
+
+
+def build_scheme(network: Network, design: Design) -> Scheme:
+    """Zero-forcing precoders, one transmitter per stream, and each transmitter at full power."""
+    U, owner = design.decoders, network.owner
+    slots = abs(U).argmax(axis=0) if (np.count_nonzero(U, axis=0) == 1).all() else None
+    offers: list[dict[int, float]] = [{} for _ in owner]
+    precoders = {}
+    for j in range(network.transmitters):
+        reached = np.flatnonzero(network.links[owner, j])
+        if not network.sharing[j, owner[reached]].any():
+            continue
+        if slots is None:
+            gains, V = _zero_forcing(U[:, reached])
+        else:  # a schedule: no factorisation, however large the rank
+            gains, V = 1.0 * (np.bincount(slots[reached])[slots[reached]] == 1), None
+        for i in np.flatnonzero((gains > 0) & network.sharing[j, owner[reached]]):
+            offers[reached[i]][j] = float(gains[i])
+            precoders[j, int(reached[i])] = U[:, reached[i]] if V is None else V[:, i]
+    sender = _assign(offers, network.transmitters)
+    columns = np.transpose([precoders[j, s] for s, j in enumerate(sender.tolist())])
+    columns = columns / np.sqrt(np.bincount(sender)[sender])
+    return Scheme(U, columns, sender, np.arange(len(owner)), design.certificate)
+
+
+def tightened(decoders: Complexes) -> Complexes:
+    """The same dependencies in a basis where the directions are spread more evenly.
+
+    Repeated whitening and normalising tends to a tight frame. Where a crowded subspace rules that
+    out it would squeeze the other directions together, so it runs only a few rounds.
+    """
+    for _ in range(6):
+        gram = abs(decoders.conj().T @ decoders)
+        once = decoders / np.sqrt((gram > 1 - 1e-12).sum(axis=0))  # equal decoders count once
+        values, vectors = np.linalg.eigh(once @ once.conj().T)
+        decoders = (vectors / np.sqrt(np.maximum(values, 1e-12))) @ vectors.conj().T @ decoders
+        decoders /= np.linalg.norm(decoders, axis=0)
+    return decoders
+
+
+def _zero_forcing(U: Complexes) -> tuple[Floats, Complexes]:
+    """For each column, the unit vector nearest to it that nulls all the others, and its gain."""
+    left, values, right = np.linalg.svd(U, full_matrices=False)
+    kept = values > _DEPENDENT
+    V = (left[:, kept] / values[kept]) @ right[kept]
+    V /= np.linalg.norm(V, axis=0)
+    terms = abs(U.conj().T @ V)
+    gains = terms.diagonal().copy()
+    np.fill_diagonal(terms, 0)
+    return np.where(terms.max(axis=0) < 1e-12, gains, 0), V
+
+
+def _assign(offers: list[dict[int, float]], transmitters: int) -> Ints:
+    """The senders that maximise Σ log(gain² / load), the sum rate at high power.
+
+    The n-th stream on a transmitter costs n log n − (n − 1) log(n − 1), which grows with n. So
+    this is a matching of streams to places. Each new stream enters by a cheapest chain of moves.
+    """
+    costs = [{j: -2 * float(np.log(gain)) for j, gain in offer.items()} for offer in offers]
+    served: list[list[int]] = [[] for _ in range(transmitters)]
+    sender = np.full(len(offers), -1)
+    loads = np.arange(len(offers) + 1)
+    place_costs = np.diff(loads * np.log(np.maximum(loads, 1))).tolist()
+    for new, own in enumerate(costs):
+        distance, arriving, queue = dict(own), dict.fromkeys(own, new), list(own)
+        for j in queue:  # Bellman–Ford; the queue grows as it is read
+            for s in served[j]:
+                for other, cost in costs[s].items():
+                    through = distance[j] - costs[s][j] + cost
+                    if through < distance.get(other, np.inf) - 1e-9:
+                        distance[other], arriving[other] = through, s
+                        queue.append(other)
+        j = min(distance, key=lambda j: distance[j] + place_costs[len(served[j])])
+        while j >= 0:
+            s = arriving[j]
+            served[j].append(s)
+            j, sender[s] = int(sender[s]), j
+            if j >= 0:
+                served[j].remove(s)
+    return sender
