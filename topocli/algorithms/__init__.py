@@ -1,0 +1,1 @@
+"""Name → solver: the one place that knows them all."""

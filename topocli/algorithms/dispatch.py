@@ -1,0 +1,88 @@
+"""Running any algorithm on a network. Each solver is imported when it is first needed."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import redirect_stdout
+
+import numpy as np
+
+from topocli import limits
+from topocli.algorithms import plugins
+from topocli.algorithms.outcome import Outcome
+from topocli.algorithms.registry import BUILT_IN, Method
+from topocli.errors import InputError, RunError
+from topocli.network.model import Network
+from topocli.scheme.check import residual
+from topocli.scheme.model import Scheme, require_fit
+
+
+def check_memory(name: str, m: float, columns: float, entries: float, rank: int = 1) -> None:
+    """Refuse a solve whose index arrays and iterates would not fit, from the shape of X."""
+    rank = int(m) if name == "nuclear" else rank
+    needed = 80 * entries + m * columns + 160 * rank * (m + columns)
+    limits.SOLVE_BYTES.check(int(needed), f"bytes for one solve by {name}")
+
+
+def check_network_memory(name: str, network: Network, rank: int = 1) -> None:
+    rows = network.streams @ network.links
+    columns = (network.links.T & network.sharing) @ network.streams
+    check_memory(name, len(network.owner), int(columns.sum()), int(rows @ columns), rank)
+
+
+def run_method(
+    network: Network,
+    method: Method,
+    rng: np.random.Generator,
+    announce: Callable[[str], None] = lambda stage: None,
+) -> Outcome:
+    check_network_memory(method.name, network)
+    if method.name == "exact":
+        return _exact(network, method, rng, announce)
+    if method.name not in BUILT_IN:
+        return _plug_in(network, method, rng)
+    from topocli.algorithms import paper
+
+    if method.name == "nuclear":
+        return paper.nuclear(network)
+    return paper.least_accepted_rank(network, method, rng, announce)
+
+
+def _exact(
+    network: Network, method: Method, rng: np.random.Generator, announce: Callable[[str], None]
+) -> Outcome:
+    from topocli.exact.budget import Budget, default_conflicts
+    from topocli.exact.search import minimal_rank
+
+    began = time.thread_time()
+    options = dict(method.options)
+    if options["conflicts"] is None:
+        options["conflicts"] = default_conflicts(len(network.owner))
+    scheme, bound = minimal_rank(network, Budget(**options), rng, announce)
+    seconds = time.thread_time() - began
+    status = "optimal" if scheme.rank == bound.rank else "gap"
+    return Outcome(
+        scheme,
+        status,
+        residual(network, scheme),
+        seconds,
+        lower_bound=bound.rank,
+        proof=bound.proof,
+        witness=bound.witness,
+    )
+
+
+def _plug_in(network: Network, method: Method, rng: np.random.Generator) -> Outcome:
+    function = plugins.load(method.name)
+    options = dict(plugins.options_model(method.name).model_validate(method.options))
+    began = time.perf_counter()  # wall time: a plug-in may work in other threads or programs
+    try:
+        with redirect_stdout(sys.stderr):
+            scheme = function(network, rng, **options)
+        seconds = time.perf_counter() - began
+        if not isinstance(scheme, Scheme):
+            raise InputError(f"it returned {type(scheme).__name__}, not a topocli.Scheme")
+        require_fit(network, scheme)
+    except (Exception, SystemExit) as error:
+        raise RunError(f"{method.name} failed: {type(error).__name__}: {error}") from error
+    return Outcome(scheme, "returned", residual(network, scheme), seconds)

@@ -1,0 +1,20 @@
+"""What an algorithm hands back, before it is judged."""
+
+from dataclasses import dataclass
+
+from topocli.arrays import Floats
+from topocli.scheme.model import Scheme
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scheme: Scheme
+    status: str
+    residual: float
+    seconds: float
+    iterations: int = 0
+    hessian_products: int = 0
+    lower_bound: int = 0
+    proof: str = ""
+    witness: tuple[int, ...] = ()
+    trace: Floats | None = None  # cost, leakage and seconds; one row per iteration
