@@ -1,0 +1,110 @@
+"""The keys of a config, and what each may hold."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from topocli import limits
+from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name
+from topocli.errors import InputError, shown
+from topocli.fields import Count, KeyProblem, Natural, Positive, Section, one_of, real, sweep, whole
+
+# Each topology's own key, which is also its column in the result file.
+TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}
+
+
+def _streams(value: object) -> str:
+    """As the result file has it: `2` for all users, or `1,2,1` for each."""
+    count = whole(1, limits.STREAMS_PER_USER)
+    if isinstance(value, str) and "," in value:
+        raise InputError(f"is {value}; write [{value}] to sweep, or [[{value}]] for one per user")
+    if isinstance(value, list) and len(value) < 2:
+        raise InputError(f"has the inner list {shown(value)}; give one count per user, or a number")
+    return ",".join(str(count(each)) for each in (value if isinstance(value, list) else [value]))
+
+
+Streams = Annotated[tuple[str, ...], sweep(_streams)]
+Probabilities = Annotated[tuple[float, ...], sweep(real(0, 1))]
+
+
+class MatrixFile(Section):
+    file: str | None = None
+    format: Annotated[str, BeforeValidator(one_of("table", "edges"))] | None = None
+    variable: str | None = None
+    threshold: Annotated[float, BeforeValidator(real())] | None = None
+    undirected: bool = False
+    keep_diagonal: bool = False
+
+
+class GivenNetwork(MatrixFile):
+    name: Annotated[str, Field(min_length=1, max_length=200)] | None = None
+    links: list[Any] | None = None
+    side_information: bool = False
+    users: Annotated[int, BeforeValidator(whole(1, limits.USERS))] | None = None
+    sharing: Any = "none"
+    d_k: Streams | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.links is None) == (self.file is None):
+            raise InputError("needs either links or file in each entry")
+        if self.links is not None:
+            for key in sorted(self.model_fields_set - {"name", "links", "sharing", "d_k"}):
+                raise KeyProblem((key,), "only applies to a file; remove it")
+        return self
+
+
+class Config(Section):
+    experiment: Annotated[str, BeforeValidator(one_of("dof", "sum_rate", "convergence"))] = "dof"
+    topology: Annotated[str, BeforeValidator(one_of(*TOPOLOGY_KEYS))] = "random"
+    K: Annotated[tuple[int, ...], sweep(whole(1, limits.USERS))] = ()
+    p: Probabilities = ()
+    radius: Annotated[tuple[float, ...], sweep(real(0, 1.5))] = ()
+    neighbours: Annotated[tuple[int, ...], sweep(whole(0, limits.USERS))] = ()
+    q: Probabilities = ()
+    networks: Annotated[list[GivenNetwork], Field(min_length=1)] | None = None
+    d_k: Streams = ("1",)
+    algorithm: Annotated[tuple[str, ...], sweep(known_name)]
+    trials: Count = 1
+    seed: Natural = 0
+    tolerance: Positive = DEFAULT_TOLERANCE
+    options: dict[str, Any] = Field(default_factory=dict)
+    power_db: Annotated[tuple[float, ...], sweep(real(-200, 200))] = ()
+    rank: Annotated[int, BeforeValidator(whole(1, limits.STREAMS))] | None = None
+
+    @property
+    def parameter(self) -> str:
+        return TOPOLOGY_KEYS[self.topology]
+
+    @property
+    def runs(self) -> int:
+        if self.networks:
+            points = sum(len(entry.d_k or self.d_k) for entry in self.networks)
+        else:
+            points = math.prod(map(len, (self.K, getattr(self, self.parameter), self.q, self.d_k)))
+        return points * len(self.algorithm) * self.trials
+
+    @model_validator(mode="after")
+    def _keys_belong_together(self) -> Self:
+        generated = {"K", "q", "topology", *TOPOLOGY_KEYS.values()}
+        needed = set() if self.networks else {"K", "q", self.parameter}
+        allowed = needed if self.networks else needed | {"topology"}
+        reason = "given networks" if self.networks else f"topology {self.topology}"
+        self._require(needed, generated - allowed, reason)
+        extra = {"sum_rate": {"power_db"}, "convergence": {"rank"}}.get(self.experiment, set())
+        self._require(extra, {"power_db", "rank"} - extra, f"experiment {self.experiment}")
+        if self.experiment == "convergence":
+            for name in sorted(set(self.algorithm) - set(ITERATIVE)):
+                raise KeyProblem(
+                    ("algorithm",),
+                    f"{name} has no iterations to trace; choose from {', '.join(ITERATIVE)}",
+                )
+        limits.RUNS.check(self.runs, "runs in the grid")
+        return self
+
+    def _require(self, needed: set[str], foreign: set[str], reason: str) -> None:
+        for key in sorted(foreign & self.model_fields_set):
+            raise KeyProblem((key,), f"has no meaning with {reason}; remove it")
+        for key in sorted(needed - self.model_fields_set):
+            raise KeyProblem((key,), f"is missing; {reason} needs it")

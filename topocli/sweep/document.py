@@ -1,0 +1,142 @@
+"""YAML text → plain lists, mappings and strings, with the line of every value.
+
+It is built from the parser's events. So no tag is ever acted on, PyYAML guesses no types (it reads
+5:20 as 320 and 010 as 8), and the limits hold before anything large exists.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from topocli import limits
+from topocli.errors import InputError, located, shown
+from topocli.fields import Place
+from topocli.text import decode, read_bytes
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}
+
+
+@dataclass
+class Document:
+    name: str
+    data: dict[str, Any] = field(default_factory=dict)
+    origins: dict[Place, str] = field(default_factory=dict)
+
+    def origin(self, place: Place) -> str:
+        """Where a value was written, or else the nearest thing that holds it."""
+        prefixes = (place[:size] for size in range(len(place), 0, -1))
+        return next((self.origins[key] for key in prefixes if key in self.origins), self.name)
+
+    def override(self, assignment: str, origin: str) -> None:
+        """Apply KEY=VALUE, where dots in KEY reach into mappings."""
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"{origin}: write KEY=VALUE, such as p=0.3")
+        place: Place = ()
+        for part in key.split("."):
+            place += (_spelling(part, place),)
+        limits.CONFIG_DEPTH.check(len(place), f"{origin}: nesting")
+        mapping = self.data
+        for parent in place[:-1]:
+            inner = mapping.get(str(parent), {})
+            if not isinstance(inner, dict):
+                raise InputError(f"{origin}: {parent} is not a mapping; set it whole")
+            mapping[str(parent)] = mapping = dict(inner)  # a copy, as an alias may share it
+        mapping[str(place[-1])] = _Builder(origin, {}, lines=False).build(text, place)
+        self.origins = {key: at for key, at in self.origins.items() if key[: len(place)] != place}
+        self.origins[place] = origin
+
+
+def read_document(path: Path) -> Document:
+    with located(path):
+        text = decode(read_bytes(path, limits.CONFIG_BYTES))
+    document = Document(str(path))
+    data = _Builder(str(path), document.origins, lines=True).build(text, ())
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: a config is a mapping of key: value, got {shown(data)}")
+    document.data = data
+    return document
+
+
+def _spelling(key: str, within: Place) -> str:
+    """Keys ignore case, and - may stand for _, except in the names that plug-ins choose."""
+    key = key.strip()
+    if within[:1] == ("options",):
+        return key if len(within) > 1 else key.lower()
+    return "K" if key in ("k", "K") else key.lower().replace("-", "_")
+
+
+class _Builder:
+    def __init__(self, name: str, origins: dict[Place, str], lines: bool) -> None:
+        self.name, self.origins, self.lines = name, origins, lines
+        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.values = 0
+
+    def build(self, text: str, place: Place) -> Any:
+        events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
+        documents = []
+        try:
+            for event in events:
+                if isinstance(event, yaml.NodeEvent):
+                    documents.append(self._value(event, events, place))
+        except yaml.MarkedYAMLError as error:
+            hint = "indent with spaces, not tabs" if "\t" in text else "check indents and brackets"
+            raise InputError(
+                f"{self._at(error.problem_mark)}: not valid YAML ({error.problem}); {hint}"
+            ) from None
+        except (yaml.YAMLError, UnicodeError) as error:
+            raise InputError(f"{self.name}: not valid YAML ({error})") from None
+        documents = [document for document in documents if document != ""]
+        if len(documents) > 1:
+            raise InputError(f"{self.name}: holds several YAML documents; give each its own file")
+        return documents[0] if documents else ""
+
+    def _at(self, mark: Any) -> str:
+        return f"{self.name}:{mark.line + 1}" if self.lines and mark else self.name
+
+    def _value(self, event: Any, events: Iterator[Any], place: Place) -> Any:
+        at, before = self._at(event.start_mark), self.values
+        self.origins.setdefault(place, at)
+        limits.CONFIG_DEPTH.check(len(place), f"{at}: nesting")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise InputError(f"{at}: *{event.anchor} is not defined above it")
+            value, size = self.anchors[event.anchor]
+            self._count(size, at)
+            return value
+        if event.tag and event.tag not in _PLAIN_TAGS:
+            raise InputError(f"{at}: the tag {event.tag} is not allowed; a config is plain data")
+        self._count(1, at)
+        if isinstance(event, yaml.ScalarEvent):
+            value = event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = []
+            while not isinstance(item := next(events), yaml.SequenceEndEvent):
+                value.append(self._value(item, events, (*place, len(value))))
+        else:
+            value = self._mapping(events, place)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.values - before
+        return value
+
+    def _mapping(self, events: Iterator[Any], place: Place) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        while not isinstance(event := next(events), yaml.MappingEndEvent):
+            at = self._at(event.start_mark)
+            if not isinstance(event, yaml.ScalarEvent) or event.tag:
+                raise InputError(f"{at}: a key must be a plain word")
+            key = _spelling(event.value, place)
+            if key in mapping:
+                first = self.origins[*place, key]
+                raise InputError(f"{at}: {key} is repeated (first at {first}); keep one of them")
+            self.origins[*place, key] = at
+            mapping[key] = self._value(next(events), events, (*place, key))
+        return {**mapping.pop("<<"), **mapping} if isinstance(mapping.get("<<"), dict) else mapping
+
+    def _count(self, values: int, at: str) -> None:
+        self.values += values
+        limits.CONFIG_VALUES.check(self.values, f"{at}: values, with aliases written out")

@@ -1,0 +1,67 @@
+"""The entries under `networks:` → matrices."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from topocli.arrays import Bools
+from topocli.errors import InputError, located
+from topocli.fields import KeyProblem
+from topocli.network.files import Reading, read_links, read_sharing
+from topocli.network.literals import parse_literals
+from topocli.network.model import Network, binary_matrix
+from topocli.network.tables import Line, Row, numbers
+from topocli.sweep.config import GivenNetwork, MatrixFile
+
+
+class Given(NamedTuple):
+    name: str
+    network: Network  # with one stream per user
+    notes: list[str]
+
+
+def load_given(entry: GivenNetwork, position: int, folder: Path) -> Given:
+    name = entry.name or (Path(entry.file).stem if entry.file else f"network {position + 1}")
+    if entry.file is not None:
+        links, notes = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
+        notes = [f"{entry.file}: {note}" for note in notes]
+    else:
+        links, notes = _written_out(entry.links or [], "links"), []
+    sharing = entry.sharing
+    if isinstance(sharing, list):
+        sharing = _written_out(sharing, "sharing")
+    elif not isinstance(sharing, str) or sharing.lower() not in ("none", "full"):
+        source = _sharing_file(sharing)
+        path = folder / Path(str(source.file)).expanduser()
+        if not path.exists():
+            raise InputError(
+                f"sharing must be none, full, a matrix or a file, but {path} is not there"
+            )
+        sharing, more = read_sharing(path, _reading(source), links)
+        notes += [f"{source.file}: {note}" for note in more]
+    return Given(name, Network(links, sharing), notes)
+
+
+def _sharing_file(value: Any) -> MatrixFile:
+    try:
+        return MatrixFile.model_validate({"file": value} if isinstance(value, str) else value)
+    except ValidationError as error:
+        raise InputError(KeyProblem.first_of(error, within=("sharing",)).sentence()) from None
+
+
+def _reading(source: MatrixFile) -> Reading:
+    return Reading(**source.model_dump(include={field.name for field in fields(Reading)}))
+
+
+def _written_out(rows: list[Any], name: str) -> Bools:
+    """Strings of digits, lists of numbers, or a MATLAB matrix, which YAML has cut at its commas."""
+    with located(name):
+        if all(isinstance(row, str) for row in rows) and any(";" in row for row in rows):
+            table = parse_literals([Line(1, f"[{','.join(rows)}]")]).get("ans")
+            return binary_matrix(table.values if table else [], "the matrix")
+        if rows and all(isinstance(row, list) and row for row in rows):
+            cells = [Row(i, [str(cell) for cell in row]) for i, row in enumerate(rows, 1)]
+            return binary_matrix(numbers(cells).values, "the matrix")
+    return binary_matrix(rows, name)

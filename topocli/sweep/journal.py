@@ -1,0 +1,45 @@
+"""Rows that have finished since the result file was last written, one line of JSON each.
+
+Appending costs the same however large the sweep is. The first line holds the settings, so that a
+journal is never merged into a file that it does not belong to.
+"""
+
+import json
+from pathlib import Path
+
+from topocli.errors import located
+from topocli.sweep.results import Key, Results, Row, Settings, read_results
+
+
+def journal_path(path: Path) -> Path:
+    return path.with_name(f".{path.name}.journal")
+
+
+def append(path: Path, settings: Settings, row: Row) -> None:
+    with journal_path(path).open("a", encoding="ascii") as file:
+        header = "" if file.tell() else json.dumps(settings) + "\n"
+        file.write(header + json.dumps(row) + "\n")
+
+
+def load_results(path: Path) -> Results:
+    """The result file together with its journal, even while a run is writing them."""
+    try:  # the journal first: it goes only after its rows have reached the file
+        lines = journal_path(path).read_bytes().split(b"\n")
+    except OSError:
+        lines = []
+    with located(path):
+        results = read_results(path)
+    entries = []
+    for line in lines[:-1]:
+        try:
+            entries.append(json.loads(line))
+        except ValueError:  # torn by a kill or a full disk
+            break
+    if entries[:1] != [results.settings]:
+        return results
+    stored = set(results.keys())
+    return results.extended([row for row in entries[1:] if key_of(row) not in stored])
+
+
+def key_of(row: Row) -> Key:
+    return Key._make(row[name] for name in Key._fields)

@@ -1,0 +1,136 @@
+"""A checked config → its grid of tasks, and the settings that stored rows must match."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from topocli.algorithms.dispatch import check_memory, check_network_memory
+from topocli.algorithms.registry import Method
+from topocli.errors import InputError
+from topocli.fields import KeyProblem, Place
+from topocli.network.generators import TOPOLOGIES
+from topocli.network.model import Network, stream_counts
+from topocli.sweep.config import TOPOLOGY_KEYS, Config
+from topocli.sweep.given import load_given
+from topocli.sweep.results import Key, Settings
+from topocli.version import __version__
+
+
+class Task(NamedTuple):
+    """All that a worker needs for one run."""
+
+    key: Key
+    method: Method
+    given: Network | None  # None if the key describes a generated network
+    seed: int
+    power_db: tuple[float, ...]
+    rank: int | None
+    version: str = __version__
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+    methods: list[Method]
+    given: dict[tuple[str, str], Network]  # by name and d_k
+    notes: list[str]
+
+    def points(self) -> Iterator[Key]:
+        """The grid without its algorithms and trials."""
+        config = self.config
+        for (name, d_k), network in self.given.items():
+            yield Key(name, network.users, None, None, None, None, d_k, "", 0)
+        values = getattr(config, config.parameter)
+        for K, value, q, d_k in product(config.K, values, config.q, config.d_k):
+            shape = dict.fromkeys(TOPOLOGY_KEYS.values()) | {config.parameter: value}
+            yield Key(config.topology, K, q=q, d_k=d_k, algorithm="", trial=0, **shape)
+
+    def tasks(self) -> Iterator[Task]:
+        """Trial by trial across the whole grid, so that half a sweep gives a whole figure."""
+        config, powers = self.config, tuple(sorted(self.config.power_db))
+        for trial in range(config.trials):
+            for point, method in product(self.points(), self.methods):
+                key = point._replace(algorithm=method.name, trial=trial)
+                given = self.given.get((key.network, key.d_k))
+                yield Task(key, method, given, config.seed, powers, config.rank)
+
+    def settings(self) -> Settings:
+        config = self.config
+        whole = {"experiment": config.experiment, "seed": config.seed, "rank": config.rank}
+        return {
+            "sweep": {"": whole | {"power_db": sorted(config.power_db)}},
+            "algorithm": {
+                m.name: {"revision": m.revision, "tolerance": m.tolerance, **m.options}
+                for m in self.methods
+            },
+            "network": {
+                name: {"links": _digest(network.links), "sharing": _digest(network.sharing)}
+                for (name, _), network in self.given.items()
+            },
+        }
+
+    def resolved_config(self) -> dict[str, Any]:
+        resolved = self.config.model_dump(mode="json", exclude_none=True)
+        resolved["options"] = {method.name: method.options for method in self.methods}
+        return {key: value for key, value in resolved.items() if value != []}
+
+
+def parse_streams(d_k: str) -> int | list[int]:
+    return [int(count) for count in d_k.split(",")] if "," in d_k else int(d_k)
+
+
+def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
+    given: dict[tuple[str, str], Network] = {}
+    notes: list[str] = []
+    for position, entry in enumerate(config.networks or []):
+        with _blaming(("networks", position), f"entry {position + 1}: "):
+            name, single, more = load_given(entry, position, folder)
+            if any(name == other for other, _ in given):
+                raise InputError(f"the name {name} is taken; give each network its own")
+            notes += more
+            for d_k in entry.d_k or config.d_k:
+                network = Network(single.links, single.sharing, parse_streams(d_k))
+                given[name, d_k] = network
+                _check_rank(config.rank, len(network.owner))
+                for method in methods:
+                    check_network_memory(method.name, network, config.rank or 1)
+    if not config.networks:
+        _check_generated(config)
+    return Plan(config, methods, given, notes)
+
+
+def _check_generated(config: Config) -> None:
+    """The smallest and the largest networks of the grid decide."""
+    for K, d_k in product({min(config.K), max(config.K)}, config.d_k):
+        with _blaming(("d_k",), f"does not fit K = {K}: "):
+            m = int(stream_counts(parse_streams(d_k), K).sum())
+        _check_rank(config.rank, m)
+        density = TOPOLOGIES[config.topology].density(K, max(getattr(config, config.parameter)))
+        rows = m / K * (1 + (K - 1) * density)
+        columns = m * (1 + (K - 1) * density * max(config.q))
+        with _blaming(("K",), f"= {K} is too large for links this dense: "):
+            for name in config.algorithm:
+                check_memory(name, m, columns, rows * columns, config.rank or 1)
+
+
+def _check_rank(rank: int | None, m: int) -> None:
+    if rank and rank > m:
+        raise KeyProblem(("rank",), f"must be at most the number of streams, {m}, got {rank}")
+
+
+@contextmanager
+def _blaming(place: Place, prefix: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyProblem:
+        raise
+    except InputError as error:
+        raise KeyProblem(place, f"{prefix}{error}") from None
+
+
+def _digest(matrix: Any) -> str:
+    return f"{len(matrix)}x{matrix.shape[1]}-{hashlib.sha256(matrix.tobytes()).hexdigest()[:16]}"

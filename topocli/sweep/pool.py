@@ -1,0 +1,113 @@
+"""A local pool of worker processes.
+
+The standard ProcessPoolExecutor fails every pending task when one worker dies, and cannot stop a
+running one. Here each worker has a pipe and a thread of its own, so a death fails one task, and
+shutting down kills the workers even inside compiled code.
+"""
+
+import math
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing import resource_tracker
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from topocli.errors import RunError
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+_SPAWN = multiprocessing.get_context(
+    "spawn"
+)  # as on macOS and Windows; fork and threads do not mix
+
+
+def allowed_cpus() -> int:
+    """The CPUs that this process may use: its affinity, capped by a container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        return min(count or 1, math.ceil(quota / period))
+    return count or 1
+
+
+class LocalPool(ThreadPoolExecutor):
+    def __init__(self, jobs: int) -> None:
+        super().__init__(jobs)
+        self._workers: dict[int, tuple[Any, Any]] = {}  # process and pipe, by thread
+        self._guard, self._closed = threading.Lock(), False
+
+    def submit(
+        self, fn: Callable[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Future[Result]:
+        return super().submit(self._call, (fn, args, kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        """Ends running tasks too: nobody will read their results."""
+        with self._guard:
+            self._closed = True
+            for process, _ in self._workers.values():
+                process.kill()
+        super().shutdown(wait=True, cancel_futures=True)
+
+    def _call(self, call: object) -> Any:
+        process, pipe = self._worker()
+        try:
+            pipe.send(call)
+            result, error = pipe.recv()
+        except (EOFError, OSError):
+            process.join()
+            code = process.exitcode or 0
+            how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
+            raise RunError(f"its worker process died: it {how}") from None
+        if error:
+            raise error
+        return result
+
+    def _worker(self) -> tuple[Any, Any]:
+        """This thread's process, started afresh if it has none that lives."""
+        with self._guard:
+            if self._closed:
+                raise RunError("the pool is shut down")
+            thread = threading.get_ident()
+            if thread not in self._workers or not self._workers[thread][0].is_alive():
+                if hasattr(signal, "pthread_sigmask"):
+                    # Ctrl-C reaches the whole process group, but only the parent should act on it.
+                    # The worker inherits this mask; starting the tracker would undo it.
+                    resource_tracker.ensure_running()
+                    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+                ours, theirs = _SPAWN.Pipe()
+                process = _SPAWN.Process(target=_serve, args=(theirs,))
+                process.start()
+                theirs.close()
+                self._workers[thread] = process, ours
+            return self._workers[thread]
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.update(
+        dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+    )
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            function, args, kwargs = pipe.recv()
+            try:
+                answer = function(*args, **kwargs), None
+            except RunError as error:
+                answer = None, error
+            except Exception as error:  # as text, since not every exception can be pickled
+                answer = None, RunError(f"{type(error).__name__}: {error}")
+            pipe.send(answer)
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)

@@ -1,0 +1,66 @@
+"""Which stored rows a config may reuse."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from topocli.errors import InputError
+from topocli.sweep.journal import load_results
+from topocli.sweep.plan import Plan
+from topocli.sweep.provenance import provenance
+from topocli.sweep.results import Results, Settings
+
+_REMEDY = "pass --force to {}, or choose another --out"
+
+
+class Reuse(NamedTuple):
+    kept: Results  # under the plan's meta
+    stale: list[str]  # what --force throws away, and why
+    changed: bool  # whether the file's settings differ from those of `kept`
+
+
+def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
+    """The rows that stay. Without `force`, refuse if any would not."""
+    wanted = plan.settings()
+    meta = {"config": plan.resolved_config(), "settings": wanted, **provenance()}
+    nothing = Results.of([], meta)
+    if not path.exists():
+        return Reuse(nothing, [], True)
+    try:
+        stored = load_results(path)
+    except InputError as error:
+        if not force:
+            raise InputError(f"{error}; {_REMEDY.format('replace it')}") from None
+        return Reuse(nothing, [str(error)], True)
+
+    keep, stale = np.ones(len(stored), dtype=np.bool_), []
+    for scope, name, difference in _differences(stored.settings, wanted):
+        rows = np.ones_like(keep) if scope == "sweep" else stored[scope] == name
+        if scope == "network":
+            rows &= np.isnan(stored["q"])  # not the generator of that name
+        if rows.any():
+            stale.append(
+                f"{rows.sum():,} stored {name + ' ' if name else ''}rows have {difference}"
+            )
+            keep &= ~rows
+    if stale and not force:
+        raise InputError(f"{path}: {'; '.join(stale)}; {_REMEDY.format('replace those rows')}")
+    if not keep.any():
+        return Reuse(nothing, stale, True)
+    meta["settings"] = {scope: stored.settings[scope] | wanted[scope] for scope in wanted}
+    earlier = [*stored.meta.get("earlier", []), {key: stored.meta.get(key) for key in provenance()}]
+    meta["earlier"] = [each for each in earlier if each != provenance()]
+    kept = Results(stored.select(keep).columns, meta)
+    return Reuse(kept, stale, kept.settings != stored.settings)
+
+
+def _differences(stored: Settings, wanted: Settings) -> list[tuple[str, str, str]]:
+    return [
+        (scope, name, f"{key} {old.get(key)}, but it is now {new.get(key)}")
+        for scope, named in wanted.items()
+        for name, new in named.items()
+        if (old := stored[scope].get(name)) is not None
+        for key in dict.fromkeys([*new, *old])
+        if old.get(key) != new.get(key)
+    ]

@@ -1,0 +1,102 @@
+"""Compute the rows of a plan that its result file lacks."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
+from itertools import islice
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import NamedTuple, Protocol
+
+from topocli.errors import RunError
+from topocli.sweep.executors import Workers
+from topocli.sweep.journal import journal_path
+from topocli.sweep.plan import Plan, Task
+from topocli.sweep.results import Key, Results, Row
+from topocli.sweep.reuse import reusable
+from topocli.sweep.store import Store, locked
+from topocli.sweep.trial import VersionMismatch, run_task
+
+_IN_FLIGHT_PER_WORKER = 3
+_TICK = 0.5  # seconds between looks at the clock and the workers
+
+
+class Watcher(Protocol):
+    def start(self, stored: int, total: int) -> None: ...
+    def advance(self) -> None: ...
+    def say(self, message: str) -> None: ...
+
+
+class Tally(NamedTuple):
+    reused: int
+    computed: int
+    failed: int
+
+
+def count_stored(plan: Plan, results: Results) -> int:
+    """How many of the plan's runs are among the rows."""
+    config, points = plan.config, set(plan.points()) if len(results) else set()
+    return sum(
+        key.trial < config.trials
+        and key.algorithm in config.algorithm
+        and key._replace(algorithm="", trial=0) in points
+        for key in set(results.keys())
+    )
+
+
+def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Watcher) -> Tally:
+    with locked(path):
+        kept, stale, changed = reusable(path, plan, force)
+        for reason in stale:
+            watcher.say(f"replacing: {reason}")
+        store = Store(path, kept)
+        if not path.exists():
+            journal_path(path).unlink(missing_ok=True)  # deleting the file means starting afresh
+        if changed or journal_path(path).exists():
+            store.write()
+        stored, reused, failed = set(kept.keys()), count_stored(plan, kept), 0
+        watcher.start(reused, plan.config.runs)
+        missing = (task for task in plan.tasks() if task.key not in stored)
+        try:
+            for key, future in _completed(missing, workers, store.flush_if_due, watcher.say):
+                if error := future.exception():
+                    if isinstance(error, VersionMismatch):
+                        raise error
+                    failed += 1
+                    reason = error if isinstance(error, RunError) else repr(error)
+                    watcher.say(f"failed: {key}: {reason}")
+                else:
+                    store.add(future.result())
+                watcher.advance()
+        except CancelledError:
+            raise RunError("the cluster cancelled the runs; finished ones are kept") from None
+        finally:
+            store.flush()
+    return Tally(reused, plan.config.runs - reused - failed, failed)
+
+
+def _completed(
+    tasks: Iterator[Task], workers: Workers, tick: Callable[[], None], say: Callable[[str], None]
+) -> Iterator[tuple[Key, Future[Row]]]:
+    """Each task as it ends, with only a few in flight for each worker."""
+    running: dict[Future[Row], Key] = {}
+    ended: SimpleQueue[Future[Row]] = SimpleQueue()
+    count, next_tick = -1, 0.0
+    while True:
+        if time.monotonic() >= next_tick:
+            tick()
+            before, count = count, workers.count()
+            if before and not count:
+                say("waiting for a worker to join")
+            next_tick = time.monotonic() + _TICK
+        for task in islice(tasks, max(0, _IN_FLIGHT_PER_WORKER * max(1, count) - len(running))):
+            future = workers.executor.submit(run_task, task)
+            running[future] = task.key
+            future.add_done_callback(ended.put)
+        if not running:
+            return
+        try:
+            future = ended.get(timeout=_TICK)
+        except Empty:
+            continue
+        yield running.pop(future), future

@@ -1,0 +1,75 @@
+"""One task → one row. This is all that runs on a worker."""
+
+from functools import cache, partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from topocli.algorithms import plugins
+from topocli.algorithms.dispatch import run_method
+from topocli.algorithms.registry import BUILT_IN, ITERATIVE
+from topocli.algorithms.solution import judge
+from topocli.errors import RunError
+from topocli.network.generators import TOPOLOGIES, Purpose, bernoulli_matrix, trial_generator
+from topocli.network.model import Network
+from topocli.scheme.rates import path_loss_channel, rayleigh_channel, sum_rate
+from topocli.sweep.config import TOPOLOGY_KEYS
+from topocli.sweep.plan import Task, parse_streams
+from topocli.sweep.results import TRACES, Key, Row
+from topocli.version import __version__
+
+
+class VersionMismatch(RunError):
+    """This worker's code would not give the rows that the client asks for."""
+
+
+def run_task(task: Task) -> Row:
+    key, method = task.key, task.method
+    revision = _prepare(method.name)
+    if (task.version, method.revision) != (__version__, revision):
+        raise VersionMismatch(
+            f"a worker has topocli {__version__} with {method.name} revision {revision}, but this "
+            f"command has {task.version} with revision {method.revision}; "
+            "install the same version everywhere"
+        )
+    network = task.given or generated_network(key, task.seed)
+    rng = partial(trial_generator, task.seed, key.K, key.trial)
+    if task.rank:
+        from topocli.algorithms.paper import traced_solve
+
+        channel = rayleigh_channel(network, rng(Purpose.CHANNEL))
+        outcome = traced_solve(network, method, task.rank, channel, rng(Purpose.SOLVER))
+    else:
+        outcome = run_method(network, method, rng(Purpose.SOLVER))
+    solution = judge(network, outcome)
+
+    row = key._asdict() | {"dof": float(solution.dof)}
+    for name in ("rank", "lower_bound", "proof", "verified", "certified"):
+        row[name] = getattr(solution, name)
+    for name in ("status", "residual", "seconds", "iterations", "hessian_products"):
+        row[name] = getattr(outcome, name)
+    if task.power_db:
+        channel = path_loss_channel(network, rng(Purpose.CHANNEL))
+        row["sum_rate"] = sum_rate(network, outcome.scheme, channel, task.power_db).tolist()
+    if outcome.trace is not None:
+        row |= zip(TRACES, np.transpose(outcome.trace).tolist(), strict=True)
+    return row
+
+
+def generated_network(key: Key, seed: int) -> Network:
+    assert key.q is not None
+    rng = partial(trial_generator, seed, key.K, key.trial)
+    value = getattr(key, TOPOLOGY_KEYS[key.network])
+    links = TOPOLOGIES[key.network].links(key.K, value, rng(Purpose.LINKS))
+    sharing = bernoulli_matrix(key.K, key.q, rng(Purpose.SHARING))
+    return Network(links, sharing, parse_streams(key.d_k))
+
+
+@cache
+def _prepare(name: str) -> int | str:
+    """Load an algorithm's libraries, hold each to one thread, and give its revision here."""
+    revision = BUILT_IN[name].revision if name in BUILT_IN else plugins.revision(name)
+    if name in ITERATIVE:
+        import scipy.linalg  # noqa: F401  (numba calls SciPy's copy of LAPACK)
+    threadpool_limits(1)
+    return revision
