@@ -1,0 +1,39 @@
+"""Cost and leakage against iterations and against time: Figs. 4 and 5."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from topocli.figures import style
+from topocli.figures.grouping import grouped, pages
+from topocli.report.summary import Summary, describe, varying
+
+_QUANTITIES = {"cost": "Cost $f$", "leakage": "Interference leakage"}
+_AXES = {"iterations": ("Iteration", 3000), "seconds": ("Time (s)", 100)}  # the paper's ranges
+
+
+def convergence_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
+    swept = varying(s.key for s in summaries)
+    points = pages(list(grouped(summaries, lambda s: s.point).values()), 1)
+    for (ending, (point,)), quantity, across in product(points.items(), _QUANTITIES, _AXES):
+        figure = Figure((style.COLUMN, 2.6))
+        axes, entries, (x_label, end) = figure.subplots(), dict[str, Any](), _AXES[across]
+        for s in point:
+            for y, seconds in zip(
+                s.rows[f"trace_{quantity}"], s.rows["trace_seconds"], strict=True
+            ):
+                x = seconds if across == "seconds" else np.arange(len(y))
+                shown, look = (x <= end) & (y > 0), style.look(s.key.algorithm)
+                line = axes.plot(x[shown], y[shown], markevery=0.15, **look._asdict())
+                entries[style.label([s])] = line[0]
+        if any(
+            np.size(line.get_xydata()) for line in axes.lines
+        ):  # with no interference, none leaks
+            axes.set_yscale("log")
+        axes.set(xlabel=x_label, ylabel=_QUANTITIES[quantity])
+        axes.set_title(style.typeset(describe(point[0].key, swept)))
+        style.legend(figure, entries)
+        yield f"{ending}_{quantity}_{across}", figure

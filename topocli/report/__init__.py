@@ -1,0 +1,1 @@
+"""Results → tables, and their comparison with the paper."""
