@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from topocli.algorithms.solution import Solution, solve
     from topocli.network.model import Network
     from topocli.scheme.check import Verdict, verify
+    from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
 
 __all__ = [
@@ -24,6 +25,8 @@ __all__ = [
     "Solution",
     "Verdict",
     "__version__",
+    "load_scheme",
+    "save_scheme",
     "solve",
     "verify",
 ]
@@ -33,6 +36,8 @@ _HOMES = {
     "Scheme": "scheme.model",
     "Solution": "algorithms.solution",
     "Verdict": "scheme.check",
+    "load_scheme": "scheme.files",
+    "save_scheme": "scheme.files",
     "solve": "algorithms.solution",
     "verify": "scheme.check",
 }

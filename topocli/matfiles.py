@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -15,9 +16,11 @@ from topocli.errors import InputError
 _NOT_NUMERIC = {"char", "cell", "struct", "object", "function", "opaque", "unknown"}
 
 
-def is_mat(data: bytes) -> bool:
+def is_mat(data: bytes, path: Path) -> bool:
+    """By its content; only version 4, which has no signature, needs the name too."""
     modern = data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
-    return modern or data.startswith((b"MATLAB 7.3 MAT-file", b"\x89HDF"))
+    oldest = path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20]
+    return modern or oldest or data.startswith((b"MATLAB 7.3 MAT-file", b"\x89HDF"))
 
 
 def numeric_variables(data: bytes) -> dict[str, tuple[int, ...]]:

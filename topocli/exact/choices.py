@@ -1,4 +1,4 @@
-"""The reduction: each stream chooses one transmitter and must be independent of all else it reaches.
+"""The reduction: each stream picks a transmitter and must be independent of all else it reaches.
 
 A set of streams is an integer with one bit per stream.
 """

@@ -16,7 +16,7 @@ _LEAST_GAIN = 1e-2
 
 
 def realise(U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Attempt[Design]:
-    """From the rows of a numerical solution, in which precoder s must null decoder t if `nulled[s, t]`.
+    """From a numerical solution in rows, where precoder s must null decoder t if `nulled[s, t]`.
 
     Parallel vectors count as one. They are placed one at a time, each at random among the integer
     vectors that are orthogonal to the right ones before it. That fails if the pattern needs a

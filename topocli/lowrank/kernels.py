@@ -119,7 +119,7 @@ def _emit_entries(
     e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value
 ) -> None:
     with e.loop(0, out.nitems) as i:
-        row, column, sums = e.index(rows, i), e.index(columns, i), {}
+        row, column, sums = e.index(rows, i), e.index(columns, i), dict[int, Value]()
         for P, Q in zip(pairs[::2], pairs[1::2], strict=True):
             for p, q in zip(e.row(P, row, panel), e.row(Q, column, panel), strict=True):
                 n = p.type.count // 2

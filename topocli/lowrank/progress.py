@@ -30,6 +30,8 @@ class Progress(NamedTuple):
 class Solver(Protocol):
     """A solver's settings, with its loop."""
 
+    def __hash__(self) -> int: ...
+
     def iterate(self, A: Operator, point: Point, target: float, stride: int) -> Iterator[Progress]:
         """Improve `point.Y` until f < target, reporting at the start and every `stride` steps.
 

@@ -72,7 +72,7 @@ def _read(
                     f"but {shape[0]} and {shape[1]} are needed"
                 )
             implied = not matrix.diagonal().any()
-        return _completed(matrix, reading, implied, notes), notes
+        return _completed(matrix, reading, implied, notes), [f"{path}: {n}" for n in notes]
 
 
 def _completed(matrix: Bools, reading: Reading, implied: bool, notes: list[str]) -> Bools:
@@ -96,7 +96,7 @@ def _completed(matrix: Bools, reading: Reading, implied: bool, notes: list[str])
 def _table(path: Path, variable: str | None, notes: list[str]) -> tuple[Table, int | None]:
     """The file's numbers and, for DIMACS, its number of users. Content decides, not the name."""
     data = read_bytes(path, limits.FILE_BYTES)
-    if matfiles.is_mat(data) or (path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20]):
+    if matfiles.is_mat(data, path):
         name = _choose(matfiles.numeric_variables(data), variable, notes)
         array = matfiles.read_variables(data, [name])[name]
     elif data.startswith(b"PK\3\4"):

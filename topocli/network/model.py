@@ -13,6 +13,10 @@ from topocli.arrays import Bools, Ints
 from topocli.errors import InputError, shown
 
 
+class CutOff(InputError):
+    """A receiver hears no holder of its message."""
+
+
 @dataclass(frozen=True, init=False, eq=False)
 class Network:
     """A partially connected interference network with message sharing (Section II-A).
@@ -38,9 +42,11 @@ class Network:
         counts = stream_counts(streams, len(heard))
         cut_off = np.flatnonzero(~(heard & held.T).any(axis=1))
         if len(cut_off):
-            raise InputError(
-                f"receiver {cut_off[0] + 1} (counting from 1) hears no transmitter that holds its "
-                "message, so no rank has a scheme; add a link or share the message"
+            names = ", ".join(map(str, np.flatnonzero(heard[cut_off[0]])[:8] + 1))
+            raise CutOff(
+                f"receiver {cut_off[0] + 1} (counting from 1) hears no holder of its message, "
+                f"{f'only transmitter {names}' if names else 'indeed no transmitter'}, "
+                "so no rank has a scheme; add a link or share the message"
             )
         for name, array in (("links", heard), ("sharing", held), ("streams", counts)):
             array.flags.writeable = False

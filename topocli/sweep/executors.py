@@ -18,7 +18,7 @@ _PATIENCE = 10  # seconds to wait for the scheduler
 
 class Workers(NamedTuple):
     executor: Executor
-    count: Callable[[], int]  # how many tasks can run just now; raises if none ever will
+    capacity: Callable[[], int]  # how many tasks can run just now; raises if none ever will
 
 
 @contextmanager

@@ -26,7 +26,6 @@ def load_given(entry: GivenNetwork, position: int, folder: Path) -> Given:
     name = entry.name or (Path(entry.file).stem if entry.file else f"network {position + 1}")
     if entry.file is not None:
         links, notes = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
-        notes = [f"{entry.file}: {note}" for note in notes]
     else:
         links, notes = _written_out(entry.links or [], "links"), []
     sharing = entry.sharing
@@ -40,7 +39,7 @@ def load_given(entry: GivenNetwork, position: int, folder: Path) -> Given:
                 f"sharing must be none, full, a matrix or a file, but {path} is not there"
             )
         sharing, more = read_sharing(path, _reading(source), links)
-        notes += [f"{source.file}: {note}" for note in more]
+        notes += more
     return Given(name, Network(links, sharing), notes)
 
 

@@ -98,7 +98,7 @@ def _serve(pipe: Any) -> None:
         while True:
             function, args, kwargs = pipe.recv()
             try:
-                answer = function(*args, **kwargs), None
+                answer: tuple[Any, RunError | None] = function(*args, **kwargs), None
             except RunError as error:
                 answer = None, error
             except Exception as error:  # as text, since not every exception can be pickled

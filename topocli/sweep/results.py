@@ -145,7 +145,7 @@ def read_results(path: Path) -> Results:
 
 
 def _from_arrays(arrays: Arrays) -> Results:
-    columns = {
+    columns: Arrays = {
         name: arrays[name].astype(kind, casting="same_kind") for name, kind in COLUMNS.items()
     }
     results = Results(columns, json.loads(arrays["meta"].item()))

@@ -63,8 +63,8 @@ def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Wa
                     if isinstance(error, VersionMismatch):
                         raise error
                     failed += 1
-                    reason = error if isinstance(error, RunError) else repr(error)
-                    watcher.say(f"failed: {key}: {reason}")
+                    kind = "" if isinstance(error, RunError) else f"{type(error).__name__}: "
+                    watcher.say(f"failed: {key}: {kind}{error}")
                 else:
                     store.add(future.result())
                 watcher.advance()
@@ -85,7 +85,7 @@ def _completed(
     while True:
         if time.monotonic() >= next_tick:
             tick()
-            before, count = count, workers.count()
+            before, count = count, workers.capacity()
             if before and not count:
                 say("waiting for a worker to join")
             next_tick = time.monotonic() + _TICK

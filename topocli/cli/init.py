@@ -1,0 +1,33 @@
+"""`topocli init`."""
+
+from pathlib import Path
+
+import click
+
+from topocli.atomic import replacing
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+def init(folder: Path) -> None:
+    """Copy the shipped configs to DIR/configs. Files that are there already stay as they are.
+
+    \b
+    Example:
+      topocli init .
+      topocli run configs/examples.yaml
+    """
+    # A wheel has them inside the package; a clone has them beside it.
+    shipped = (
+        _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+    )
+    for source in sorted(shipped.glob("*.yaml")):
+        target = folder / "configs" / source.name
+        if target.exists():
+            click.echo(f"{target} is there already; kept", err=True)
+            continue
+        with replacing(target) as file:
+            file.write(source.read_bytes())
+        click.echo(target)

@@ -1,0 +1,128 @@
+"""`topocli plot` and `topocli report`. Neither solves anything."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from topocli.atomic import replacing
+from topocli.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from topocli.sweep.results import Results
+
+_FORMATS = ("pdf", "png", "svg")
+_paths = click.argument(
+    "paths",
+    metavar="PATH...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, path_type=Path),
+)
+
+
+@click.command()
+@_paths
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Put the figures here, in the same subfolders.  [default: beside each result]",
+)
+@click.option(
+    "--format",
+    "formats",
+    metavar="pdf,png,svg",
+    default="pdf,png",
+    show_default=True,
+    help="File types.",
+)
+def plot(paths: tuple[Path, ...], out: Path | None, formats: str) -> None:
+    """Draw the figures of result files, or of all those under a folder.
+
+    \b
+    Example:
+      topocli plot results/ --format pdf
+    """
+    kinds = [kind.strip(" .").lower() for kind in formats.split(",")]
+    for kind in set(kinds) - set(_FORMATS):
+        raise InputError(f"--format {kind} is not known ({suggestion(kind, _FORMATS)})")
+    files, skipped = _result_files(paths), list[Path]()
+    stems = {
+        file: (out / within if out else file).with_suffix("") for file, within in files.items()
+    }
+    if len(set(stems.values())) < len(stems):
+        raise InputError(f"two results would share figure names in {out}; plot their common folder")
+    from topocli.figures.sweeps import plot_results
+
+    for file, results in _readable(list(files), skipped):
+        for written in plot_results(results, stems[file], kinds):
+            click.echo(written)
+    sys.exit(2 if skipped else 0)
+
+
+@click.command()
+@_paths
+@click.option(
+    "--csv",
+    "csv_file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write the numbers here.",
+)
+@click.option(
+    "--check", is_flag=True, help="Exit 1 unless points were compared with the paper and all agree."
+)
+def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool) -> None:
+    """Print the table of each result file, beside the published values.
+
+    \b
+    Example:
+      topocli report results/fig_dof_q.npz --check --csv dof_q.csv
+    """
+    from topocli.report.summary import summarise
+    from topocli.report.tables import csv_report, text_report
+
+    if csv_file and csv_file.suffix.lower() == ".npz":
+        raise InputError(f"--csv {csv_file} is the name of a result file; end it in .csv")
+    skipped: list[Path] = []
+    found = _readable(list(_result_files(paths)), skipped)
+    reports = {file.as_posix(): summarise(results) for file, results in found}
+    click.echo("\n\n".join(text_report(*each) for each in reports.items()))
+    if csv_file and reports:
+        with replacing(csv_file) as file:
+            file.write(csv_report(reports).encode())
+    estimates = (e for each in reports.values() for s in each for e in (s.dof, *s.rates.values()))
+    verdicts = [estimate.agrees for estimate in estimates if estimate.agrees is not None]
+    if verdicts:
+        click.echo(f"\n{sum(verdicts)} of {len(verdicts)} published points agree")
+    elif check:
+        click.echo("nothing could be compared: no point has the paper's settings", err=True)
+    sys.exit(1 if check and not (verdicts and all(verdicts)) else 2 if skipped else 0)
+
+
+def _result_files(paths: tuple[Path, ...]) -> dict[Path, Path]:
+    """Each file, and its path within the folder that was named."""
+    files: dict[Path, Path] = {}
+    for path in paths:
+        inside = sorted(path.rglob("[!.]*.npz")) if path.is_dir() else [path]
+        if not inside:
+            raise InputError(f"{path} holds no .npz result file; make one with topocli run")
+        files |= {file: file.relative_to(path if path.is_dir() else path.parent) for file in inside}
+    return files
+
+
+def _readable(files: list[Path], skipped: list[Path]) -> Iterator[tuple[Path, "Results"]]:
+    from topocli.sweep.journal import load_results
+
+    for file in files:
+        try:
+            results = load_results(file)
+            if not len(results):
+                raise InputError(f"{file}: holds no finished run yet")
+        except InputError as error:
+            click.echo(f"skipped {error}", err=True)
+            skipped.append(file)
+        else:
+            yield file, results

@@ -1,0 +1,201 @@
+"""`topocli solve`."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from topocli.errors import InputError, located
+
+if TYPE_CHECKING:
+    from topocli.algorithms.solution import Solution
+    from topocli.network.model import Network
+
+Command = Callable[..., None]
+
+_READING: dict[str, dict[str, Any]] = {
+    "format": {"type": click.Choice(["table", "edges"]), "help": "What a two-column file is."},
+    "variable": {"metavar": "NAME", "help": "Which matrix to take from a file with several."},
+    "threshold": {"type": float, "help": "Entries above this count as 1."},
+    "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
+    "keep-diagonal": {"is_flag": True, "help": "Leave a zero diagonal as it is."},
+}
+
+
+def _reading_options(command: Command) -> Command:
+    """Each once for NETWORK and once for the sharing file."""
+    for name, settings in reversed(_READING.items()):
+        same: dict[str, Any] = settings | {"help": f"--{name} for the sharing file."}
+        command = click.option(f"--sharing-{name}", **same)(command)
+    for name, settings in reversed(_READING.items()):
+        command = click.option(f"--{name}", **settings)(command)
+    return command
+
+
+@click.command()
+@click.argument("path", metavar="NETWORK", type=click.Path(path_type=Path))
+@click.option(
+    "--sharing",
+    metavar="none|full|FILE",
+    default="none",
+    show_default=True,
+    help="Which transmitter holds which message.",
+)
+@click.option(
+    "--streams", metavar="N|N,N,...", help="Streams for all users, or for each.  [default: 1]"
+)
+@click.option(
+    "--max-streams", metavar="N", type=click.IntRange(1), help="Try 1 to N streams per user."
+)
+@click.option(
+    "--algorithm",
+    metavar="NAME",
+    default="exact",
+    show_default=True,
+    help="Or rtr, rcg, altmin, nuclear, a plug-in.",
+)
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="Save the scheme: .npz or .mat."
+)
+@click.option(
+    "--draw",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Save a picture: .png, .pdf or .svg.",
+)
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
+)
+@click.option("--seed", metavar="N", default="0", help="Seed of the algorithm's random numbers.")
+@click.option(
+    "--tolerance", metavar="X", default="1e-3", help="Residual at which rtr, rcg and altmin accept."
+)
+@click.option("--time-limit", metavar="SECONDS", help="Stop each search of exact after this long.")
+@click.option(
+    "--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of the algorithm."
+)
+@click.option("--side-information", is_flag=True, help="NETWORK lists what each receiver knows.")
+@click.option(
+    "--users", metavar="N", type=click.IntRange(1), help="How many users an edge list has."
+)
+@_reading_options
+def solve(
+    path: Path,
+    streams: str | None,
+    max_streams: int | None,
+    algorithm: str,
+    out: Path | None,
+    draw: Path | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Find the least rank of the network in a file, with a scheme and a proof.
+
+    NETWORK holds a matrix with a row for each receiver and a column for each transmitter (MATLAB
+    text, CSV, .mat, .npy), an edge list, or a DIMACS graph.
+
+    \b
+    Examples:
+      topocli solve network.txt --sharing full --out scheme.mat --draw scheme.png
+      topocli solve network.txt --sharing full --max-streams 3
+    """
+    from topocli.algorithms.streams import search_streams, without_cooperation
+    from topocli.cli import wording
+    from topocli.network.model import Network
+    from topocli.scheme.files import save_scheme
+
+    if streams and max_streams:
+        raise InputError("give --streams or --max-streams, not both")
+    inputs = [path, Path(given["sharing"])]
+    _check_target(out, "--out", (".npz", ".mat"), inputs)
+    _check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
+
+    def say(*lines: str) -> None:
+        click.echo("\n".join(lines), err=as_json)
+
+    network, notes = _read_network(path, streams or str(max_streams or 1), given)
+    say(*notes, wording.network_words(network))
+    solver, extra = _solver(algorithm, given), dict[str, Any]()
+    if max_streams:
+        search, plain = search_streams(network, max_streams, solver), without_cooperation(network)
+        same = plain and (plain.sharing == network.sharing).all()
+        alone = search if same else search_streams(plain, max_streams, solver) if plain else None
+        say(*wording.search_words(search, alone, algorithm))
+        network, solution = Network(network.links, network.sharing, search.streams), search.best
+        extra = {
+            "streams": search.streams,
+            "dof_without_sharing": float(alone.best.dof) if alone else None,
+        }
+    else:
+        solution = solver(network)
+
+    say(*wording.solution_words(network, solution, algorithm))
+    if as_json:
+        keys = ("rank", "dof", "lower_bound", "optimal", "verified")
+        click.echo(json.dumps({key: getattr(solution, key) for key in keys} | extra, default=float))
+    elif solution.verified and (lines := wording.scheme_words(network, solution.scheme)):
+        say(*lines)
+    if out:
+        save_scheme(out, network, solution.scheme)
+        click.echo(f"wrote {out}", err=True)
+    if draw:
+        from topocli.figures.network import draw_network
+
+        status = wording.status_words(solution, algorithm)
+        draw_network(
+            network, solution.scheme, f"Rank {solution.rank}, DoF {solution.dof}: {status}", draw
+        )
+        click.echo(f"wrote {draw}", err=True)
+
+
+def _check_target(
+    target: Path | None, flag: str, endings: tuple[str, ...], inputs: list[Path]
+) -> None:
+    if target is None:
+        return
+    if target.suffix.lower() not in endings:
+        raise InputError(f"{flag} {target}: the name must end in {' or '.join(endings)}")
+    if target.resolve() in [each.resolve() for each in inputs]:
+        raise InputError(f"{flag} {target} would overwrite the input; choose another name")
+
+
+def _read_network(path: Path, streams: str, given: dict[str, Any]) -> tuple["Network", list[str]]:
+    from topocli.fields import whole
+    from topocli.network.files import Reading, read_links, read_sharing
+    from topocli.network.model import Network
+
+    keys = [name.replace("-", "_") for name in _READING]
+    reading = Reading(**{key: given[key] for key in (*keys, "side_information", "users")})
+    links, notes = read_links(path, reading)
+    sharing = given["sharing"]
+    if sharing.lower() not in ("none", "full"):
+        reading = Reading(**{key: given[f"sharing_{key}"] for key in keys})
+        sharing, more = read_sharing(Path(sharing), reading, links)
+        notes += more
+    with located("--streams"):
+        counts = [whole(1)(count) for count in streams.split(",")]
+    with located(path):
+        return Network(links, sharing, counts if len(counts) > 1 else counts[0]), notes
+
+
+def _solver(algorithm: str, given: dict[str, Any]) -> Callable[["Network"], "Solution"]:
+    from topocli.algorithms import solution
+    from topocli.cli.progress import stages
+
+    options = dict(option.partition("=")[::2] for option in given["options"])
+    if given["time_limit"] is not None:
+        options["time_limit"] = given["time_limit"]
+
+    def solve_one(network: "Network") -> "Solution":
+        with stages() as announce:
+            return solution.solve(
+                network,
+                algorithm,
+                given["seed"],
+                tolerance=given["tolerance"],
+                options=options,
+                progress=announce,
+            )
+
+    return solve_one

@@ -1,0 +1,85 @@
+"""Scheme files: `.npz`, which counts from 0, and `.mat`, which counts from 1."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from topocli import limits, matfiles
+from topocli.arrayfiles import Arrays, read_npz
+from topocli.atomic import replacing
+from topocli.errors import InputError, RunError, located
+from topocli.network.model import CutOff, Network
+from topocli.scheme.model import Scheme, require_fit
+from topocli.text import read_bytes
+
+FORMAT_VERSION = 1
+
+_INDICES = ["precoder_transmitter", "precoder_stream"]
+_NEEDED = ["links", "sharing", "decoders", "precoders", *_INDICES]
+_OPTIONAL = ["streams", "certificate", "format_version"]
+
+
+def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
+    """Write a `.npz` or `.mat` file that `topocli verify` can check."""
+    path = Path(path)
+    matlab = path.suffix.lower() == ".mat"
+    if not matlab and path.suffix.lower() != ".npz":
+        raise InputError(f"{path}: a scheme file ends in .npz or .mat")
+    arrays: dict[str, Any] = {
+        name: getattr(network, name) for name in ("links", "sharing", "streams")
+    }
+    arrays |= {name: value for name, value in vars(scheme).items() if value is not None}
+    arrays |= {name: arrays[name] + matlab for name in _INDICES} | {
+        "format_version": FORMAT_VERSION
+    }
+    with replacing(path) as file:
+        if matlab:
+            import scipy.io
+
+            scipy.io.savemat(file, arrays, do_compression=True)
+        else:
+            np.savez_compressed(file, **arrays)
+
+
+def load_scheme(path: str | Path) -> tuple[Network, Scheme]:
+    """Read a scheme file. This checks shapes only; `verify` says whether the scheme works."""
+    with located(path):
+        arrays, first = _read_arrays(read_bytes(Path(path), limits.FILE_BYTES), Path(path))
+        version = np.ravel(arrays.get("format_version", FORMAT_VERSION))
+        if version.dtype.kind not in "iuf" or not (version <= FORMAT_VERSION).all():
+            raise InputError(f"has format version {version}, which is too new; upgrade topocli")
+        if missing := [name for name in _NEEDED if name not in arrays]:
+            raise InputError(
+                f"lacks the numeric array {', '.join(missing)}; "
+                f"a scheme file needs {', '.join(_NEEDED)}"
+            )
+        indices = [arrays[name] for name in _INDICES]
+        indices = [
+            each - np.float64(first) if each.dtype.kind in "iuf" else each for each in indices
+        ]
+        scheme = Scheme(
+            arrays["decoders"],
+            arrays["precoders"],
+            indices[0],
+            indices[1],
+            arrays.get("certificate"),
+        )
+        sharing, streams = arrays["sharing"], np.squeeze(arrays.get("streams", 1)).tolist()
+        try:
+            network = Network(
+                arrays["links"], sharing.item() if sharing.ndim == 0 else sharing, streams
+            )
+        except CutOff as error:  # the file is in order, but no scheme could pass
+            raise RunError(f"{path}: NOT verified: {error}") from None
+        require_fit(network, scheme)
+    return network, scheme
+
+
+def _read_arrays(data: bytes, path: Path) -> tuple[Arrays, int]:
+    """The arrays, and the number from which the file counts."""
+    if matfiles.is_mat(data, path):
+        return matfiles.read_variables(data, _NEEDED + _OPTIONAL), 1
+    if not data.startswith(b"PK"):
+        raise InputError("is neither a .npz nor a .mat file; in MATLAB or Octave, save with -v7")
+    return read_npz(data, limits.FILE_BYTES), 0
