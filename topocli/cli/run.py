@@ -58,7 +58,7 @@ def run(
 
     if jobs and scheduler:
         raise InputError("--jobs has no effect with --scheduler, whose workers decide; drop one")
-    overrides = [(setting, f"--set {setting}") for setting in settings]
+    overrides = [(setting, f"--set {setting[:60]}") for setting in settings]
     overrides += [] if trials is None else [(f"trials={trials}", f"--trials {trials}")]
     plans: dict[Path, Plan] = {}
     for config in dict.fromkeys(configs):

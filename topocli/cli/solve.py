@@ -15,10 +15,22 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
+
+def _threshold(
+    context: click.Context, parameter: click.Parameter, value: str | None
+) -> float | None:
+    if value is None:
+        return None
+    from topocli.fields import real
+
+    with located(parameter.opts[0]):
+        return real()(value)
+
+
 _READING: dict[str, dict[str, Any]] = {
     "format": {"type": click.Choice(["table", "edges"]), "help": "What a two-column file is."},
     "variable": {"metavar": "NAME", "help": "Which matrix to take from a file with several."},
-    "threshold": {"type": float, "help": "Entries above this count as 1."},
+    "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this count as 1."},
     "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
     "keep-diagonal": {"is_flag": True, "help": "Leave a zero diagonal as it is."},
 }
@@ -170,6 +182,8 @@ def _read_network(path: Path, streams: str, given: dict[str, Any]) -> tuple["Net
     links, notes = read_links(path, reading)
     sharing = given["sharing"]
     if sharing.lower() not in ("none", "full"):
+        if not Path(sharing).exists():
+            raise InputError(f"--sharing must be none, full or a file, but {sharing} is not there")
         reading = Reading(**{key: given[f"sharing_{key}"] for key in keys})
         sharing, more = read_sharing(Path(sharing), reading, links)
         notes += more

@@ -92,7 +92,7 @@ def _schemes(
     yield _Turn(schedule(choices, rank, chain), share=6)
     if len(choices) <= alignment.MOST_STREAMS:
         yield _Turn(alignment.align_any(choices, rank, rng), share=1.5, had=500)
-    yield _Turn(alignment.align_few(choices, rank, chain, rng), share=1, had=500)
+    yield _Turn(alignment.align_few(choices, rank, chain, rng), share=1, had=200)
     yield from _subspace_schemes(choices, rank, chain, rng)
 
 

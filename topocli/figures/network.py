@@ -42,7 +42,9 @@ def draw_network(network: Network, scheme: Scheme, title: str, path: Path) -> No
             figure = Figure((6, 6.4))
             _link_map(figure.subplots(), network, scheme, colours)
         figure.suptitle(style.literal(title))
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=4 if small else 3)
+        figure.legend(
+            entries.values(), entries, loc="outside lower center", ncols=4 if small else 3
+        )
         style.save(figure, path)
 
 

@@ -35,14 +35,14 @@ def parse_dimacs(lines: list[Line]) -> tuple[Table, int] | None:
     return numbers(rows) if rows else Table(np.zeros((0, 2))), users
 
 
-def looks_like_edges(table: Table, has_threshold: bool) -> bool:
+def looks_like_edges(table: Table) -> bool:
     """For two columns: whether only an edge list fits, or only a table. Otherwise, ask."""
     values = table.values
-    if not has_threshold and values.min() == 0 and values.max() <= 1:
-        return False
     if (values.round() != values).any() or values.min() < 0:
         return False
-    if not has_threshold and values.max() > 1 and (len(values) != 2 or table.header):
+    if values.min() == 0 and values.max() <= 1:
+        return False
+    if values.max() > 1 and (len(values) != 2 or table.header):
         return True
     raise InputError(
         "has two columns, so it could be a table or an edge list; "

@@ -149,7 +149,7 @@ def _is_edge_list(path: Path, table: Table, reading: Reading) -> bool:
         return reading.format == "edges"
     if path.suffix.lower() in (".edges", ".edgelist"):
         return True
-    return table.values.shape[1] == 2 and looks_like_edges(table, reading.threshold is not None)
+    return table.values.shape[1] == 2 and reading.threshold is None and looks_like_edges(table)
 
 
 def _binary(table: Table, threshold: float | None) -> Bools:

@@ -1,5 +1,6 @@
 """Who hears whom, who holds which message, and how many streams each message has."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -103,7 +104,7 @@ def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
     for count in counts.flat:
         if isinstance(count, bool) or not isinstance(count, Real) or count < 1 or count % 1 != 0:
             raise InputError(f"a stream count must be a whole number from 1, got {shown(count)}")
-        limits.STREAMS_PER_USER.check(int(float(count)), "streams of one user")
+        limits.STREAMS_PER_USER.check(math.floor(count), "streams of one user")
     each = np.broadcast_to(counts, users).astype(np.int64)
     limits.STREAMS.check(int(each.sum()), "streams in all")
     return each

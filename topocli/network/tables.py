@@ -127,9 +127,11 @@ def _split(lines: list[Line]) -> list[Row]:
 def _is_heading(cells: list[str], width: int) -> bool:
     """A title or a row of names, but never a row of data with a slip in it."""
     if len(cells) == 1:
-        return not _is_number(cells[0]) and not re.fullmatch(r"[\d\s.,;]+", cells[0])
+        return not _is_number(cells[0]) and 2 * sum(map(str.isdigit, cells[0])) < len(cells[0])
     numeric = sum(map(_is_number, cells))
-    return numeric == 0 or (len(cells) != width and 2 * numeric <= len(cells))
+    if len(cells) != width:
+        return 2 * numeric <= len(cells)
+    return 2 * numeric < len(cells) and not any(map(_is_number, (cells[0], cells[-1])))
 
 
 def _without_empty_columns(rows: list[Row]) -> list[Row]:

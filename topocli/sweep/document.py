@@ -84,6 +84,8 @@ class _Builder:
                 if isinstance(event, yaml.NodeEvent):
                     documents.append(self._value(event, events, place))
         except yaml.MarkedYAMLError as error:
+            if "nesting depth" in str(error.problem):  # libyaml reads ahead, and stops at 1000
+                limits.CONFIG_DEPTH.check(1000, f"{self._at(error.problem_mark)}: nesting")
             hint = "indent with spaces, not tabs" if "\t" in text else "check indents and brackets"
             raise InputError(
                 f"{self._at(error.problem_mark)}: not valid YAML ({error.problem}); {hint}"

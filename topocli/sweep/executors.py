@@ -36,7 +36,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
         raise InputError(
             "--scheduler needs Dask: install topocli with its extra, pip install '.[cluster]'"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # errors are reported here instead
+    for name in ("distributed", "distributed.client"):  # their errors are reported here instead
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", module="distributed")
     if not address.strip():
         raise InputError("--scheduler is empty; give an address such as tcp://head-node:8786")

@@ -69,7 +69,9 @@ def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Wa
                     store.add(future.result())
                 watcher.advance()
         except CancelledError:
-            raise RunError("the cluster cancelled the runs; finished ones are kept") from None
+            raise RunError(
+                "lost the cluster; finished runs are kept, and the same command resumes"
+            ) from None
         finally:
             store.flush()
     return Tally(reused, plan.config.runs - reused - failed, failed)

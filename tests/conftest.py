@@ -1,0 +1,59 @@
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def start():
+    """Starts `python -m ...` in a process group of its own, and ends whatever is left of it."""
+    started = []
+
+    def start(*arguments, module="topocli", **options):
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [sys.executable, "-m", module, *map(str, arguments)]
+        started.append(subprocess.Popen(command, start_new_session=True, **streams | options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        if process.poll() is None:
+            for each in [*psutil.Process(process.pid).children(True), process]:
+                with suppress(psutil.NoSuchProcess):
+                    each.kill()
+            process.communicate()
+
+
+@pytest.fixture
+def plugins(tmp_path, monkeypatch):
+    """Makes the functions of `sample_algorithms.py` available by name, here and in workers."""
+    from topocli.algorithms import plugins
+
+    record = tmp_path / "site" / "test_algorithms-1.dist-info"
+    record.mkdir(parents=True)
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: test-algorithms\nVersion: 1\n")
+    names = ["in_turn", "cheat", "no_scheme", "threads"]
+    entries = [f"{name} = sample_algorithms:{name}" for name in names] + [
+        "broken = not_there:solve"
+    ]
+    (record / "entry_points.txt").write_text("\n".join([f"[{plugins.GROUP}]", *entries]))
+    folders = [str(record.parent), str(Path(__file__).parent)]
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(folders))
+    monkeypatch.syspath_prepend(folders[0])
+    plugins.installed.cache_clear()
+    yield
+    plugins.installed.cache_clear()
