@@ -1,0 +1,173 @@
+"""`plot` and `report`, on rows made up here so that every number is known."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from commands import FIXTURES, arrays, topocli, write_config
+
+from topocli.figures.dof import dof_figures
+from topocli.report.summary import summarise
+from topocli.sweep.loading import load_plan
+from topocli.sweep.results import COLUMNS, Results, read_results, write_results
+
+RESULT = Path("results/sweep.npz")
+PAPER = {
+    "K": 20,
+    "p": 0.2,
+    "q": 0,
+    "algorithm": "rtr",
+    "trials": 100,
+}  # published: 0.2725, 500 trials
+
+
+def made_up(values=lambda key: {}, **keys):
+    plan = load_plan(Path(write_config(**keys)))
+    rows = []
+    for task in plan.tasks():
+        row = {name: kind() for name, kind in COLUMNS.items()} | task.key._asdict()
+        row |= {"rank": 3 + task.key.trial % 2} | values(task.key)
+        rows.append(row | {"dof": 1 / row["rank"]})
+    write_results(RESULT, Results.of(rows, {"settings": plan.settings()}))
+    return summarise(read_results(RESULT))
+
+
+def records():
+    topocli("report", RESULT, "--csv", "out.csv")
+    return list(csv.DictReader(Path("out.csv").read_text().splitlines()))
+
+
+def test_the_dof_is_one_over_the_mean_rank_with_a_student_interval():
+    made_up(**PAPER | {"trials": 4})
+    (record,) = records()
+    half = 3.1824 * np.std([3, 4, 3, 4], ddof=1) / 2
+    found = [float(record[name]) for name in ("dof", "dof_low", "dof_high", "published")]
+    assert found == pytest.approx([1 / 3.5, 1 / (3.5 + half), 1 / (3.5 - half), 0.2725], rel=1e-4)
+
+
+@pytest.mark.parametrize(("fours", "code"), [(45, 1), (46, 0), (88, 0), (89, 1)])
+def test_the_rule_for_ranks_at_its_edges(fours, code):
+    """1 / 0.2725 = 3.670, and 0.05 + 3 · 0.5 · √(1/100 + 1/500) = 0.214."""
+    made_up(lambda key: {"rank": 3 + (key.trial < fours)}, **PAPER)
+    assert f"{1 - code} of 1 published" in topocli("report", RESULT, "--check", code=code).stdout
+
+
+@pytest.mark.parametrize(("rate", "code"), [(14.7 * 1.049, 0), (14.7 * 1.051, 1)])
+def test_the_rule_for_rates_at_its_edge(rate, code):
+    made_up(lambda key: {"sum_rate": [rate]}, **PAPER, experiment="sum_rate", power_db=0)
+    assert "14.7" in topocli("report", RESULT, "--check", code=code).stdout
+
+
+@pytest.mark.parametrize(
+    "other", [{"K": 19}, {"d_k": 2}, {"tolerance": 0.01}, {"options": "{rtr: {starts: 2}}"}]
+)
+def test_another_setting_is_not_compared_and_fails_the_check(other):
+    made_up(**PAPER | other)
+    assert "nothing could be compared" in topocli("report", RESULT, "--check", code=1).stderr
+
+
+def test_a_point_in_two_figures_takes_the_one_that_is_swept():
+    assert made_up(**PAPER | {"q": 1, "p": "[0.2, 0.3]"})[0].dof.published == 0.3472
+    assert made_up(**PAPER | {"q": "[1, 0]"})[1].dof.published == 0.3484
+
+
+def beside_exact(key):
+    exact = {"rank": 4, "lower_bound": [4, 4, 4, 2][key.trial], "certified": True}
+    return exact if key.algorithm == "exact" else {"rank": [3, 4, 6, 3][key.trial]}
+
+
+def test_the_truth_beside_the_paper_on_the_same_networks():
+    made_up(beside_exact, q=0, algorithm="[rtr, exact]", trials=4)
+    rtr, exact = records()
+    assert (float(exact["share_optimal"]), float(exact["dof_ceiling"])) == (0.75, 1 / 3.5)
+    assert (float(rtr["share_below_bound"]), float(rtr["distance_from_optimum"])) == (0.25, 1 / 3)
+
+
+def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
+    summaries = made_up(
+        beside_exact, **PAPER | {"q": "[0, 1]", "algorithm": "[rtr, exact]", "trials": 4}
+    )
+    ((ending, figure),) = dof_figures(summaries)
+    (axes,) = figure.axes
+    hollow = [line.get_ydata()[0] for line in axes.lines if line.get_markerfacecolor() == "none"]
+    assert (ending, hollow) == ("", [0.2725, 0.3484])
+    assert axes.lines[-1].get_xydata().tolist() == [[0, 0.25], [1, 0.25]]
+    assert axes.collections[-1].get_paths()[0].vertices[:, 1].min() == 1 / 3.5
+    legend = [text.get_text() for text in figure.legends[0].get_texts()]
+    assert legend == ["RTR", "Exact", "Published", "Proved impossible"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "across", "panels"),
+    [
+        ({"K": "4:7", "algorithm": "[rtr, rcg]"}, "Users", 2),
+        ({"K": "4:7"}, "Users", 1),
+        ({"d_k": "[1, 2, [1, 2, 1, 1, 1]]", "q": 0}, "Streams", 1),
+        ({"topology": "ring", "p": None, "neighbours": "1:3"}, "Neighbours", 1),
+        ({"q": 0, "trials": 1}, "DoF", 1),
+    ],
+)
+def test_any_other_sweep_gets_a_figure(keys, across, panels):
+    ((_, figure),) = dof_figures(made_up(**keys))
+    assert figure.axes[0].get_xlabel().startswith(across)
+    assert len(figure.axes) == panels
+    assert topocli("plot", RESULT, "--format", "svg").stdout == "results/sweep.svg\n"
+
+
+def test_figures_mirror_folders_repeat_exactly_and_have_no_type_3_font(monkeypatch):
+    Path("results/deep").mkdir(parents=True)
+    shutil.copy(FIXTURES / "result_v1_sum_rate.npz", "results/deep/a.b.npz")
+    topocli("plot", "results", "--format", "pdf,png,svg")
+    monkeypatch.setitem(matplotlib.rcParams, "lines.linewidth", 9)
+    topocli("plot", "results", "--out", "again", "--format", "SVG, png, pdf")
+    for kind in ("pdf", "png", "svg"):
+        assert (
+            Path(f"results/deep/a.b.{kind}").read_bytes()
+            == Path(f"again/deep/a.b.{kind}").read_bytes()
+        )
+    pdf = Path("again/deep/a.b.pdf").read_bytes()
+    assert (b"/Type3" in pdf, b"/FontFile2" in pdf, b"Date" in pdf) == (False, True, False)
+
+
+def test_a_convergence_result_gives_four_panels():
+    output = topocli(
+        "plot", FIXTURES / "result_v1_convergence.npz", "--out", ".", "--format", "svg"
+    )
+    endings = [name.removeprefix("result_v1_convergence_") for name in output.stdout.split()]
+    assert endings == [
+        f"{y}_{x}.svg" for y in ("cost", "leakage") for x in ("iterations", "seconds")
+    ]
+
+
+@pytest.mark.parametrize("command", [["plot", "--format", "svg"], ["report"]])
+def test_bad_files_are_named_and_skipped(command):
+    made_up()
+    Path("results/cut.npz").write_bytes(RESULT.read_bytes()[:500])
+    np.savez("results/foreign.npz", x=1)
+    np.savez("results/newer.npz", **arrays() | {"format_version": 2})
+    np.savez("results/uneven.npz", **arrays() | {"rank": [3]})
+    result = topocli(*command, "results", code=2)
+    assert [line.split()[1] for line in result.stderr.splitlines()] == [
+        f"results/{name}.npz:" for name in ("cut", "foreign", "newer", "uneven")
+    ]
+    assert "upgrade topocli" in result.stderr
+    assert "results/sweep." in result.stdout
+
+
+def test_odd_names_stay_text_and_inside_the_folder():
+    names = ["$\\bad{$", "_a_b", "=1+1", "../../x/y"]
+    entries = ", ".join(f"{{name: '{name}', links: [1]}}" for name in names)
+    made_up(K=None, p=None, q=None, networks=f"[{entries}]")
+    assert {record["network"] for record in records()} == {*names, "'=1+1"} - {"=1+1"}
+    topocli("plot", "results", "--format", "svg")
+    assert {path.name for path in Path("results").iterdir()} == {"sweep.npz", "sweep.svg"}
+    assert "../../x/y" in Path("results/sweep.svg").read_text()
+
+
+def test_bad_arguments():
+    Path("empty").mkdir()
+    assert "no .npz" in topocli("plot", "empty", code=2).stderr
+    assert "did you mean png" in topocli("plot", "empty", "--format", "pngg", code=2).stderr
