@@ -1,0 +1,83 @@
+"""The runner's own cost, as whole processes: start-up, overhead per run, saving, two workers."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+from common import show
+
+from topocli.sweep.loading import load_plan
+from topocli.sweep.results import read_results
+from topocli.sweep.store import Store
+from topocli.sweep.trial import run_task
+
+CONFIGS = Path(__file__).resolve().parents[1] / "configs"
+TINY = "{K: 2, p: 0.5, q: 0, algorithm: nuclear, trials: 20000}"
+
+
+def command(*arguments: object, code: int = 0) -> tuple[float, float]:
+    """Wall seconds, and the peak MiB of the largest process."""
+    began, line = time.perf_counter(), [sys.executable, "-m", "topocli", *map(str, arguments)]
+    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == code, line
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def start_up() -> None:
+    links = (np.random.default_rng(0).random((20, 20)) < 0.2) | np.eye(20, dtype=bool)
+    np.savetxt("twenty.txt", links, "%d")
+    cases = {
+        "--help": (0, "--help"),
+        "a config error": (2, "run", "tiny.yaml", "--set", "p=2"),
+        "a refusal by max_solve_bytes": (2, "run", "tiny.yaml", "--set", "K=4000"),
+        "solve, K = 20, p = 0.2, no sharing": (0, "solve", "twenty.txt"),
+        "solve, K = 20, p = 0.2, full sharing": (0, "solve", "twenty.txt", "--sharing", "full"),
+    }
+    rows = [
+        [name, np.median([command(*line, code=code)[0] for _ in range(5)])]
+        for name, (code, *line) in cases.items()
+    ]
+    show("Whole process, median of 5", ["command", "s"], rows)
+
+
+def overhead() -> None:
+    tasks = list(load_plan(Path("tiny.yaml"), [("trials=2000", "")]).tasks())
+    bare = min(timeit.repeat(lambda: list(map(run_task, tasks)), number=1, repeat=2)) / len(tasks)
+    rows = []
+    for runs in (20_000, 200_000):
+        seconds, memory = command("run", "tiny.yaml", "--trials", runs, "--jobs", 1, "--out", runs)
+        rows.append([runs, seconds, 1e3 * bare, 1e3 * (seconds / runs - bare), memory])
+    show("Tiny runs, one worker", ["runs", "s", "ms in a plain loop", "ms added", "peak MiB"], rows)
+
+    everything, row, rows = read_results(Path("200000/tiny.npz")), run_task(tasks[0]), []
+    for size in (1000, 10_000, 100_000):
+        store = Store(Path("saved.npz"), everything.select(np.arange(size)))
+        append = timeit.timeit(lambda store=store: store.add(row), number=1000)
+        rows.append([size, 1e3 * append, timeit.timeit(store.write, number=1)])
+    show("Saving", ["rows stored", "µs to journal a row", "s to write the file"], rows)
+
+
+def two_workers() -> None:
+    sweep = ["run", CONFIGS / "fig_dof_q.yaml", "--set", "algorithm=[altmin, rcg, rtr]"]
+    command(*sweep, "--trials", 1, "--set", "K=3", "--out", "compiled")
+    one, two = (
+        command(*sweep, "--trials", 15, "--jobs", n, "--out", f"jobs{n}")[0] for n in (1, 2)
+    )
+    show(
+        "Fig. 7(a), 15 trials", ["one worker s", "two workers s", "ratio"], [[one, two, one / two]]
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        Path("tiny.yaml").write_text(TINY)
+        start_up()
+        overhead()
+        two_workers()
