@@ -2,18 +2,19 @@
 
 import io
 import math
+import subprocess
+import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
 
 from topocli import limits
+from topocli.arrayfiles import Arrays, read_npz
 from topocli.errors import InputError
 
 _NOT_NUMERIC = {"char", "cell", "struct", "object", "function", "opaque", "unknown"}
+_DAMAGED = "is not a whole .mat file; save it again with -v7"
 
 
 def is_mat(data: bytes, path: Path) -> bool:
@@ -29,35 +30,43 @@ def numeric_variables(data: bytes) -> dict[str, tuple[int, ...]]:
 
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("is a MATLAB v7.3 (HDF5) file; save it with -v7")
-    with _reading():
-        listed = scipy.io.whosmat(io.BytesIO(data))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            listed = scipy.io.whosmat(io.BytesIO(data))
+    except Exception:  # a damaged file can raise almost anything
+        raise InputError(_DAMAGED) from None
     return {name: shape for name, shape, kind in listed if kind not in _NOT_NUMERIC}
 
 
-def read_variables(data: bytes, names: list[str]) -> dict[str, NDArray[Any]]:
-    """Those of the named variables that are there and numeric, as dense arrays."""
-    import scipy.io
+def read_variables(data: bytes, names: list[str]) -> Arrays:
+    """Those of the named variables that are there and numeric, as dense arrays.
 
+    One wrong byte can crash SciPy's reader outright, so it runs in a process of its own.
+    """
     shapes = {name: shape for name, shape in numeric_variables(data).items() if name in names}
     for name, shape in shapes.items():
         limits.FILE_BYTES.check(8 * math.prod(shape), f"bytes in {name}")
-    with _reading():
-        loaded = scipy.io.loadmat(io.BytesIO(data), variable_names=list(shapes))
-        return {name: _dense(loaded[name]) for name in shapes}
+    command = [sys.executable, "-P", "-m", __name__, *shapes]
+    child = subprocess.run(command, input=data, capture_output=True)
+    if child.returncode:
+        raise InputError(_DAMAGED)
+    return dict(zip(shapes, read_npz(child.stdout, limits.FILE_BYTES).values(), strict=True))
 
 
-def _dense(value: Any) -> Any:
-    if not hasattr(value, "toarray"):
-        return value
-    value = value.tocsc()
-    value.check_format(full_check=True)  # toarray trusts the indices
-    return value.toarray()
+def _convert(names: list[str]) -> None:
+    """A .mat on standard input → its named variables, in order, as a .npz on standard output."""
+    import scipy.io
+
+    loaded = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=names)
+    for name in names:
+        if hasattr(loaded[name], "toarray"):
+            sparse = loaded[name].tocsc()
+            sparse.check_format(full_check=True)  # toarray trusts the indices
+            loaded[name] = sparse.toarray()
+    converted = io.BytesIO()
+    np.savez(converted, *(loaded[name] for name in names))
+    sys.stdout.buffer.write(converted.getvalue())
 
 
-@contextmanager
-def _reading() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except Exception as error:  # a damaged file can raise almost anything
-        raise InputError(f"is not a whole .mat file ({error}); save it again with -v7") from None
+if __name__ == "__main__":
+    _convert(sys.argv[1:])

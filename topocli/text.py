@@ -7,6 +7,8 @@ from pathlib import Path
 from topocli.errors import InputError
 from topocli.limits import Limit
 
+UNKNOWN = "\ufffd"
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,7 +33,8 @@ def read_bytes(path: Path, limit: Limit) -> bytes:
 def decode(data: bytes) -> str:
     """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or an 8-bit code page.
 
-    Code pages cannot be told apart, but they differ only in letters that no number or key uses.
+    Code pages cannot be told apart, so their letters beyond ASCII all become UNKNOWN. That is
+    harmless in comments and headings. The fence lines of a pasted Markdown block are left empty.
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:200]:
@@ -39,7 +42,8 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = re.sub("[^\0-\x7f]", UNKNOWN, data.decode("cp1252", "replace").translate(_PLAIN))
     if re.search("[\0-\x08]", text):
         raise InputError("is not a text file; save it as plain text, UTF-8 for choice")
-    return text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n")
+    text = text.translate(_PLAIN).replace("\r\n", "\n").replace("\r", "\n")
+    return re.sub(r"(?m)^```\w* *$", "", text)

@@ -51,6 +51,7 @@ FORMS = {
     "decimal commas": "sep=;\n1,0;0,0;1,0\n1,0;1,0;1,0\n0,0;0,0;1,0\n",
     "tabs and truth values": "TRUE\tFALSE\tTRUE\ntrue\ttrue\ttrue\nFalse\tFalse\tTrue\n",
     "savetxt": saved(np.savetxt, LINKS),
+    "from a chat": "```csv\n1,0,1\n1,1,1\n0,0,1\n```\n",
     "digits": "101\n111\n001\n",
     "title and gaps": "Network 1 [draft]\n\n1 0 1\n\n1 1 1\n0 0 1\n\n",
     "padded sheet": "My network,,,,\n,,,,\n,1,0,1,\n,1,1,1,\n,0,0,1,\n,,,,\n",
@@ -132,6 +133,13 @@ def huge_npy():
     return saved(np.lib.format.write_array_header_1_0, header)
 
 
+def wrong_data_type():
+    """This file crashes SciPy's reader."""
+    data = bytearray(saved(scipy.io.savemat, {"A": np.eye(3)}))
+    data[177] = 200
+    return bytes(data)
+
+
 def spreadsheet(file):
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr("xl/workbook.xml", "")
@@ -145,6 +153,8 @@ REFUSED = {
     "line 1, entry 2 is 'O'": "1,O,1\n1,1,1\n0,0,1",
     "line 1, entry 1 is 'l'": "l,0,1\n1,1,1\n0,0,1",
     "line 2, entry 2 is empty": "1,0,1\n1,,1\n0,0,1",
+    "entry 1 is '#DIV/0!'": "#DIV/0!,0,1\n1,1,1\n0,0,1",
+    "'c' has no entries": "a,b,c\n1,0,\n1,1,\n0,1,",
     "entry 3 is 'NaN'": "1 0 NaN\n1 1 1\n0 0 1",
     "line 2, entry 1 is 0.3.*threshold": "1 0 1\n0.3 1 1\n0 0 1",
     "table or an edge list": "1 2\n2 1",
@@ -163,6 +173,7 @@ REFUSED = {
     "save it with -v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
     "Octave": "# name: A\n# type: sparse matrix\n1 1 1\n2 2 1\n2 1 1",
     "not a whole .mat": mat(A=LINKS)[:150],
+    "save it again with -v7": wrong_data_type(),
     "not a whole .npy": FORMS["npy"][:-3],
     "never unpickled": saved(np.save, np.array([print], dtype=object)),
     "not a text file": pickle.dumps(LINKS),
@@ -191,7 +202,7 @@ WRITERS = [
     lambda m: (
         f"p edge {len(m)} {m.sum()}\n" + "".join(f"e {j + 1} {k + 1}\n" for k, j in np.argwhere(m))
     ),
-    lambda m: mat(A=m),
+    lambda m: saved(np.save, m),
 ]
 
 

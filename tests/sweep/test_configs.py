@@ -119,6 +119,11 @@ def test_any_usual_encoding(encoding):
     assert grid(path) == clean
 
 
+def test_a_name_in_an_unknown_code_page_is_not_guessed():
+    Path("given.yaml").write_bytes("networks: [{name: сеть, links: [1]}]".encode("cp1251"))
+    assert "save as UTF-8" in topocli("run", "given.yaml", code=2).stderr
+
+
 BOMB = "a0: &a0 [x, x]\n" + "".join(
     f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}, *a{i}]\n" for i in range(40)
 )

@@ -15,6 +15,9 @@ from topocli.errors import InputError, shown
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 
+# A spreadsheet's #N/A or #DIV/0! is a broken entry: as a comment it would take its row with it.
+_COMMENT = re.compile(r"(?:^|(?<=[\s;\]]))(?:%|#(?!N/A|[A-Z/0]+[!?]))|^\s*//")
+
 
 class Line(NamedTuple):
     number: int
@@ -38,7 +41,7 @@ class Table(NamedTuple):
 def content_lines(text: str) -> list[Line]:
     """The lines that hold more than blanks, separators and comments."""
     limits.TEXT_LINES.check(text.count("\n"), "lines in the file")
-    bare = (re.split(r"(?:^|(?<=[\s;\]]))[#%]|^\s*//", line)[0] for line in text.split("\n"))
+    bare = (_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
     lines = [Line(n, line.strip(" ")) for n, line in enumerate(bare, 1) if line.strip(' \t,;"')]
     if not lines:
         raise InputError("holds no data; give a matrix of 0 and 1, or an edge list")
@@ -60,6 +63,8 @@ def parse_table(lines: list[Line], notes: list[str]) -> Table:
     if headings:
         notes.append(f"took line {', '.join(str(row.line) for row in headings[:9])} as a heading")
     header = headings[-1].cells if headings else []
+    if len(header) > width > 1 and lines[-1].text[-1] == _separator(lines[-1].text):
+        raise InputError(f"the column {shown(header[-1])} has no entries; fill it in, or delete it")
     if _has_labels(rows, header):
         notes.append("took the first column as row labels")
         rows = [Row(line, cells[1:]) for line, cells in rows]
@@ -107,9 +112,7 @@ def _split(lines: list[Line]) -> list[Row]:
     if len(lines) == 1 and ";" in last:  # MATLAB's rows, without the brackets
         limits.TEXT_LINES.check(last.count(";"), "rows")
         return _split([Line(lines[0].number, row) for row in last.split(";")])
-    separator = next((mark for mark in ";\t," if mark in last), None)
-    if separator == "\t" and re.search(r"\d +\d|,\t", last):
-        separator = "," if "," in last else None
+    separator = _separator(last)
     rows = []
     for number, text in lines:
         text = text.rstrip("; \t").removesuffix("{}")  # networkx ends each edge with {}
@@ -122,6 +125,15 @@ def _split(lines: list[Line]) -> list[Row]:
             cells.pop()
         rows += [Row(number, cells)] if cells else []
     return rows or [Row(lines[-1].number, [last])]
+
+
+def _separator(line: str) -> str | None:
+    """None stands for any run of blanks."""
+    line = line.strip().rstrip(";")
+    separator = next((mark for mark in ";\t," if mark in line), None)
+    if separator == "\t" and re.search(r"\d +\d|,\t", line):
+        return "," if "," in line else None
+    return separator
 
 
 def _is_heading(cells: list[str], width: int) -> bool:

@@ -14,7 +14,7 @@ import yaml
 from topocli import limits
 from topocli.errors import InputError, located, shown
 from topocli.fields import Place
-from topocli.text import decode, read_bytes
+from topocli.text import UNKNOWN, decode, read_bytes
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}
@@ -115,6 +115,8 @@ class _Builder:
         self._count(1, at)
         if isinstance(event, yaml.ScalarEvent):
             value = event.value
+            if UNKNOWN in value:
+                raise InputError(f"{at}: {shown(value)} is in an unknown encoding; save as UTF-8")
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
