@@ -7,6 +7,9 @@ machine's speed hits both.
 import time
 import timeit
 import tracemalloc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import numba
 import numpy as np
@@ -23,6 +26,7 @@ from topocli.lowrank.operator import Operator, build_operator
 from topocli.lowrank.progress import Status
 from topocli.lowrank.rtr import TrustRegions
 from topocli.lowrank.simd import Emitter
+from topocli.lowrank.tcg import TruncatedCG
 
 CASES = [(0.2, 0, 3), (0.2, 1, 3), (0.6, 1, 5)]
 SOLVABLE = [(0.2, 0, 5), (0.2, 1, 4), (0.6, 1, 7)]
@@ -134,17 +138,52 @@ def peak_flops() -> float:
     return 96 * passes / min(timeit.repeat(lambda: burn(passes), number=1, repeat=6))
 
 
+@contextmanager
+def stopwatch(owner: type, method: str) -> Iterator[list[float]]:
+    """Collects the seconds of each call to a method."""
+    seconds, original = [], getattr(owner, method)
+
+    def timed(*arguments, **options):
+        began = time.thread_time()
+        try:
+            return original(*arguments, **options)
+        finally:
+            seconds.append(time.thread_time() - began)
+
+    with patch.object(owner, method, timed):
+        yield seconds
+
+
 def per_product() -> None:
+    """Time inside truncated CG: products, projections and vector updates."""
     rows, peak = [], peak_flops()
+    ours(*problems(20, *CASES[0])[0], 1, 1e-3)  # compile
     for p, q, r in CASES:
         totals, work = np.zeros((2, 3)), 0
-        for A, start in problems(20, p, q, r):
-            runs = [solver(A, start, OUTER_STEPS, 1e-3) for solver in (ours, theirs)]
-            totals, work = totals + runs, work + flops(A, r) * runs[0][1]
-        mine, other = 1e6 * totals[:, 0] / totals[:, 1]
-        rows.append([p, q, r, mine, other, other / mine, f"{work / totals[0, 0] / peak:.0%}"])
-    header = ["p", "q", "r", "topocli µs", "pymanopt µs", "ratio", "share of peak"]
-    show(f"Whole solve per Hessian product; peak {peak / 1e9:.0f} GFLOP/s", header, rows)
+        with (
+            stopwatch(TruncatedCG, "steps") as path,
+            stopwatch(TruncatedCG, "decrease") as model,
+            stopwatch(TheirTrustRegions, "_truncated_conjugate_gradient") as their_path,
+        ):
+            for A, start in problems(20, p, q, r):
+                runs = [solver(A, start, OUTER_STEPS, 1e-3) for solver in (ours, theirs)]
+                totals, work = totals + runs, work + flops(A, r) * runs[0][1]
+        inside = np.array([sum(path) + sum(model), sum(their_path)])
+        (mine, other), whole = 1e6 * inside / totals[:, 1], totals[:, 0] / totals[:, 1]
+        rows.append(
+            [
+                p,
+                q,
+                r,
+                mine,
+                other,
+                other / mine,
+                whole[1] / whole[0],
+                f"{work / inside[0] / peak:.0%}",
+            ]
+        )
+    header = ["p", "q", "r", "topocli µs", "pymanopt µs", "ratio", "with outer loop", "of peak"]
+    show(f"Time per Hessian product; peak {peak / 1e9:.0f} GFLOP/s", header, rows)
 
 
 def to_residual() -> None:
@@ -175,8 +214,30 @@ def growth() -> None:
     show("Growth at 3.8 interferers per receiver, q = 1, r = 3", header, rows)
 
 
+def failing_ranks() -> None:
+    rows = []
+    for p, q in ((0.2, 0), (0.2, 1), (0.4, 1)):
+        failing = accepted = 0.0
+        with stopwatch(TruncatedCG, "steps") as inside:
+            for trial in range(3):
+                A, rng = (
+                    build_operator(paper_network(20, p, q, trial)),
+                    np.random.default_rng(trial),
+                )
+                for r in range(1, A.m + 1):
+                    seconds, _, reached = ours(A, random_start(A, r, rng), 500, 1e-3)
+                    if reached:
+                        accepted += seconds
+                        break
+                    failing += seconds
+        total = failing + accepted
+        rows.append([p, q, f"{failing / total:.0%}", f"{sum(inside) / total:.0%}"])
+    show("Share of an RTR search's time", ["p", "q", "in ranks that fail", "in truncated CG"], rows)
+
+
 if __name__ == "__main__":
     with threadpool_limits(1):
         per_product()
         to_residual()
         growth()
+        failing_ranks()

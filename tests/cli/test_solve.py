@@ -95,21 +95,11 @@ def test_bad_arguments(arguments, words):
 
 
 @pytest.mark.parametrize(
-    ("K", "algorithm", "name"), [(5, "exact", "a.svg"), (5, "rcg", "a.pdf"), (40, "exact", "a.png")]
+    ("K", "algorithm", "name"), [(5, "exact", "a.svg"), (5, "rcg", "a.pdf"), (14, "exact", "a.png")]
 )
 def test_drawing(K, algorithm, name):
     text = str(random_network(0, K, 3 / K).links.tolist())
-    solve(
-        "--draw",
-        name,
-        "--sharing",
-        "full",
-        "--algorithm",
-        algorithm,
-        "--option",
-        "conflicts=99" if K > 5 else "starts=1" if algorithm == "rcg" else "iterations=0",
-        text=text,
-    )
+    solve("--draw", name, "--sharing", "full", "--algorithm", algorithm, text=text)
     assert (
         Path(name).read_bytes()[:4]
         == {"a.svg": b"<?xm", "a.pdf": b"%PDF", "a.png": b"\x89PNG"}[name]

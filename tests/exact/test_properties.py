@@ -12,7 +12,7 @@ from topocli import Network, solve, verify
 from topocli.exact import alignment, chains, matroids, numerical, palette, schedule
 from topocli.exact.choices import choices_of
 from topocli.exact.design import Bound, Hint
-from topocli.exact.transceivers import _assign, build_scheme
+from topocli.exact.transceivers import _assign, build_scheme, tightened
 
 seeds = st.integers(0, 2**32)
 QUICK = {"conflicts": 4000, "iterations": 0}
@@ -185,6 +185,17 @@ def test_senders_are_chosen_as_well_as_by_trying_all(seed):
         )
 
     assert worth(_assign(offers, 4).tolist()) == pytest.approx(max(map(worth, product(*offers))))
+
+
+def test_spreading_decoders_keeps_a_dependency_that_leaves_a_direction_unused():
+    U = np.array([[1, 0, 1, 1, 1, 0], [0, 1, 1, -1, 0, 1], [0, 0, 0, 0, 1, 1], [0, 0, 0, 0, 1, 1]])
+    assert np.linalg.matrix_rank(tightened(U.astype(complex)), tol=1e-12) == 3
+
+
+def test_the_greedy_start_uses_the_freedom_of_full_sharing():
+    """A channel use can serve about log2(K) streams here; with fixed senders it serves two."""
+    solution = solve(random_network(0, 100, 0.5, 1), options={"conflicts": 0, "iterations": 0})
+    assert solution.rank <= 25
 
 
 def test_aligned_decoders_are_well_conditioned():

@@ -114,7 +114,7 @@ def test_the_certificate_check_agrees_with_matrix_ranks(seed, name, rank, gaussi
     assert (certificate_fault(network, U) is None) == expected
 
 
-@pytest.mark.parametrize("K", [20, 25])
+@pytest.mark.parametrize("K", [20, 25, 650])
 def test_the_near_miss_on_the_triangular_network(K):
     X = 0.2 * np.eye(K) + np.eye(K, k=1)
     X[-1, 0] = (-0.2) ** K

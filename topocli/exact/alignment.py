@@ -89,8 +89,8 @@ def _design(colours: list[int], rank: int, rng: np.random.Generator) -> Design:
 def _spread_vectors(rank: int, number: int, rng: np.random.Generator) -> Complexes:
     """Unit vectors of which any r are independent, as far apart as is easily had."""
     if number <= rank + 1:  # a basis, or a regular simplex, cannot be bettered
-        gram = np.eye(rank + 1) - (number > rank) * (1 - np.eye(rank + 1)) / rank
-        corners = np.linalg.solve(np.linalg.cholesky(gram[:rank, :rank]), gram[:rank, :number])
+        angles = np.eye(rank + 1) - (number > rank) * (1 - np.eye(rank + 1)) / rank
+        corners = np.linalg.solve(np.linalg.cholesky(angles[:rank, :rank]), angles[:rank, :number])
         return corners.astype(np.complex128)
     vectors = rng.standard_normal((rank, 2 * number)).view(np.complex128)
     for _ in range(100):

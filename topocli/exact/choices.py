@@ -34,6 +34,8 @@ def choices_of(network: Network) -> Choices:
 
 def part(choices: Choices, streams: list[int]) -> Choices:
     """Only these streams, numbered in this order, with every transmitter kept."""
+    if streams == list(range(len(choices))):
+        return choices
     position, kept = {s: i for i, s in enumerate(streams)}, as_set(streams)
     options = {option for s in streams for option in choices[s]}
     renamed = {option: as_set(position[t] for t in members(option & kept)) for option in options}
@@ -57,6 +59,16 @@ def rivals(options: list[int]) -> int:
     for option in options:
         union |= option
     return union
+
+
+def option_sets(choices: Choices) -> tuple[list[int], list[int]]:
+    """For each stream, the options that it has and the options that it is in, as sets."""
+    distinct = dict.fromkeys(option for options in choices for option in options)
+    number, inside = {option: i for i, option in enumerate(distinct)}, [0] * len(choices)
+    for option, i in number.items():
+        for s in members(option):
+            inside[s] |= 1 << i
+    return [as_set(number[option] for option in options) for options in choices], inside
 
 
 def _least(options: Iterable[int]) -> list[int]:

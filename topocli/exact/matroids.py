@@ -1,12 +1,12 @@
 """Matroids: the dependencies among any decoders obey rules that hold over every field."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import combinations, islice
 
 import numpy as np
 
-from topocli.exact.budget import Attempt
-from topocli.exact.choices import Choices, members, part
+from topocli.exact.budget import Attempt, Work
+from topocli.exact.choices import Choices, members, option_sets, part, rivals
 from topocli.exact.design import Bound, Hint
 from topocli.exact.sat import Clause, Formula
 
@@ -22,7 +22,8 @@ def refute_by_matroids(choices: Choices, rank: int) -> Attempt[Bound | Hint]:
     first, then ones twice as large, and last the whole. If that has a matroid, the options
     which it takes are a hint for the searches for a scheme.
     """
-    m, ties, size = len(choices), _ties(choices), FIRST_PART
+    m, size = len(choices), FIRST_PART
+    ties = yield from _ties(choices)
     seeds = sorted(range(m), key=lambda s: -sum(ties[s].values()))
     while True:
         covered: set[int] = set()
@@ -85,14 +86,15 @@ def _clauses_for(f: Formula, choices: Choices, rank: int, new: int) -> Iterator[
                         yield [-f["takes", s, option], f[T], *grown]
 
 
-def _ties(choices: Choices) -> Ties:
+def _ties(choices: Choices) -> Generator[Work, None, Ties]:
     """How often two streams meet: the share of each one's options that holds the other."""
+    own, inside = option_sets(choices)
     ties: Ties = [{} for _ in choices]
     for s, options in enumerate(choices):
-        for option in options:
-            for t in members(option ^ 1 << s):
-                for a, b in ((s, t), (t, s)):
-                    ties[a][b] = ties[a].get(b, 0) + 1 / len(options)
+        for t in members(rivals(options) ^ 1 << s):
+            share = (own[s] & inside[t]).bit_count() / len(options)
+            ties[s][t] = ties[t][s] = ties[s].get(t, 0) + share
+        yield Work(len(ties[s]) / 20)
     return ties
 
 

@@ -5,12 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from topocli.exact.budget import Attempt
-from topocli.exact.choices import Choices, members, rivals
+from topocli.exact.choices import Choices, members, option_sets, rivals
 from topocli.exact.design import Design
 from topocli.exact.sat import Clause, Formula
 
 
 def greedy_schedule(choices: Choices) -> Design:
+    """The better of two rules: the first suits few options, and the second many."""
+    return _design(min(_with_fixed_options(choices), _with_open_options(choices), key=max))
+
+
+def _with_fixed_options(choices: Choices) -> list[int]:
     """Give each stream its smallest option and colour the conflicts, the most constrained first."""
     m = len(choices)
     conflict = np.zeros((m, m), dtype=np.bool_)
@@ -24,7 +29,20 @@ def greedy_schedule(choices: Choices) -> Design:
         colours[s], urgency[s] = int(barred[:, s].argmin()), -np.inf
         urgency += conflict[s] & ~barred[colours[s]]
         barred[colours[s]] |= conflict[s]
-    return _design(colours)
+    return colours
+
+
+def _with_open_options(choices: Choices) -> list[int]:
+    """Put each stream in the first colour where it, and all that are there, keep a clear option."""
+    (own, inside), colours = option_sets(choices), [0] * len(choices)
+    crossed, clear = [0] * len(choices), [list[int]() for _ in choices]  # by colour
+    for s in sorted(range(len(choices)), key=lambda s: len(choices[s])):
+        for c in range(len(choices)):
+            if own[s] & ~crossed[c] and all(options & ~inside[s] for options in clear[c]):
+                break
+        clear[c] = [*(options & ~inside[s] for options in clear[c]), own[s] & ~crossed[c]]
+        colours[s], crossed[c] = c, crossed[c] | inside[s]
+    return colours
 
 
 def schedule(choices: Choices, rank: int, chain: list[int]) -> Attempt[Design]:

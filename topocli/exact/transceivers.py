@@ -43,7 +43,9 @@ def tightened(decoders: Complexes) -> Complexes:
         gram = abs(decoders.conj().T @ decoders)
         once = decoders / np.sqrt((gram > 1 - 1e-12).sum(axis=0))  # equal decoders count once
         values, vectors = np.linalg.eigh(once @ once.conj().T)
-        decoders = (vectors / np.sqrt(np.maximum(values, 1e-12))) @ vectors.conj().T @ decoders
+        # A direction that no decoder uses holds only rounding noise, which must not be raised.
+        weights = np.where(values > 1e-12 * values[-1], values, np.inf) ** -0.5
+        decoders = (vectors * weights) @ vectors.conj().T @ decoders
         decoders /= np.linalg.norm(decoders, axis=0)
     return decoders
 

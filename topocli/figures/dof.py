@@ -1,8 +1,9 @@
 """DoF against whatever was swept: Figs. 6 and 7(a), and any other grid."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from topocli.figures import style
 from topocli.figures.grouping import grouped, pages
 from topocli.report.summary import Summary, describe, varying
+from topocli.sweep.config import TOPOLOGY_KEYS
 
 _AXIS_LABELS = {
     "K": "Users $K$",
@@ -20,73 +22,97 @@ _AXIS_LABELS = {
     "radius": "Link radius",
     "neighbours": "Neighbours heard",
 }
+_DOF = "DoF per user"
 _PANELS_PER_PAGE = 12
 _SHADING: dict[str, Any] = {"fc": "0.94", "ec": "0.72", "hatch": "////", "lw": 0.5, "zorder": 0.4}
 
 
 def dof_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
-    families = grouped(summaries, lambda s: "networks" if s.key.q is None else s.key.network)
+    families = grouped(summaries, _family)
     for family, members in families.items():
         prefix = f"_{family}" if len(families) > 1 else ""
         swept = varying(s.key for s in members)
         if family == "networks" or not swept:
             points = list(grouped(members, lambda s: s.point).values())
-            drawn = {ending: _dots(page) for ending, page in pages(points, 30).items()}
-            yield from ((prefix + ending, figure) for ending, figure in drawn.items())
+            yield from (
+                (prefix + ending, _dots(page)) for ending, page in pages(points, 30).items()
+            )
         else:
             yield from ((prefix + ending, figure) for ending, figure in _curves(members, swept))
 
 
+def _family(summary: Summary) -> str:
+    """The topology, told by its parameter, so that no text from a file reaches a file name."""
+    names = (name for name, key in TOPOLOGY_KEYS.items() if getattr(summary.key, key) is not None)
+    return next(names, "networks")
+
+
 def _curves(summaries: list[Summary], swept: list[str]) -> Iterator[tuple[str, Figure]]:
     """The key with the most values goes across; the others make panels, or curves if few."""
-    across = max(swept, key=lambda name: len({getattr(s.key, name) for s in summaries}))
-    panels = grouped(summaries, lambda s: describe(s.key, (n for n in swept if n != across)))
-    overlaid = len({s.key.algorithm for s in summaries}) == 1 and 1 < len(panels) <= 6
-    names = list(dict.fromkeys(str(getattr(s.key, across)) for s in summaries))
-    numeric = not any("," in name for name in names)
-    place = {name: float(name) if numeric else float(i) for i, name in enumerate(names)}
+    key = max(swept, key=lambda name: len({getattr(s.key, name) for s in summaries}))
+    across = _Across(key, list(dict.fromkeys(getattr(s.key, key) for s in summaries)))
+    panels = grouped(summaries, lambda s: describe(s.key, (n for n in swept if n != key)))
+    if len({s.key.algorithm for s in summaries}) == 1 and 1 < len(panels) <= len(style.DASHES):
+        yield "", _overlaid(panels, across)
+    else:
+        for ending, titles in pages(list(panels), _PANELS_PER_PAGE).items():
+            yield ending, _side_by_side({title: panels[title] for title in titles}, across)
 
-    for ending, titles in pages(list(panels), _PANELS_PER_PAGE).items():
-        count = 1 if overlaid else len(titles)
-        columns = 1 if count == 1 else 2 if count in (2, 4) else 3
-        rows = math.ceil(count / columns)
-        figure = Figure((style.COLUMN * min(columns, 2), 0.7 + 2.2 * rows))
-        grid = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
-        entries: dict[str, Any] = {}
-        for i, title in enumerate(titles):
-            axes = grid[0 if overlaid else i]
-            for series in grouped(panels[title], lambda s: s.key.algorithm).values():
-                series.sort(key=lambda s: place[str(getattr(s.key, across))])
-                x = [place[str(getattr(s.key, across))] for s in series]
-                look, name = style.look(series[0].key.algorithm), style.label(series)
-                if overlaid:
-                    look, name = (
-                        look._replace(linestyle=style.DASHES[i]),
-                        f"{name}, {style.typeset(title)}",
-                    )
-                entries[name] = style.curve(axes, x, [s.dof for s in series], look)
-            axes.set_title("" if overlaid else style.typeset(title))
-            axes.set_xlabel(_AXIS_LABELS[across])
-            if not numeric:
-                axes.set_xticks(list(place.values()), list(place))
-            elif across in ("K", "d_k", "neighbours"):
-                axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        _mark_published(summaries, entries)
-        if not overlaid:
-            for axes, title in zip(grid, titles, strict=False):
-                bounded = sorted(
-                    (place[str(getattr(s.key, across))], s.ceiling)
-                    for s in panels[title]
-                    if s.ceiling
-                )
-                if bounded:
-                    entries["Proved impossible"] = _shade_above(axes, bounded)
-        for axes in grid[::columns]:
-            axes.set_ylabel("DoF per user")
-        for axes in grid[count:]:
-            axes.remove()
-        style.legend(figure, entries)
-        yield ending, figure
+
+class _Across(NamedTuple):
+    """The horizontal axis. Lists of stream counts are no numbers, so they stand evenly spaced."""
+
+    key: str
+    values: list[Any]
+
+    @property
+    def numeric(self) -> bool:
+        return not any("," in str(value) for value in self.values)
+
+    def place(self, summary: Summary) -> float:
+        value = getattr(summary.key, self.key)
+        return float(value) if self.numeric else self.values.index(value)
+
+    def draw(self, axes: Axes, series: list[Summary], look: style.Look) -> Any:
+        axes.set_xlabel(_AXIS_LABELS[self.key])
+        if not self.numeric:
+            axes.set_xticks(range(len(self.values)), self.values)
+        elif self.key in ("K", "d_k", "neighbours"):
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        series = sorted(series, key=self.place)
+        return style.curve(axes, list(map(self.place, series)), [s.dof for s in series], look)
+
+
+def _overlaid(curves: dict[str, list[Summary]], across: _Across) -> Figure:
+    figure, entries = Figure((style.COLUMN, 2.9)), dict[str, Any]()
+    axes = figure.add_subplot(ylabel=_DOF)
+    for dashes, (title, series) in zip(style.DASHES, curves.items(), strict=False):
+        look = style.look(series[0].key.algorithm)._replace(linestyle=dashes)
+        entries[f"{style.label(series)}, {style.typeset(title)}"] = across.draw(axes, series, look)
+    _mark_published(chain(*curves.values()), entries)
+    style.legend(figure, entries)
+    return figure
+
+
+def _side_by_side(panels: dict[str, list[Summary]], across: _Across) -> Figure:
+    columns = 1 if len(panels) == 1 else 2 if len(panels) in (2, 4) else 3
+    rows = math.ceil(len(panels) / columns)
+    figure, entries = Figure((style.COLUMN * min(columns, 2), 0.7 + 2.2 * rows)), dict[str, Any]()
+    grid = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
+    for axes, (title, panel) in zip(grid, panels.items(), strict=False):
+        axes.set_title(style.typeset(title))
+        for name, series in grouped(panel, lambda s: s.key.algorithm).items():
+            entries[style.label(series)] = across.draw(axes, series, style.look(name))
+    _mark_published(chain(*panels.values()), entries)
+    for axes, panel in zip(grid, panels.values(), strict=False):  # last: it fixes the shared range
+        if ceiling := sorted((across.place(s), s.ceiling) for s in panel if s.ceiling):
+            entries["Proved impossible"] = _shade_above(axes, ceiling)
+    for axes in grid[::columns]:
+        axes.set_ylabel(_DOF)
+    for axes in grid[len(panels) :]:
+        axes.remove()
+    style.legend(figure, entries)
+    return figure
 
 
 def _shade_above(axes: Axes, ceiling: list[tuple[float, float]]) -> Any:
@@ -124,11 +150,11 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
     axes.set_yticks(
         list(line.values()), [style.typeset(text[-44:]) for text in labels], fontsize=7.5
     )
-    axes.set(xlabel="DoF per user", xlim=(0, right), ylim=(len(line) - 0.5, -0.5))
+    axes.set(xlabel=_DOF, xlim=(0, right), ylim=(len(line) - 0.5, -0.5))
     style.legend(figure, entries)
     return figure
 
 
-def _mark_published(summaries: list[Summary], entries: dict[str, Any]) -> None:
+def _mark_published(summaries: Iterable[Summary], entries: dict[str, Any]) -> None:
     if any(s.dof.published for s in summaries):
         entries["Published"] = style.published_key()

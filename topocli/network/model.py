@@ -1,6 +1,5 @@
 """Who hears whom, who holds which message, and how many streams each message has."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -102,9 +101,10 @@ def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
     if counts.ndim and counts.shape != (users,):
         raise InputError(f"{counts.size} stream counts for {users} users; give one, or one each")
     for count in counts.flat:
-        if isinstance(count, bool) or not isinstance(count, Real) or count < 1 or count % 1 != 0:
+        is_number = isinstance(count, Real) and not isinstance(count, bool)
+        if not is_number or count < 1 or count % 1 != 0:
             raise InputError(f"a stream count must be a whole number from 1, got {shown(count)}")
-        limits.STREAMS_PER_USER.check(math.floor(count), "streams of one user")
+        limits.STREAMS_PER_USER.check(int(count), "streams of one user")
     each = np.broadcast_to(counts, users).astype(np.int64)
     limits.STREAMS.check(int(each.sum()), "streams in all")
     return each

@@ -19,11 +19,14 @@ def chain_longer_than(network: Network, senders: Ints, rank: int) -> list[int]:
     reaches = [int.from_bytes(heard[j].tobytes(), "little") for j in senders]
     stack: list[tuple[list[int], int]] = [([], (1 << len(senders)) - 1)]
     deepest: dict[int, int] = {}
-    tries = 0
-    while stack and tries < _MOST_TRIES:
+    tries, longest = 0, -1
+    while stack:
         chain, left = stack.pop()
         if len(chain) > rank:
             return chain
+        if len(chain) <= longest and tries > _MOST_TRIES:  # never give up while it is growing
+            break
+        longest = max(longest, len(chain))
         extensions, rest = [], left
         while rest:
             s = rest.bit_length() - 1

@@ -76,7 +76,7 @@ def _same_version(client: Any, workers: list[str]) -> list[str]:
             on_error="return",
             callback_timeout=_PATIENCE,
         )
-    except TimeoutError:  # busy or just lost; every task checks the version again anyway
+    except OSError:  # busy or just lost; every task checks the version again anyway
         return []
     for worker, answer in answers.items():
         if answer != __version__ and not isinstance(answer, OSError):
