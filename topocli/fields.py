@@ -28,8 +28,9 @@ class Section(BaseModel):
             raise InputError(f"must be a mapping of key: value, got {shown(data)}")
         for key in data:
             if key not in cls.model_fields:
+                meant = "d_k" if key in ("streams", "d") else key
                 raise KeyProblem(
-                    (key,), f"is not a known key ({suggestion(key, cls.model_fields)})"
+                    (key,), f"is not a known key ({suggestion(meant, cls.model_fields)})"
                 )
         return data
 
@@ -55,15 +56,19 @@ class KeyProblem(InputError):
         return f"{'.'.join(key for key in self.place if isinstance(key, str))} {self}".strip()
 
 
-def number(value: object) -> Decimal:
+def number(value: object, whole: bool = False) -> Decimal:
     text = str(value).strip()
     if re.fullmatch(_NUMBER, text) and len(text) < 100 and math.isfinite(float(text)):
         return Decimal(text)
     pieces = re.split(r"[\s,;]+", text)
     hint = ""
     if len(pieces) > 1 and all(re.fullmatch(_NUMBER, piece) for piece in pieces):
-        decimal = f"{text.replace(',', '.')} or " if re.fullmatch(r"-?\d+,\d+", text) else ""
-        hint = f" (did you mean {decimal}[{', '.join(pieces[:8])}]?)"
+        guess = f"[{', '.join(pieces[:8])}]"
+        if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", text):
+            guess = "".join(pieces)
+        elif re.fullmatch(r"-?\d+,\d+", text) and not whole:
+            guess = f"{'.'.join(pieces)} or {guess}"
+        hint = f" (did you mean {guess}?)"
     raise InputError(f"must be a finite number, got {shown(value)}{hint}")
 
 
@@ -84,7 +89,7 @@ def real(least: float = -math.inf, most: float = math.inf) -> Callable[[object],
 
 def whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], int]:
     def convert(value: object) -> int:
-        result = number(value)
+        result = number(value, whole=True)
         if result != result.to_integral_value() or result < least:
             raise InputError(f"must be a whole number from {least}, got {value}")
         if limit:
@@ -98,6 +103,12 @@ def positive(value: object) -> float:
     if float(number(value)) <= 0:
         raise InputError(f"must be above 0, got {value}")
     return float(number(value))
+
+
+def tolerance(value: object) -> float:
+    if positive(value) >= 1:
+        raise InputError(f"must be below 1, which X = 0 reaches, got {value}; the paper has 1e-3")
+    return positive(value)
 
 
 def one_of(*names: str) -> Callable[[object], str]:
@@ -145,4 +156,5 @@ def _expanded(item: object) -> list[object]:
 Count = Annotated[int, BeforeValidator(whole(1))]
 Natural = Annotated[int, BeforeValidator(whole(0))]
 Positive = Annotated[float, BeforeValidator(positive)]
+Tolerance = Annotated[float, BeforeValidator(tolerance)]
 NotNegative = Annotated[float, BeforeValidator(real(0))]

@@ -24,8 +24,13 @@ def is_mat(data: bytes, path: Path) -> bool:
     return modern or oldest or data.startswith((b"MATLAB 7.3 MAT-file", b"\x89HDF"))
 
 
-def numeric_variables(data: bytes) -> dict[str, tuple[int, ...]]:
-    """The shape of each logical, numeric or sparse variable."""
+def variables(data: bytes) -> dict[str, tuple[int, ...]]:
+    """The shape of each variable that could hold a matrix; (0,) if it is not numeric itself."""
+    listed = _listing(data).items()
+    return {n: (0,) if kind in _NOT_NUMERIC else s for n, (s, kind) in listed if kind != "char"}
+
+
+def _listing(data: bytes) -> dict[str, tuple[tuple[int, ...], str]]:
     import scipy.io  # slow to import, and most commands never read a .mat
 
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
@@ -35,22 +40,24 @@ def numeric_variables(data: bytes) -> dict[str, tuple[int, ...]]:
             listed = scipy.io.whosmat(io.BytesIO(data))
     except Exception:  # a damaged file can raise almost anything
         raise InputError(_DAMAGED) from None
-    return {name: shape for name, shape, kind in listed if kind not in _NOT_NUMERIC}
+    return {name: (shape, kind) for name, shape, kind in listed}
 
 
 def read_variables(data: bytes, names: list[str]) -> Arrays:
-    """Those of the named variables that are there and numeric, as dense arrays.
+    """Those of the named variables that are there, as dense arrays.
 
     One wrong byte can crash SciPy's reader outright, so it runs in a process of its own.
     """
-    shapes = {name: shape for name, shape in numeric_variables(data).items() if name in names}
-    for name, shape in shapes.items():
+    found = {name: entry for name, entry in _listing(data).items() if name in names}
+    for name, (shape, kind) in found.items():
+        if kind in _NOT_NUMERIC:
+            raise InputError(f"{name} is a {kind}; save a numeric matrix as a variable of its own")
         limits.FILE_BYTES.check(8 * math.prod(shape), f"bytes in {name}")
-    command = [sys.executable, "-P", "-m", __name__, *shapes]
+    command = [sys.executable, "-P", "-m", __name__, *found]
     child = subprocess.run(command, input=data, capture_output=True)
     if child.returncode:
         raise InputError(_DAMAGED)
-    return dict(zip(shapes, read_npz(child.stdout, limits.FILE_BYTES).values(), strict=True))
+    return dict(zip(found, read_npz(child.stdout, limits.FILE_BYTES).values(), strict=True))
 
 
 def _convert(names: list[str]) -> None:

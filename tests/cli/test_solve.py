@@ -143,7 +143,7 @@ BY_HAND = {
         ({"sharing": np.diag([1, 0])}, 1, "receiver 2"),
         ({"certificate": np.ones((2, 2))}, 1, "FALSE"),
         ({"precoder_stream": np.array([0, 1], dtype=np.uint8)}, 2, "from 1 in .mat"),
-        ({"sharing": "full"}, 2, "lacks the numeric array sharing"),
+        ({"sharing": "full"}, 2, "sharing is a char"),
         ({"streams": [1, 2]}, 2, "3 streams"),
         ({"format_version": 2}, 2, "upgrade topocli"),
     ],

@@ -43,6 +43,11 @@ FORMS = {
     "matlab without brackets": "1 0 1; 1 1 1; 0 0 1",
     "matlab rows with semicolons": "1, 0, 1;\n1, 1, 1;\n0, 0, 1;\n",
     "matlab console": "A =\n\n  3×3 logical array\n\n   1   0   1\n   1   1   1\n   0   0   1\n",
+    "matlab field": "K = 3; p = 0.2;\nnet.A = [1 0 1% first\n%{\n0 0 0\n%}\n1 1 1\n0 0 1];"
+    "\nn = size(net.A, 1);",
+    "python transposed": "np.array([[1, 1, 0], [0, 1, 0], [1, 1, 1]], dtype=bool).T",
+    "own numbers": ",11,12,14\n11,1,0,1\n12,1,1,1\n14,0,0,1\n",
+    "hash in labels": "user #1,1,0,1\nuser #2,1,1,1\nuser #3,0,0,1\n",
     "octave": "# Created by Octave\n# name: A\n# type: matrix\n# rows: 3\n 1 0 1\n 1 1 1\n 0 0 1\n",
     "python": "links = np.array([[1, 0, 1],\n   [1, 1, 1],\n   [0, 0, 1]])",
     "numpy print": "[[ True False  True]\n [ True  True  True]\n [False False  True]]",
@@ -55,7 +60,7 @@ FORMS = {
     "digits": "101\n111\n001\n",
     "title and gaps": "Network 1 [draft]\n\n1 0 1\n\n1 1 1\n0 0 1\n\n",
     "padded sheet": "My network,,,,\n,,,,\n,1,0,1,\n,1,1,1,\n,0,0,1,\n,,,,\n",
-    "header": "Tx 1,Tx 2,Tx 3\n1,0,1\n1,1,1\n0,0,1\n",
+    "header": "BS 1,BS 2,BS 3\n1,0,1\n1,1,1\n0,0,1\n",
     "labels": "Réseau\n;T1;T2;T3\nR1;1;0;1\nR2;1;1;1\nR3;0;0;1\n",
     "labels alone": "a 1 0 1\nb 1 1 1\nc 0 0 1\n",
     "pandas": ",0,1,2\n0,1,0,1\n1,1,1,1\n2,0,0,1\n",
@@ -98,6 +103,10 @@ def test_every_encoding(encoding, ending):
         ("A = [1 1; 1 1]; B = [1 0 1; 1 1 1; 0 0 1];", {"variable": "B"}, LINKS),
         ("0 1 0\n0 0 0\n1 1 0", {"side_information": True}, LINKS),
         ("2 1\n1 3\n2 3", {"side_information": True}, LINKS),
+        (",Rx1,Rx2,Rx3\nTx1,1,1,0\nTx2,0,1,0\nTx3,1,1,1", {"transpose": True}, LINKS),
+        ("rx,tx\n1,3\n2,1\n2,3", {"transpose": True}, LINKS),
+        ("3 1 .9\n1 2 2\n2 3 .1\n3 2 1", {"format": "edges", "threshold": 0.5}, LINKS),
+        ("0,1,2,3\n1,.9,.1,.6\n2,.7,.9,.7\n3,.1,.2,.9", {"threshold": 0.5}, LINKS),
         (FORMS["dimacs"], {"undirected": True}, LINKS | LINKS.T),
         (EDGES, {"users": 4}, np.pad(LINKS, (0, 1)) | np.eye(4, dtype=bool)),
         ("p edge 2 0", {}, np.eye(2)),
@@ -162,14 +171,23 @@ REFUSED = {
     "line 1 names user 0": "0 1\n1 2\n2 0",
     "line 2 names user 9": "p edge 3 1\ne 1 9",
     "announces 5 edges, but 1": "p edge 3 5\ne 1 2",
-    "swap the columns": "rx,tx\n1,3\n2,1\n2,3",
+    "headed 'rx_id'.*transpose": "rx_id,tx_id\n1,3\n2,1\n2,3",
+    "headed 'Rx'": ",Rx,Tx\n0,1,3\n1,2,1\n2,2,3",
+    "label 'Rx1'.*transpose": ",Rx1,Rx2\nTx1,1,0\nTx2,1,1\nTx3,0,1",
+    "different orders": ",U1,U2,U3\nU3,0,0,1\nU1,1,0,0\nU2,0,1,0",
+    "edge list with weights": "tx,rx,gain\n1,2,0.9\n2,3,0.1\n3,1,0.7",
+    "scale factor": "H =\n 1.0e+03 *\n 1 0 1\n 1 1 1\n 0 0 1",
+    "for k=1:2.* could change": "A = [1 0; 0 1];\nfor k=1:2, A(k,1)=1; end",
+    "~side.* could change": "side = [0 1; 1 0];\nA = ~side;",
+    "joins blocks": "A = [[1 1] [0 0]; [0 1] [1 0]];",
+    "holds net, d": mat(net={"A": LINKS}, d=np.ones((1, 3))),
     "never closed": "A = [1 0; 1 1",
     "is an expression": "A = [0 1; 0 0] + eye(2);",
-    "line 2: .* would change": "A = [1 0; 1 1];\nA(1,2) = 1;",
+    "line 2: .* could change": "A = [1 0; 1 1];\nA(1,2) = 1;",
     "sets A again": "A = [1 0; 1 1];\nA = [1 1; 1 1];",
     "net.txt": "A = ~[1 0; 1 1];",
     "holds A, B; say which": mat(A=LINKS, B=LINKS),
-    "no numeric matrix": mat(A={"links": LINKS}),
+    "A is a struct": mat(A={"links": LINKS}),
     "save it with -v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
     "Octave": "# name: A\n# type: sparse matrix\n1 1 1\n2 2 1\n2 1 1",
     "not a whole .mat": mat(A=LINKS)[:150],
@@ -250,7 +268,7 @@ def test_a_slip_in_one_entry_is_never_read_as_another_matrix(form, data):
     entries = [
         i
         for i, c in enumerate(text)
-        if c in "01" and text[i - 1] not in "TR" and text[i - 2] != "x"
+        if c in "01" and text[i - 1] not in "TR" and text[i - 2] != "S"
     ]
     at, slip = (
         data.draw(st.sampled_from(entries)),

@@ -66,8 +66,8 @@ def known_name(value: object) -> str:
     name = str(value).strip().lower()
     if name not in BUILT_IN and name not in plugins.installed():
         remedy = suggestion(name, [*BUILT_IN, *plugins.installed()])
-        if "," in name:
-            remedy = f"did you mean [{value}]?"
+        if len(words := name.replace(",", " ").split()) > 1:
+            remedy = f"did you mean [{', '.join(words)}]?"
         raise InputError(f"{shown(value)} is not known ({remedy})")
     return name
 

@@ -111,7 +111,11 @@ def _describe(plan: "Plan", path: Path, force: bool) -> None:
     config, stored = plan.config, count_stored(plan, kept)
     grid = {key: getattr(config, key) for key in ("K", config.parameter, "q", "d_k")}
     if plan.given:
-        grid = {"networks": [f"{name} (d_k {d_k})" for name, d_k in plan.given]}
+        grid = {
+            "networks": [
+                f"{name} (K {each.users}, d_k {d_k})" for (name, d_k), each in plan.given.items()
+            ]
+        }
     click.echo(f"{path}: experiment {config.experiment}, seed {config.seed}")
     for key, values in (grid | {"algorithm": config.algorithm, "trials": [config.trials]}).items():
         click.echo(f"  {key}: {', '.join(map(str, values))}")

@@ -28,9 +28,13 @@ def _threshold(
 
 
 _READING: dict[str, dict[str, Any]] = {
-    "format": {"type": click.Choice(["table", "edges"]), "help": "What a two-column file is."},
+    "format": {
+        "type": click.Choice(["table", "edges"]),
+        "help": "What a file of 2 or 3 columns is.",
+    },
     "variable": {"metavar": "NAME", "help": "Which matrix to take from a file with several."},
     "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this count as 1."},
+    "transpose": {"is_flag": True, "help": "Rows and columns are the other way round."},
     "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
     "keep-diagonal": {"is_flag": True, "help": "Leave a zero diagonal as it is."},
 }

@@ -24,6 +24,7 @@ _AXIS_LABELS = {
 }
 _DOF = "DoF per user"
 _PANELS_PER_PAGE = 12
+_MOST_OVERLAID = 4  # curves that differ only in their dashes
 _SHADING: dict[str, Any] = {"fc": "0.94", "ec": "0.72", "hatch": "////", "lw": 0.5, "zorder": 0.4}
 
 
@@ -52,7 +53,7 @@ def _curves(summaries: list[Summary], swept: list[str]) -> Iterator[tuple[str, F
     key = max(swept, key=lambda name: len({getattr(s.key, name) for s in summaries}))
     across = _Across(key, list(dict.fromkeys(getattr(s.key, key) for s in summaries)))
     panels = grouped(summaries, lambda s: describe(s.key, (n for n in swept if n != key)))
-    if len({s.key.algorithm for s in summaries}) == 1 and 1 < len(panels) <= len(style.DASHES):
+    if len({s.key.algorithm for s in summaries}) == 1 and 1 < len(panels) <= _MOST_OVERLAID:
         yield "", _overlaid(panels, across)
     else:
         for ending, titles in pages(list(panels), _PANELS_PER_PAGE).items():
@@ -148,7 +149,9 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
     )
     labels = (describe(point, names) for point in line)
     axes.set_yticks(
-        list(line.values()), [style.typeset(text[-44:]) for text in labels], fontsize=7.5
+        list(line.values()),
+        [style.typeset(text if len(text) < 44 else f"{text[:24]}…{text[-16:]}") for text in labels],
+        fontsize=7.5,
     )
     axes.set(xlabel=_DOF, xlim=(0, right), ylim=(len(line) - 0.5, -0.5))
     style.legend(figure, entries)

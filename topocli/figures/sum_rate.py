@@ -26,7 +26,9 @@ def sum_rate_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
                 entries[name] = style.curve(axes, list(s.rates), list(s.rates.values()), look)
         if any(rate.published for point in points for s in point for rate in s.rates.values()):
             entries["Published"] = style.published_key()
-        axes.set(xlabel="Transmit power $P$ (dB)", ylabel="Sum rate (bit/s/Hz)", ylim=(0, None))
+        axes.set(xlabel="Transmit power $P$ (dB)", ylabel="Sum rate (bit/s/Hz)")
+        highest = max(rate.mean for point in points for s in point for rate in s.rates.values())
+        axes.set_ylim(0, 1.12 * highest or 1)
         if len(entries) <= 8:
             axes.legend(entries.values(), entries, loc="upper left")
         else:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from topocli import limits, matfiles
 from topocli.arrayfiles import read_npy, read_npz
 from topocli.arrays import Bools
 from topocli.errors import InputError, located, shown, suggestion
+from topocli.network import labels
 from topocli.network.edges import edge_matrix, looks_like_edges, parse_dimacs
 from topocli.network.literals import parse_literals
 from topocli.network.tables import Table, content_lines, parse_table
@@ -24,55 +26,68 @@ class Reading:
     format: str | None = None  # table or edges
     variable: str | None = None
     threshold: float | None = None
+    transpose: bool = False
     undirected: bool = False
     side_information: bool = False
     keep_diagonal: bool = False
     users: int | None = None
 
 
+class _Role(NamedTuple):
+    meaning: str  # of a 1 in row {0}, column {1}
+    transmitters_across: bool
+
+
+_LINKS = _Role("receiver {} hears transmitter {}", True)
+_SIDE_INFORMATION = _Role("receiver {} knows message {}", True)
+_SHARING = _Role("transmitter {} holds message {}", False)
+
+
 def read_links(path: Path, reading: Reading) -> tuple[Bools, list[str]]:
     """The matrix, and a note on each thing that was assumed or done on the way."""
-    verb = (
-        "receiver {} knows message {}"
-        if reading.side_information
-        else "receiver {} hears transmitter {}"
-    )
-    shape = (reading.users, reading.users) if reading.users else None
-    return _read(path, reading, verb, shape)
+    role = _SIDE_INFORMATION if reading.side_information else _LINKS
+    return _read(path, reading, role, (reading.users, reading.users) if reading.users else None)
 
 
 def read_sharing(path: Path, reading: Reading, links: Bools) -> tuple[Bools, list[str]]:
-    return _read(path, reading, "transmitter {} holds message {}", (links.shape[1], len(links)))
+    return _read(path, reading, _SHARING, (links.shape[1], len(links)))
 
 
 def _read(
-    path: Path, reading: Reading, meaning: str, shape: tuple[int, int] | None
+    path: Path, reading: Reading, role: _Role, shape: tuple[int, int] | None
 ) -> tuple[Bools, list[str]]:
     notes: list[str] = []
+    order = -1 if reading.transpose else 1
     with located(path):
         table, users = _table(path, reading.variable, notes)
         if users is not None:
             shape = shape or (users, users)
             if not users or shape != (users, users):
                 raise InputError(f"announces {users} users, but {max(*shape, 1)} are needed")
-        if users is not None or _is_edge_list(path, table, reading):
-            matrix = edge_matrix(table, shape)
+        if listed := users is not None or _is_edge_list(path, table, reading):
+            if not reading.transpose:
+                labels.check_edge_header(table)
+            as_listed = (shape[1], shape[0]) if shape and reading.transpose else shape
+            matrix = edge_matrix(table, as_listed, reading.threshold)
             direction = "undirected" if reading.undirected else "directed (see option undirected)"
             form = "an edge list" if users is None else "a DIMACS file"
-            notes.append(f"read as {form}, {direction}: `a b` means {meaning.format('b', 'a')}")
+            meaning = role.meaning.format(*"ba"[::order])
+            notes.append(f"read as {form}, {direction}: `a b` means {meaning}")
             if shape is None:
                 notes.append("users above the highest number are not in it (see option users)")
-            implied = True
         else:
-            matrix = _binary(table, reading.threshold)
-            notes.append(f"read as a table: row i, column j means {meaning.format('i', 'j')}")
-            if shape and matrix.shape != shape:
-                raise InputError(
-                    f"has {len(matrix)} rows and {matrix.shape[1]} columns, "
-                    f"but {shape[0]} and {shape[1]} are needed"
-                )
-            implied = not matrix.diagonal().any()
-        return _completed(matrix, reading, implied, notes), [f"{path}: {n}" for n in notes]
+            labels.check_orientation(table, role.transmitters_across != reading.transpose)
+            labels.check_order(table)
+            matrix, meaning = _binary(table, reading.threshold), role.meaning.format(*"ij"[::order])
+            notes.append(f"read as a table: row i, column j means {meaning}")
+        matrix = matrix.T if reading.transpose else matrix
+        if shape and matrix.shape != shape:
+            raise InputError(
+                f"has {len(matrix)} rows and {matrix.shape[1]} columns, "
+                f"but {shape[0]} and {shape[1]} are needed"
+            )
+        matrix = _completed(matrix, reading, listed or not matrix.diagonal().any(), notes)
+    return matrix, [f"{path}: {note}" for note in notes]
 
 
 def _completed(matrix: Bools, reading: Reading, implied: bool, notes: list[str]) -> Bools:
@@ -97,7 +112,7 @@ def _table(path: Path, variable: str | None, notes: list[str]) -> tuple[Table, i
     """The file's numbers and, for DIMACS, its number of users. Content decides, not the name."""
     data = read_bytes(path, limits.FILE_BYTES)
     if matfiles.is_mat(data, path):
-        name = _choose(matfiles.numeric_variables(data), variable, notes)
+        name = _choose(matfiles.variables(data), variable, notes)
         array = matfiles.read_variables(data, [name])[name]
     elif data.startswith(b"PK\3\4"):
         arrays = read_npz(data, limits.FILE_BYTES)
@@ -121,7 +136,7 @@ def _text_table(text: str, variable: str | None, notes: list[str]) -> tuple[Tabl
     if re.findall(r"^# type: (?:bool )?(.*)", text, re.MULTILINE) not in ([], ["matrix"]):
         raise InputError("is Octave's text format with more than a plain matrix; save it with -v7")
     lines = content_lines(text)
-    if dimacs := parse_dimacs(lines):
+    if dimacs := parse_dimacs(lines, notes):
         return dimacs
     if tables := parse_literals(lines):
         shapes = {name: table.values.shape for name, table in tables.items()}
@@ -130,18 +145,17 @@ def _text_table(text: str, variable: str | None, notes: list[str]) -> tuple[Tabl
 
 
 def _choose(shapes: Mapping[str, tuple[int, ...]], wanted: str | None, notes: list[str]) -> str:
-    if wanted is not None:
-        if wanted not in shapes:
-            raise InputError(f"has no matrix called {shown(wanted)} ({suggestion(wanted, shapes)})")
-        return wanted
-    matrices = [name for name, shape in shapes.items() if max(shape, default=1) > 1] or list(shapes)
-    if not matrices:
+    """Beside single numbers, a file's one variable is taken without asking."""
+    if wanted is not None and wanted not in shapes:
+        raise InputError(f"has no matrix called {shown(wanted)} ({suggestion(wanted, shapes)})")
+    candidates = [name for name, shape in shapes.items() if shape not in ((), (1, 1))] or [*shapes]
+    if not candidates:
         raise InputError("holds no numeric matrix; save one as a variable of its own")
-    if len(matrices) > 1:
-        raise InputError(f"holds {', '.join(matrices)}; say which with the option variable")
+    if wanted is None and len(candidates) > 1:
+        raise InputError(f"holds {', '.join(candidates)}; say which with the option variable")
     if len(shapes) > 1:
-        notes.append(f"took {matrices[0]}, its only matrix")
-    return matrices[0]
+        notes.append(f"took the variable {wanted or candidates[0]}")
+    return wanted or candidates[0]
 
 
 def _is_edge_list(path: Path, table: Table, reading: Reading) -> bool:
@@ -149,7 +163,7 @@ def _is_edge_list(path: Path, table: Table, reading: Reading) -> bool:
         return reading.format == "edges"
     if path.suffix.lower() in (".edges", ".edgelist"):
         return True
-    return table.values.shape[1] == 2 and reading.threshold is None and looks_like_edges(table)
+    return looks_like_edges(table, reading.threshold is not None)
 
 
 def _binary(table: Table, threshold: float | None) -> Bools:

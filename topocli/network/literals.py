@@ -7,11 +7,19 @@ from topocli.errors import InputError, shown
 from topocli.network.tables import Line, Row, Table, numbers
 
 _OPENING = re.compile(
-    r"(?:^|(?<=;))[ \t]*(?:>+[ \t]*)?(?:(?P<name>\w+)[ \t]*=\s*)?"
+    r"(?:^|(?<=;))[ \t]*(?:>+[ \t]*)?(?:(?P<name>[\w.]+)[ \t]*=\s*)?"
     r"(?:(?:logical|double|sparse|(?:np\.|numpy\.)?array)\([ \t]*)?"
     r"\[(?=[\s\[]*(?:[-+.0-9]|true|false))",
     re.MULTILINE | re.IGNORECASE,
 )
+_ENDING = re.compile(
+    r"(?P<inner>\.?')?(?:,\s*dtype=[\w.]+)?[ \t]*\)?(?P<outer>'|\.T)?[ \t]*(?:;|$)", re.MULTILINE
+)
+# Beside the matrices, a number or a size may be given a name. Any other assignment is code.
+_HARMLESS = re.compile(
+    r"([\w.]+) *= *(?:-?[\d.]+(?:e-?\d+)?(?![\d.]| *[-+*/:^])|(?:size|length|numel|len)\()"
+)
+_CODE = re.compile(r"=|(?:^|;)[ \t]*[-+.0-9][-+.0-9 \t,;\]]*$")
 
 
 def parse_literals(lines: list[Line]) -> dict[str, Table]:
@@ -22,9 +30,7 @@ def parse_literals(lines: list[Line]) -> dict[str, Table]:
         _refuse_code(text, position, opening.start(), lines, tables)
         close = _closing_bracket(text, opening.end(), lines[first].number)
         table = _rows(text[opening.end() : close], lines[first:])
-        ending = re.compile(r"(\.?'|\.T\b)?[ \t]*\)?[ \t]*(;|$)", re.MULTILINE).match(
-            text, close + 1
-        )
+        ending = _ENDING.match(text, close + 1)
         if not ending:
             line = lines[text.count("\n", 0, close)]
             raise InputError(
@@ -35,7 +41,8 @@ def parse_literals(lines: list[Line]) -> dict[str, Table]:
         if name in tables:
             raise InputError(f"line {lines[first].number} sets {name} again; keep one of the two")
         limits.MATRICES.check(len(tables) + 1, "matrices in one file")
-        tables[name], position = Table(table.values.T) if ending[1] else table, ending.end()
+        transposed = bool(ending["inner"]) != bool(ending["outer"])
+        tables[name], position = Table(table.values.T) if transposed else table, ending.end()
     if tables:
         _refuse_code(text, position, len(text), lines, tables)
     return tables
@@ -44,15 +51,14 @@ def parse_literals(lines: list[Line]) -> dict[str, Table]:
 def _refuse_code(
     text: str, start: int, stop: int, lines: list[Line], tables: dict[str, Table]
 ) -> None:
-    """Between matrices may stand titles and other statements, but no data and no later change."""
-    names = "|".join(map(re.escape, tables)) or "(?!)"
-    pattern = rf"(?:^|;)[ \t]*(?:(?:{names})\b[^;\n]*=|[-+.0-9][-+.0-9 \t,;\]]*$)"
-    if code := re.search(pattern, text[start:stop], re.MULTILINE):
-        line = lines[text.count("\n", 0, start + code.start())]
-        raise InputError(
-            f"line {line.number}: {shown(line.text)} would change the matrix, and files are never "
-            "run; write out the final matrix in one pair of brackets"
-        )
+    """Between matrices may stand titles, but no data and nothing that computes."""
+    first = text.count("\n", 0, start)
+    for line, part in zip(lines[first:], text[start:stop].split("\n"), strict=False):
+        if _CODE.search(_HARMLESS.sub(lambda found: "=" if found[1] in tables else "_", part)):
+            raise InputError(
+                f"line {line.number}: {shown(line.text)} could change the matrix, and files are "
+                "never run; write out the final matrix alone, in one pair of brackets"
+            )
 
 
 def _closing_bracket(text: str, start: int, line: int) -> int:
@@ -67,6 +73,8 @@ def _closing_bracket(text: str, start: int, line: int) -> int:
 def _rows(body: str, lines: list[Line]) -> Table:
     """MATLAB ends a row with ; or a new line, unless ... continues it. Python ends it with ]."""
     nested, rows, cells = "[" in body, list[Row](), list[str]()
+    if nested and ";" in body and re.search(r"\][\s,]*\[", body):
+        raise InputError(f"line {lines[0].number} joins blocks; write out the matrix itself")
     for line, text in zip(lines, body.split("\n"), strict=False):
         text, continued, _ = (text, "", "") if nested else text.partition("...")
         limits.TEXT_LINES.check(text.count("]" if nested else ";"), "rows")

@@ -16,7 +16,13 @@ from topocli.errors import InputError, shown
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 
 # A spreadsheet's #N/A or #DIV/0! is a broken entry: as a comment it would take its row with it.
-_COMMENT = re.compile(r"(?:^|(?<=[\s;\]]))(?:%|#(?!N/A|[A-Z/0]+[!?]))|^\s*//")
+_COMMENT = re.compile(
+    r"(?:^|(?<=[\s;\]]))(?:%|#(?!N/A|[A-Z/0]+[!?]|\d))|(?<=\d)%(?= *[a-zA-Z])|^\s*//"
+)
+
+_BLOCK_COMMENT = re.compile(
+    r"^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE | re.DOTALL
+)
 
 
 class Line(NamedTuple):
@@ -33,6 +39,7 @@ class Table(NamedTuple):
     values: Floats
     lines: Sequence[int] = ()  # where each row stands, if it came from text
     header: Sequence[str] = ()
+    labels: Sequence[str] = ()
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
@@ -41,6 +48,7 @@ class Table(NamedTuple):
 def content_lines(text: str) -> list[Line]:
     """The lines that hold more than blanks, separators and comments."""
     limits.TEXT_LINES.check(text.count("\n"), "lines in the file")
+    text = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text)
     bare = (_COMMENT.split(line, maxsplit=1)[0] for line in text.split("\n"))
     lines = [Line(n, line.strip(" ")) for n, line in enumerate(bare, 1) if line.strip(' \t,;"')]
     if not lines:
@@ -60,15 +68,19 @@ def parse_table(lines: list[Line], notes: list[str]) -> Table:
     headings, rows = rows[:first], _without_empty_columns(rows[first:])
     if _is_numbered_header(rows):
         headings, rows = [*headings, rows[0]], rows[1:]
+    for line, cells in headings:
+        if cells[-1].endswith("*"):
+            raise InputError(f"line {line} is a scale factor; export the matrix with writematrix")
     if headings:
         notes.append(f"took line {', '.join(str(row.line) for row in headings[:9])} as a heading")
     header = headings[-1].cells if headings else []
     if len(header) > width > 1 and lines[-1].text[-1] == _separator(lines[-1].text):
         raise InputError(f"the column {shown(header[-1])} has no entries; fill it in, or delete it")
-    if _has_labels(rows, header):
+    labels = [row.cells[0] for row in rows] if _has_labels(rows, header) else []
+    if labels:
         notes.append("took the first column as row labels")
         rows = [Row(line, cells[1:]) for line, cells in rows]
-    return numbers(rows)._replace(header=header)
+    return numbers(rows)._replace(header=header, labels=labels)
 
 
 def numbers(rows: list[Row]) -> Table:
@@ -82,7 +94,7 @@ def numbers(rows: list[Row]) -> Table:
         if len(cells) != width:
             raise InputError(
                 f"line {line} has {len(cells)} entries, but line {rows[0].line} has {width}; "
-                "give every row the same length, and start any remark with #"
+                "fill every row to the same length with 0, and start any remark with #"
             )
     values = np.array([[_number(cell) for cell in cells] for _, cells in rows])
     if np.isnan(values).any():
@@ -161,6 +173,8 @@ def _is_numbered_header(rows: list[Row]) -> bool:
     if len(rows) < 2:
         return False
     top, below = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    if len(top) > 2 and top[0] in ("", "0") and top[1:] == below and not {*below} <= {"0", "1"}:
+        return True
     if not _is_number(top[0]):
         return _counts_up(top[1:]) and (not top[0] or _counts_up(below) or len(top) > 3)
     if len(top) + 1 == len(rows[1].cells):
@@ -172,6 +186,8 @@ def _is_numbered_header(rows: list[Row]) -> bool:
 def _has_labels(rows: list[Row], header: list[str]) -> bool:
     column, width = [row.cells[0] for row in rows], len(rows[0].cells)
     if width > 1 and all(cell and not _is_number(cell) for cell in column):
+        return True
+    if width > 2 and list(header[1:]) == column:
         return True
     corner = len(header) == width - 1 or (len(header) == width and not header[0])
     square = width == len(rows) + 1 and _number(column[-1]) > 1

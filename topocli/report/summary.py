@@ -74,7 +74,8 @@ def describe(key: Key, names: Iterable[str]) -> str:
 def _summary(key: Key, rows: Results, exact: Results | None, sweeps_p: bool) -> Summary:
     ranks, streams = rows["rank"].astype(float), float(rows["dof"][0] * rows["rank"][0])
     mean, low, high = _interval(ranks)
-    dof = Estimate(streams / mean, streams / high, streams / float(np.maximum(low, 1)))
+    low = float(np.maximum(low, max(map(int, key.d_k.split(",")))))  # no rank is below d_k
+    dof = Estimate(streams / mean, streams / high, max(streams / low, streams / mean))
     if rows.experiment == "dof" and (paper := published(rows, key, None, sweeps_p)):
         dof = dof._replace(published=paper.value, agrees=paper.agrees_with_ranks(ranks))
     rates = {}
@@ -100,10 +101,10 @@ def _proved(rows: Results) -> Bools:
 
 
 def _interval(sample: Floats) -> tuple[float, float, float]:
-    """The mean and its 95 % Student interval."""
+    """The mean of a quantity that is never negative, and its 95 % Student interval."""
     n, mean = len(sample), float(sample.mean())
     half = float(stdtrit(n - 1, 0.975) * sample.std(ddof=1) / np.sqrt(n)) if n > 1 else np.nan
-    return mean, mean - half, mean + half
+    return mean, float(np.maximum(mean - half, 0)), mean + half
 
 
 def _order(key: Key) -> tuple[object, ...]:

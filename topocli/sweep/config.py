@@ -8,10 +8,25 @@ from pydantic import BeforeValidator, Field, model_validator
 from topocli import limits
 from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name
 from topocli.errors import InputError, shown
-from topocli.fields import Count, KeyProblem, Natural, Positive, Section, one_of, real, sweep, whole
+from topocli.fields import (
+    Count,
+    KeyProblem,
+    Natural,
+    Section,
+    Tolerance,
+    one_of,
+    real,
+    sweep,
+    whole,
+)
 
 # Each topology's own key, which is also its column in the result file.
 TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}
+
+_HOMES = {key: f"topology: {name}" for name, key in TOPOLOGY_KEYS.items()} | {
+    "power_db": "experiment: sum_rate",
+    "rank": "experiment: convergence",
+}
 
 
 def _streams(value: object) -> str:
@@ -24,7 +39,15 @@ def _streams(value: object) -> str:
     return ",".join(str(count(each)) for each in (value if isinstance(value, list) else [value]))
 
 
-Streams = Annotated[tuple[str, ...], sweep(_streams)]
+def _without_repeats(value: object) -> object:
+    """Nobody sweeps over one count twice: such a list was meant to give one count per user."""
+    flat = isinstance(value, list) and all(isinstance(each, str) for each in value)
+    if isinstance(value, list) and flat and len(set(value)) < len(value):
+        raise InputError(f"repeats a value; for one count per user write [[{', '.join(value)}]]")
+    return value
+
+
+Streams = Annotated[tuple[str, ...], sweep(_streams), BeforeValidator(_without_repeats)]
 Probabilities = Annotated[tuple[float, ...], sweep(real(0, 1))]
 
 
@@ -33,6 +56,7 @@ class MatrixFile(Section):
     format: Annotated[str, BeforeValidator(one_of("table", "edges"))] | None = None
     variable: str | None = None
     threshold: Annotated[float, BeforeValidator(real())] | None = None
+    transpose: bool = False
     undirected: bool = False
     keep_diagonal: bool = False
 
@@ -68,7 +92,7 @@ class Config(Section):
     algorithm: Annotated[tuple[str, ...], sweep(known_name)]
     trials: Count = 1
     seed: Natural = 0
-    tolerance: Positive = DEFAULT_TOLERANCE
+    tolerance: Tolerance = DEFAULT_TOLERANCE
     options: dict[str, Any] = Field(default_factory=dict)
     power_db: Annotated[tuple[float, ...], sweep(real(-200, 200))] = ()
     rank: Annotated[int, BeforeValidator(whole(1, limits.STREAMS))] | None = None
@@ -105,6 +129,11 @@ class Config(Section):
 
     def _require(self, needed: set[str], foreign: set[str], reason: str) -> None:
         for key in sorted(foreign & self.model_fields_set):
-            raise KeyProblem((key,), f"has no meaning with {reason}; remove it")
+            remedy = (
+                f"set {_HOMES[key]}, or remove it"
+                if key in _HOMES and not self.networks
+                else "remove it"
+            )
+            raise KeyProblem((key,), f"has no meaning with {reason}; {remedy}")
         for key in sorted(needed - self.model_fields_set):
             raise KeyProblem((key,), f"is missing; {reason} needs it")

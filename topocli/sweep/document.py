@@ -86,7 +86,11 @@ class _Builder:
         except yaml.MarkedYAMLError as error:
             if "nesting depth" in str(error.problem):  # libyaml reads ahead, and stops at 1000
                 limits.CONFIG_DEPTH.check(1000, f"{self._at(error.problem_mark)}: nesting")
-            hint = "indent with spaces, not tabs" if "\t" in text else "check indents and brackets"
+            hint = (
+                "indent with spaces, not tabs"
+                if "\t" in text
+                else "check indents and brackets, a space after each colon, and # for comments"
+            )
             raise InputError(
                 f"{self._at(error.problem_mark)}: not valid YAML ({error.problem}); {hint}"
             ) from None

@@ -60,6 +60,8 @@ def _written_out(rows: list[Any], name: str) -> Bools:
         if all(isinstance(row, str) for row in rows) and any(";" in row for row in rows):
             table = parse_literals([Line(1, f"[{','.join(rows)}]")]).get("ans")
             return binary_matrix(table.values if table else [], "the matrix")
+        if len(rows) == 1 and isinstance(rows[0], str) and " " in rows[0]:
+            raise InputError("YAML has joined its lines into one row; end each row with ;")
         if rows and all(isinstance(row, list) and row for row in rows):
             cells = [Row(i, [str(cell) for cell in row]) for i, row in enumerate(rows, 1)]
             return binary_matrix(numbers(cells).values, "the matrix")

@@ -1,0 +1,39 @@
+"""Refusing a table whose own labels say that it would be read wrongly."""
+
+import re
+
+from topocli.errors import InputError, shown
+from topocli.network.tables import Table
+
+_RECEIVER = re.compile(r"(rx|receiver|target|to|dst|destination)(?![a-z])", re.IGNORECASE)
+_TRANSMITTER = re.compile(r"(tx|transmitter)(?![a-z])", re.IGNORECASE)
+
+
+def check_edge_header(table: Table) -> None:
+    names = table.header[-table.values.shape[1] :]
+    if len(names) > 1 and _RECEIVER.match(names[0]):
+        raise InputError(
+            f"its first column is headed {shown(names[0])}, but an edge names the sender first; "
+            "set the option transpose"
+        )
+
+
+def check_orientation(table: Table, transmitters_across: bool) -> None:
+    across, down = table.header[-table.values.shape[1] :], table.labels
+    for names, are_transmitters in ((across, transmitters_across), (down, not transmitters_across)):
+        wrong = _RECEIVER if are_transmitters else _TRANSMITTER
+        if len(names) > 1 and all(map(wrong.match, names)):
+            raise InputError(
+                f"by its label {shown(names[0])}, its rows and columns are the other way round; "
+                "switch the option transpose"
+            )
+
+
+def check_order(table: Table) -> None:
+    """Row i and column i belong to one user, so the same names must come in the same order."""
+    across, down = (
+        [re.sub(r"^\D+(?=\d)", "", name) for name in names]
+        for names in (table.header[-table.values.shape[1] :], table.labels)
+    )
+    if across != down and sorted(across) == sorted(down):
+        raise InputError("its rows and columns name the users in different orders; sort both alike")
