@@ -14,7 +14,7 @@ reproduce: install
 		--set options.rcg.max_iterations=5000 --set options.altmin.max_rounds=8
 	$(TOPOCLI) run configs/examples.yaml --out $(QUICK)
 	$(TOPOCLI) run configs/fig_dof_q.yaml --out $(QUICK) --trials 12
-	$(TOPOCLI) run configs/fig_dof_p.yaml --out $(QUICK) --trials 3
+	$(TOPOCLI) run configs/fig_dof_p.yaml --out $(QUICK) --trials 5
 	$(TOPOCLI) run configs/fig_sum_rate.yaml --out $(QUICK) --trials 25
 	$(TOPOCLI) plot $(QUICK)
 	$(TOPOCLI) report $(QUICK) --check

@@ -67,10 +67,10 @@ def two_workers() -> None:
     sweep = ["run", CONFIGS / "fig_dof_q.yaml", "--set", "algorithm=[altmin, rcg, rtr]"]
     command(*sweep, "--trials", 1, "--set", "K=3", "--out", "compiled")
     one, two = (
-        command(*sweep, "--trials", 15, "--jobs", n, "--out", f"jobs{n}")[0] for n in (1, 2)
+        command(*sweep, "--trials", 12, "--jobs", n, "--out", f"jobs{n}")[0] for n in (1, 2)
     )
     show(
-        "Fig. 7(a), 15 trials", ["one worker s", "two workers s", "ratio"], [[one, two, one / two]]
+        "Fig. 7(a), 12 trials", ["one worker s", "two workers s", "ratio"], [[one, two, one / two]]
     )
 
 

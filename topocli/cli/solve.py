@@ -119,49 +119,54 @@ def solve(
     from topocli.algorithms.streams import search_streams, without_cooperation
     from topocli.cli import wording
     from topocli.network.model import Network
-    from topocli.scheme.files import save_scheme
 
     if streams and max_streams:
         raise InputError("give --streams or --max-streams, not both")
     inputs = [path, Path(given["sharing"])]
     _check_target(out, "--out", (".npz", ".mat"), inputs)
     _check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
-
-    def say(*lines: str) -> None:
-        click.echo("\n".join(lines), err=as_json)
-
     network, notes = _read_network(path, streams or str(max_streams or 1), given)
-    say(*notes, wording.network_words(network))
-    solver, extra = _solver(algorithm, given), dict[str, Any]()
+    click.echo("\n".join([*notes, wording.network_words(network)]), err=as_json)
+
+    solver, lines, extra = _solver(algorithm, given), list[str](), dict[str, Any]()
     if max_streams:
         search, plain = search_streams(network, max_streams, solver), without_cooperation(network)
         same = plain and (plain.sharing == network.sharing).all()
         alone = search if same else search_streams(plain, max_streams, solver) if plain else None
-        say(*wording.search_words(search, alone, algorithm))
         network, solution = Network(network.links, network.sharing, search.streams), search.best
+        lines = wording.search_words(search, alone, algorithm)
         extra = {
             "streams": search.streams,
-            "dof_without_sharing": float(alone.best.dof) if alone else None,
+            "dof_without_sharing": alone.best.dof if alone else None,
         }
     else:
         solution = solver(network)
+    lines += wording.solution_words(network, solution, algorithm)
+    if solution.verified and not as_json:
+        lines += wording.scheme_words(network, solution.scheme)
 
-    say(*wording.solution_words(network, solution, algorithm))
-    if as_json:
-        keys = ("rank", "dof", "lower_bound", "optimal", "verified")
-        click.echo(json.dumps({key: getattr(solution, key) for key in keys} | extra, default=float))
-    elif solution.verified and (lines := wording.scheme_words(network, solution.scheme)):
-        say(*lines)
+    try:  # the files first, in case the reader of the output has gone; the answer in any case
+        _write_files(network, solution, wording.status_words(solution, algorithm), out, draw)
+    finally:
+        click.echo("\n".join(lines), err=as_json)
+        if as_json:
+            keys = ("rank", "dof", "lower_bound", "optimal", "verified")
+            click.echo(json.dumps({k: getattr(solution, k) for k in keys} | extra, default=float))
+
+
+def _write_files(
+    network: "Network", solution: "Solution", status: str, out: Path | None, draw: Path | None
+) -> None:
     if out:
+        from topocli.scheme.files import save_scheme
+
         save_scheme(out, network, solution.scheme)
         click.echo(f"wrote {out}", err=True)
     if draw:
         from topocli.figures.network import draw_network
 
-        status = wording.status_words(solution, algorithm)
-        draw_network(
-            network, solution.scheme, f"Rank {solution.rank}, DoF {solution.dof}: {status}", draw
-        )
+        title = f"Rank {solution.rank}, DoF {solution.dof}: {status}"
+        draw_network(network, solution.scheme, title, draw)
         click.echo(f"wrote {draw}", err=True)
 
 
