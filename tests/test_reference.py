@@ -1,0 +1,67 @@
+"""The committed results belong to today's configs and today's code."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from commands import ROOT, topocli
+
+from topocli.sweep.loading import load_plan
+from topocli.sweep.provenance import provenance
+from topocli.sweep.results import read_results
+from topocli.sweep.trial import run_task
+
+REFERENCE = ROOT / "results" / "reference"
+
+
+def stored_and_tasks(name):
+    results = read_results(REFERENCE / f"{name}.npz")
+    row_of = {key: row for row, key in enumerate(results.keys())}
+    tasks = load_plan(ROOT / "configs" / f"{name}.yaml", [("trials=1", "")]).tasks()
+    return results, [(task, row_of[task.key]) for task in tasks]
+
+
+@pytest.mark.parametrize(
+    "name", ["fig_convergence", "fig_dof_p", "fig_dof_q", "fig_sum_rate", "examples"]
+)
+def test_it_is_complete(name):
+    config = ROOT / "configs" / f"{name}.yaml"
+    assert ", 0 left" in topocli("run", config, "--out", REFERENCE, "--dry-run").stdout
+
+
+def test_every_published_point_agrees_as_its_report_says(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    report = topocli("report", "results/reference", "--check").stdout
+    assert "57 of 57 published points agree" in report
+    assert report == (REFERENCE / "report.txt").read_text()
+
+
+@pytest.mark.parametrize("name", ["fig_dof_q", "fig_sum_rate"])
+def test_stored_rows_come_out_again(name):
+    results, tasks = stored_and_tasks(name)
+    # On other processors or libraries rounding differs, and long solves drift apart.
+    same_arithmetic = all(results.meta[key] == value for key, value in provenance().items())
+    moved = 0
+    for task, stored in (each for each in tasks if each[0].key.q in (0, 1)):
+        row = run_task(task)
+        moved += row["rank"] != results["rank"][stored]
+        assert row["lower_bound"] == results["lower_bound"][stored]
+        if same_arithmetic:
+            assert row["iterations"] == results["iterations"][stored]
+            for column in row.keys() & {"rank", "residual", "sum_rate"}:
+                assert row[column] == pytest.approx(results[column][stored], rel=1e-6, abs=1e-12)
+    assert moved <= 1
+
+
+def test_the_first_iterations_come_out_again_on_any_machine():
+    results, tasks = stored_and_tasks("fig_convergence")
+    for task, stored in tasks:
+        short = (
+            {"max_rounds": 1, "max_steps": 6}
+            if task.key.algorithm == "altmin"
+            else {"max_iterations": 6}
+        )
+        method = dataclasses.replace(task.method, options=task.method.options | short)
+        row = run_task(task._replace(method=method))
+        for name in ("trace_cost", "trace_leakage"):
+            np.testing.assert_allclose(row[name][:7], results[name][stored][:7], rtol=1e-6)
