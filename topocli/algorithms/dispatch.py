@@ -13,7 +13,6 @@ from topocli.algorithms.outcome import Outcome
 from topocli.algorithms.registry import BUILT_IN, Method
 from topocli.errors import InputError, RunError
 from topocli.network.model import Network
-from topocli.scheme.check import residual
 from topocli.scheme.model import Scheme, require_fit
 
 
@@ -64,7 +63,6 @@ def _exact(
     return Outcome(
         scheme,
         status,
-        residual(network, scheme),
         seconds,
         lower_bound=bound.rank,
         proof=bound.proof,
@@ -85,4 +83,4 @@ def _plug_in(network: Network, method: Method, rng: np.random.Generator) -> Outc
         require_fit(network, scheme)
     except (Exception, SystemExit) as error:
         raise RunError(f"{method.name} failed: {type(error).__name__}: {error}") from error
-    return Outcome(scheme, "returned", residual(network, scheme), seconds)
+    return Outcome(scheme, "returned", seconds)

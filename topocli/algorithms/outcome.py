@@ -10,8 +10,8 @@ from topocli.scheme.model import Scheme
 class Outcome:
     scheme: Scheme
     status: str
-    residual: float
     seconds: float
+    residual: float | None = None  # the solver's own, if it has one
     iterations: int = 0
     hessian_products: int = 0
     lower_bound: int = 0

@@ -16,7 +16,6 @@ from topocli.lowrank.progress import Solver
 from topocli.lowrank.rcg import ConjugateGradients
 from topocli.lowrank.rtr import TrustRegions
 from topocli.network.model import Network
-from topocli.scheme.check import residual
 from topocli.scheme.model import Scheme, split_factors
 from topocli.scheme.rates import leakage_meter
 
@@ -52,7 +51,7 @@ def nuclear(network: Network) -> Outcome:
     began, A = time.thread_time(), build_operator(network)
     Y = nuclear_norm_solution(A)
     seconds, scheme = time.thread_time() - began, _transceivers(A, Y)
-    return Outcome(scheme, "converged", residual(network, scheme), seconds)
+    return Outcome(scheme, "converged", seconds)
 
 
 def _configured(method: Method) -> tuple[Solver, float]:

@@ -12,6 +12,7 @@ from topocli.algorithms.solution import judge
 from topocli.errors import RunError
 from topocli.network.generators import TOPOLOGIES, Purpose, bernoulli_matrix, trial_generator
 from topocli.network.model import Network
+from topocli.scheme.check import residual
 from topocli.scheme.rates import path_loss_channel, rayleigh_channel, sum_rate
 from topocli.sweep.config import TOPOLOGY_KEYS
 from topocli.sweep.plan import Task, parse_streams
@@ -48,6 +49,8 @@ def run_task(task: Task) -> Row:
         row[name] = getattr(solution, name)
     for name in ("status", "residual", "seconds", "iterations", "hessian_products"):
         row[name] = getattr(outcome, name)
+    if outcome.residual is None:
+        row["residual"] = residual(network, outcome.scheme)
     if task.power_db:
         channel = path_loss_channel(network, rng(Purpose.CHANNEL))
         row["sum_rate"] = sum_rate(network, outcome.scheme, channel, task.power_db).tolist()
