@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -54,6 +55,17 @@ class KeyProblem(InputError):
 
     def sentence(self) -> str:
         return f"{'.'.join(key for key in self.place if isinstance(key, str))} {self}".strip()
+
+
+@contextmanager
+def blaming(place: Place, prefix: str) -> Iterator[None]:
+    """Lay any InputError that has no place yet at this one."""
+    try:
+        yield
+    except KeyProblem:
+        raise
+    except InputError as error:
+        raise KeyProblem(place, f"{prefix}{error}") from None
 
 
 def number(value: object, whole: bool = False) -> Decimal:

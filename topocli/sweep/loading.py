@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from topocli.algorithms.registry import Method, known_name, resolve
 from topocli.errors import InputError
-from topocli.fields import KeyProblem
+from topocli.fields import KeyProblem, blaming
 from topocli.sweep.config import Config
 from topocli.sweep.document import read_document
 
@@ -37,12 +37,8 @@ def load_plan(path: Path, overrides: Sequence[tuple[str, str]] = ()) -> "Plan":
 def _methods(config: Config) -> list[Method]:
     methods = {}
     for name in dict.fromkeys([*config.algorithm, *config.options]):
-        try:
+        place = ("algorithm",) if name in config.algorithm else ("options", name)
+        with blaming(place, "cannot be used: "):
             options = config.options.get(name, {})
             methods[name] = resolve(known_name(name), options, config.tolerance)
-        except KeyProblem:
-            raise
-        except InputError as error:
-            place = ("algorithm",) if name in config.algorithm else ("options", name)
-            raise KeyProblem(place, f"cannot be used: {error}") from None
     return [methods[name] for name in config.algorithm]

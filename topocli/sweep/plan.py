@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 from topocli.algorithms.dispatch import check_memory, check_network_memory
 from topocli.algorithms.registry import Method
 from topocli.errors import InputError
-from topocli.fields import KeyProblem, Place
+from topocli.fields import KeyProblem, blaming
 from topocli.network.generators import TOPOLOGIES
 from topocli.network.model import Network, stream_counts
 from topocli.sweep.config import TOPOLOGY_KEYS, Config
@@ -87,7 +86,7 @@ def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
     given: dict[tuple[str, str], Network] = {}
     notes: list[str] = []
     for position, entry in enumerate(config.networks or []):
-        with _blaming(("networks", position), f"entry {position + 1}: "):
+        with blaming(("networks", position), f"entry {position + 1}: "):
             name, single, more = load_given(entry, position, folder)
             if any(name == other for other, _ in given):
                 raise InputError(f"the name {name} is taken; give each network its own")
@@ -106,13 +105,13 @@ def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
 def _check_generated(config: Config) -> None:
     """The smallest and the largest networks of the grid decide."""
     for K, d_k in product({min(config.K), max(config.K)}, config.d_k):
-        with _blaming(("d_k",), f"does not fit K = {K}: "):
+        with blaming(("d_k",), f"does not fit K = {K}: "):
             m = int(stream_counts(parse_streams(d_k), K).sum())
         _check_rank(config.rank, m)
         density = TOPOLOGIES[config.topology].density(K, max(getattr(config, config.parameter)))
         rows = m / K * (1 + (K - 1) * density)
         columns = m * (1 + (K - 1) * density * max(config.q))
-        with _blaming(("K",), f"= {K} is too large for links this dense: "):
+        with blaming(("K",), f"= {K} is too large for links this dense: "):
             for name in config.algorithm:
                 check_memory(name, m, columns, rows * columns, config.rank or 1)
 
@@ -120,16 +119,6 @@ def _check_generated(config: Config) -> None:
 def _check_rank(rank: int | None, m: int) -> None:
     if rank and rank > m:
         raise KeyProblem(("rank",), f"must be at most the number of streams, {m}, got {rank}")
-
-
-@contextmanager
-def _blaming(place: Place, prefix: str) -> Iterator[None]:
-    try:
-        yield
-    except KeyProblem:
-        raise
-    except InputError as error:
-        raise KeyProblem(place, f"{prefix}{error}") from None
 
 
 def _digest(matrix: Any) -> str:
