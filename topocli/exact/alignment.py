@@ -11,7 +11,7 @@ import numpy as np
 
 from topocli.arrays import Complexes
 from topocli.exact.budget import Attempt
-from topocli.exact.choices import Choices, members, rivals
+from topocli.exact.choices import Choices, distinct_options, members, rivals
 from topocli.exact.design import Design
 from topocli.exact.sat import Clause, Formula
 from topocli.exact.schedule import colouring, colours_in
@@ -71,9 +71,7 @@ def _mark_used(f: Formula, choices: Choices) -> Iterator[Clause]:
 
 
 def _crowded(choices: Choices, rank: int) -> list[int]:
-    return sorted(
-        {option for options in choices for option in options if option.bit_count() > rank}
-    )
+    return [option for option in distinct_options(choices) if option.bit_count() > rank]
 
 
 def _design(colours: list[int], rank: int, rng: np.random.Generator) -> Design:

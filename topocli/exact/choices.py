@@ -61,10 +61,14 @@ def rivals(options: list[int]) -> int:
     return union
 
 
+def distinct_options(choices: Choices) -> list[int]:
+    return sorted({option for options in choices for option in options})
+
+
 def option_sets(choices: Choices) -> tuple[list[int], list[int]]:
     """For each stream, the options that it has and the options that it is in, as sets."""
-    distinct = dict.fromkeys(option for options in choices for option in options)
-    number, inside = {option: i for i, option in enumerate(distinct)}, [0] * len(choices)
+    number = {option: i for i, option in enumerate(distinct_options(choices))}
+    inside = [0] * len(choices)
     for option, i in number.items():
         for s in members(option):
             inside[s] |= 1 << i

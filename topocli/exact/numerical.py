@@ -9,7 +9,7 @@ import numpy as np
 
 from topocli.arrays import Floats
 from topocli.exact.budget import Attempt, Work
-from topocli.exact.choices import Choices, members
+from topocli.exact.choices import Choices, distinct_options, members
 from topocli.exact.design import Design
 from topocli.exact.realise import realise
 
@@ -20,7 +20,7 @@ _NOISE = np.concatenate([np.linspace(0.04, 0, 150), np.zeros(150)])  # lets stre
 
 
 def search_numerically(choices: Choices, rank: int, rng: np.random.Generator) -> Attempt[Design]:
-    m, options = len(choices), sorted({option for options in choices for option in options})
+    m, options = len(choices), distinct_options(choices)
     reach = np.zeros((len(options), m))
     for row, option in zip(reach, options, strict=True):
         row[list(members(option))] = 1
