@@ -3,7 +3,7 @@
 import numpy as np
 
 from topocli import Network
-from topocli.report.text import aligned
+from topocli.report.columns import aligned
 from topocli.sweep.provenance import provenance
 from topocli.sweep.results import Key
 from topocli.sweep.trial import generated_network

@@ -23,9 +23,9 @@ from threadpoolctl import threadpool_limits
 
 from topocli.lowrank.growth import fit, random_start
 from topocli.lowrank.operator import Operator, build_operator
-from topocli.lowrank.progress import Status
 from topocli.lowrank.rtr import TrustRegions
 from topocli.lowrank.simd import Emitter
+from topocli.lowrank.solver import Status
 from topocli.lowrank.tcg import TruncatedCG
 
 CASES = [(0.2, 0, 3), (0.2, 1, 3), (0.6, 1, 5)]

@@ -10,9 +10,9 @@ import pytest
 from commands import ROOT, topocli
 
 import topocli as package
-from topocli import limits
 from topocli.algorithms.registry import BUILT_IN
 from topocli.cli import main
+from topocli.core import limits
 from topocli.sweep.config import Config
 from topocli.sweep.results import COLUMNS
 

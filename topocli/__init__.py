@@ -7,8 +7,8 @@ starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from topocli.errors import InputError, RunError
-from topocli.version import __version__
+from topocli.core.errors import InputError, RunError
+from topocli.core.version import __version__
 
 if TYPE_CHECKING:
     from topocli.algorithms.solution import Solution, solve

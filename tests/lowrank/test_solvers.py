@@ -13,9 +13,9 @@ from topocli.lowrank.geometry import diagonalise
 from topocli.lowrank.growth import fit, grow_rank, random_start
 from topocli.lowrank.nuclear import nuclear_norm_solution
 from topocli.lowrank.operator import build_operator
-from topocli.lowrank.progress import Status
 from topocli.lowrank.rcg import ConjugateGradients
 from topocli.lowrank.rtr import TrustRegions
+from topocli.lowrank.solver import Status
 from topocli.lowrank.tcg import TruncatedCG
 
 SOLVERS = {

@@ -80,7 +80,7 @@ def test_killed_interrupted_extended_and_finished_on_dask_equals_one_straight_ru
 def test_a_worker_of_another_version_and_a_lost_scheduler(cluster, start):
     scheduler, address, worker = cluster
     shutil.copytree(ROOT / "topocli", "old/topocli", ignore=shutil.ignore_patterns("__pycache__"))
-    Path("old/topocli/version.py").write_text('__version__ = "0.0.1"')
+    Path("old/topocli/core/version.py").write_text('__version__ = "0.0.1"')
     old = worker(cwd="old")
     process = start("run", write_config(), "--scheduler", address)
     message = process.communicate(timeout=60)[1]

@@ -153,10 +153,25 @@ def test_a_terminal_gets_a_bar_with_the_time_left(start):
 
 def test_compiling_works_where_no_cache_can_be_written(monkeypatch):
     """As with a read-only install and no home folder. Permissions would not stop root."""
-    from topocli.lowrank.jit import compiled
+    from topocli.core.jit import compiled
 
     def read_only(*arguments, **options):
         raise PermissionError
 
-    monkeypatch.setattr(os, "makedirs", read_only)
+    monkeypatch.setattr(Path, "mkdir", read_only)
     assert compiled(lambda x: x + 1)(1) == 2
+
+
+def test_a_read_only_install_gets_a_new_cache_folder_when_any_source_changes(monkeypatch):
+    from topocli.core import jit
+
+    monkeypatch.setattr(jit.AppDirs, "user_cache_dir", str(Path("home").resolve()))
+    monkeypatch.setattr(jit.numba.config, "CACHE_DIR", "")
+    Path("site").mkdir()
+    Path("site/__pycache__").touch()  # a file in the way, since permissions would not stop root
+    folders = []
+    for source in ("old", "new"):
+        Path("site/callee.py").write_text(source)
+        folders.append(Path(jit.cache_folder(Path("site"))))
+    assert folders[0] != folders[1]
+    assert {folder.parent.name for folder in folders} == {"home"}

@@ -7,11 +7,11 @@ from contextlib import redirect_stdout
 
 import numpy as np
 
-from topocli import limits
 from topocli.algorithms import plugins
 from topocli.algorithms.outcome import Outcome
 from topocli.algorithms.registry import BUILT_IN, Method
-from topocli.errors import InputError, RunError
+from topocli.core import limits
+from topocli.core.errors import InputError, RunError
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme, require_fit
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from topocli.arrays import Floats
+from topocli.core.array_types import Floats
 from topocli.scheme.model import Scheme
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from topocli.algorithms.outcome import Outcome
 from topocli.algorithms.registry import Method
-from topocli.arrays import Complexes
+from topocli.core.array_types import Complexes
 from topocli.lowrank.altmin import Alternation
 from topocli.lowrank.growth import Fit, fit, grow_rank, random_start
 from topocli.lowrank.nuclear import nuclear_norm_solution
 from topocli.lowrank.operator import Operator, build_operator
-from topocli.lowrank.progress import Solver
 from topocli.lowrank.rcg import ConjugateGradients
 from topocli.lowrank.rtr import TrustRegions
+from topocli.lowrank.solver import Solver
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme, split_factors
 from topocli.scheme.rates import leakage_meter

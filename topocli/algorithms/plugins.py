@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import create_model
 
-from topocli.errors import InputError
-from topocli.fields import Section
+from topocli.core.errors import InputError
+from topocli.core.values import Section
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint

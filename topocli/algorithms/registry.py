@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from topocli.algorithms import plugins
-from topocli.errors import InputError, shown, suggestion
-from topocli.fields import Count, KeyProblem, Natural, NotNegative, Positive, Section
+from topocli.core.errors import InputError, shown, suggestion
+from topocli.core.values import Count, KeyProblem, Natural, NotNegative, Positive, Section
 
 DEFAULT_TOLERANCE = 1e-3
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from topocli import fields
 from topocli.algorithms.dispatch import run_method
 from topocli.algorithms.outcome import Outcome
 from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name, resolve
-from topocli.errors import InputError, RunError, located
+from topocli.core import values
+from topocli.core.errors import InputError, RunError, located
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
 from topocli.scheme.check import verify
@@ -61,14 +61,14 @@ def solve(
     if not isinstance(network, Network):
         raise InputError(f"solve needs a topocli.Network, got {type(network).__name__}")
     with located("seed"):
-        rng = trial_generator(fields.whole(0)(seed), network.users, 0, Purpose.SOLVER)
+        rng = trial_generator(values.whole(0)(seed), network.users, 0, Purpose.SOLVER)
     with located("tolerance"):
-        tolerance = fields.tolerance(tolerance)
+        tolerance = values.tolerance(tolerance)
     with located("algorithm"):
         name = known_name(algorithm)
     try:
         method = resolve(name, dict(options or {}), tolerance)
-    except fields.KeyProblem as problem:
+    except values.KeyProblem as problem:
         raise InputError(problem.sentence()) from None
     return judge(network, run_method(network, method, rng, progress or (lambda stage: None)))
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from topocli.algorithms.solution import Solution
-from topocli.errors import InputError
+from topocli.core.errors import InputError
 from topocli.network.model import Network
 
 

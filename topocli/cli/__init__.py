@@ -12,8 +12,8 @@ from topocli.cli.results import plot, report
 from topocli.cli.run import run
 from topocli.cli.solve import solve
 from topocli.cli.verify import verify
-from topocli.errors import InputError, RunError
-from topocli.version import __version__
+from topocli.core.errors import InputError, RunError
+from topocli.core.version import __version__
 
 
 class _Terminated(KeyboardInterrupt):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from topocli.atomic import replacing
+from topocli.storage.atomic import replacing
 
 _PACKAGE = Path(__file__).parents[1]
 

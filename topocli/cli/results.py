@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from topocli.atomic import replacing
-from topocli.errors import InputError, suggestion
+from topocli.core.errors import InputError, suggestion
+from topocli.storage.atomic import replacing
 
 if TYPE_CHECKING:
     from topocli.sweep.results import Results

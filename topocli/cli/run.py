@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from topocli.errors import InputError
+from topocli.core.errors import InputError
 
 if TYPE_CHECKING:
     from topocli.sweep.plan import Plan

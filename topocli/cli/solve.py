@@ -7,47 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from topocli.errors import InputError, located
+from topocli.cli.reading import read_given_network, reading_options
+from topocli.core.errors import InputError
 
 if TYPE_CHECKING:
     from topocli.algorithms.solution import Solution
     from topocli.network.model import Network
-
-Command = Callable[..., None]
-
-
-def _threshold(
-    context: click.Context, parameter: click.Parameter, value: str | None
-) -> float | None:
-    if value is None:
-        return None
-    from topocli.fields import real
-
-    with located(parameter.opts[0]):
-        return real()(value)
-
-
-_READING: dict[str, dict[str, Any]] = {
-    "format": {
-        "type": click.Choice(["table", "edges"]),
-        "help": "What a file of 2 or 3 columns is.",
-    },
-    "variable": {"metavar": "NAME", "help": "Which matrix to take from a file with several."},
-    "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this count as 1."},
-    "transpose": {"is_flag": True, "help": "Rows and columns are the other way round."},
-    "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
-    "keep-diagonal": {"is_flag": True, "help": "Leave a zero diagonal as it is."},
-}
-
-
-def _reading_options(command: Command) -> Command:
-    """Each once for NETWORK and once for the sharing file."""
-    for name, settings in reversed(_READING.items()):
-        same: dict[str, Any] = settings | {"help": f"--{name} for the sharing file."}
-        command = click.option(f"--sharing-{name}", **same)(command)
-    for name, settings in reversed(_READING.items()):
-        command = click.option(f"--{name}", **settings)(command)
-    return command
 
 
 @click.command()
@@ -91,11 +56,7 @@ def _reading_options(command: Command) -> Command:
 @click.option(
     "--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of the algorithm."
 )
-@click.option("--side-information", is_flag=True, help="NETWORK lists what each receiver knows.")
-@click.option(
-    "--users", metavar="N", type=click.IntRange(1), help="How many users an edge list has."
-)
-@_reading_options
+@reading_options
 def solve(
     path: Path,
     streams: str | None,
@@ -125,7 +86,7 @@ def solve(
     inputs = [path, Path(given["sharing"])]
     _check_target(out, "--out", (".npz", ".mat"), inputs)
     _check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
-    network, notes = _read_network(path, streams or str(max_streams or 1), given)
+    network, notes = read_given_network(path, streams or str(max_streams or 1), given)
     click.echo("\n".join([*notes, wording.network_words(network)]), err=as_json)
 
     solver, lines, extra = _solver(algorithm, given), list[str](), dict[str, Any]()
@@ -179,27 +140,6 @@ def _check_target(
         raise InputError(f"{flag} {target}: the name must end in {' or '.join(endings)}")
     if target.resolve() in [each.resolve() for each in inputs]:
         raise InputError(f"{flag} {target} would overwrite the input; choose another name")
-
-
-def _read_network(path: Path, streams: str, given: dict[str, Any]) -> tuple["Network", list[str]]:
-    from topocli.fields import whole
-    from topocli.network.files import Reading, read_links, read_sharing
-    from topocli.network.model import Network
-
-    keys = [name.replace("-", "_") for name in _READING]
-    reading = Reading(**{key: given[key] for key in (*keys, "side_information", "users")})
-    links, notes = read_links(path, reading)
-    sharing = given["sharing"]
-    if sharing.lower() not in ("none", "full"):
-        if not Path(sharing).exists():
-            raise InputError(f"--sharing must be none, full or a file, but {sharing} is not there")
-        reading = Reading(**{key: given[f"sharing_{key}"] for key in keys})
-        sharing, more = read_sharing(Path(sharing), reading, links)
-        notes += more
-    with located("--streams"):
-        counts = [whole(1)(count) for count in streams.split(",")]
-    with located(path):
-        return Network(links, sharing, counts if len(counts) > 1 else counts[0]), notes
 
 
 def _solver(algorithm: str, given: dict[str, Any]) -> Callable[["Network"], "Solution"]:

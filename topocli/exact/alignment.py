@@ -9,7 +9,7 @@ from itertools import combinations, count
 
 import numpy as np
 
-from topocli.arrays import Complexes
+from topocli.core.array_types import Complexes
 from topocli.exact.budget import Attempt
 from topocli.exact.choices import Choices, distinct_options, members, rivals
 from topocli.exact.design import Design

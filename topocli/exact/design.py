@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.arrays import Complexes, Ints
+from topocli.core.array_types import Complexes, Ints
 from topocli.exact.choices import Choices
 
 

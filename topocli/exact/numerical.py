@@ -7,7 +7,7 @@ found integer decoders with the same dependencies.
 
 import numpy as np
 
-from topocli.arrays import Floats
+from topocli.core.array_types import Floats
 from topocli.exact.budget import Attempt, Work
 from topocli.exact.choices import Choices, distinct_options, members
 from topocli.exact.design import Design

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from topocli.arrays import Ints
+from topocli.core.array_types import Ints
 from topocli.exact.budget import Attempt
 from topocli.exact.choices import Choices, members, rivals
 from topocli.exact.design import Design

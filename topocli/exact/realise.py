@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from topocli.arrays import Bools, Complexes, Floats
+from topocli.core.array_types import Bools, Complexes, Floats
 from topocli.exact.budget import Attempt, Work
 from topocli.exact.design import Design
 from topocli.exact.transceivers import tightened

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topocli.arrays import Complexes, Floats, Ints
+from topocli.core.array_types import Complexes, Floats, Ints
 from topocli.exact.design import Design
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme

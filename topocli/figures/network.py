@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from topocli.arrays import Ints
+from topocli.core.array_types import Ints
 from topocli.figures import style
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from topocli.algorithms.registry import BUILT_IN
-from topocli.atomic import replacing
 from topocli.report.summary import Estimate, Summary
+from topocli.storage.atomic import replacing
 
 COLUMN = 3.5  # inches
 DASHES: list[Any] = [

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from topocli.arrays import Complexes
+from topocli.core.array_types import Complexes
+from topocli.core.jit import compiled
 from topocli.lowrank.cost import Point, cost, factor_hessian, set_curvature, set_gradient
 from topocli.lowrank.geometry import combine, inner
-from topocli.lowrank.jit import compiled
 from topocli.lowrank.operator import Operator
-from topocli.lowrank.progress import Progress, Status
+from topocli.lowrank.solver import Progress, Status
 
 _FIRST_STEP = 10.0
 _BACKTRACK = 0.8

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.arrays import Complexes, Ints
+from topocli.core.array_types import Complexes, Ints
+from topocli.core.jit import compiled
 from topocli.lowrank.geometry import Frame, inner, new_frame, project
-from topocli.lowrank.jit import compiled
 from topocli.lowrank.kernels import (
     add_entries,
     add_grams,

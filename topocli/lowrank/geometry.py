@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.arrays import Complexes, Floats, Ints
-from topocli.lowrank.jit import compiled, compiled_with_heap
+from topocli.core.array_types import Complexes, Floats, Ints
+from topocli.core.jit import compiled, compiled_with_heap
 from topocli.lowrank.kernels import add_grams, add_products
 from topocli.lowrank.simd import clear, dot, scaled_sum
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli import limits
-from topocli.arrays import Complexes
+from topocli.core import limits
+from topocli.core.array_types import Complexes
 from topocli.lowrank.cost import new_point
 from topocli.lowrank.operator import Operator, build_operator
-from topocli.lowrank.progress import Solver, Status, steps_per_call
+from topocli.lowrank.solver import Solver, Status, steps_per_call
 from topocli.network.model import Network
 
 Observer = Callable[[Complexes, float, float], None]  # Y, f, seconds so far

@@ -7,8 +7,8 @@ in vector instructions. Block b of a matrix is the rows `starts[b]:starts[b + 1]
 from functools import partial, reduce
 from itertools import product
 
-from topocli.arrays import Complexes, Ints
-from topocli.lowrank.jit import compiled
+from topocli.core.array_types import Complexes, Ints
+from topocli.core.jit import compiled
 from topocli.lowrank.simd import Emitter, Panel, Value, unrolled
 
 _SUMS_IN_REGISTERS = 6  # of complex vectors, two registers each; AVX2 has sixteen

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topocli.arrays import Complexes
+from topocli.core.array_types import Complexes
 from topocli.lowrank.operator import Operator
 
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.arrays import Complexes, Ints
-from topocli.lowrank.jit import compiled
+from topocli.core.array_types import Complexes, Ints
+from topocli.core.jit import compiled
 from topocli.network.model import Network
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from topocli.arrays import Complexes
+from topocli.core.array_types import Complexes
+from topocli.core.jit import compiled
 from topocli.lowrank.cost import Point, cost, set_gradient
 from topocli.lowrank.geometry import combine, diagonalise, inner, project, rotate
-from topocli.lowrank.jit import compiled
 from topocli.lowrank.operator import Operator
-from topocli.lowrank.progress import Progress, Status
+from topocli.lowrank.solver import Progress, Status
 
 _ARMIJO = 0.5
 _MOST_EVALUATIONS = 10

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from topocli.core.jit import compiled
 from topocli.lowrank.cost import Point, cost, set_curvature, set_gradient
 from topocli.lowrank.geometry import diagonalise, inner
-from topocli.lowrank.jit import compiled
 from topocli.lowrank.operator import Operator
-from topocli.lowrank.progress import Progress, Status
+from topocli.lowrank.solver import Progress, Status
 from topocli.lowrank.tcg import Step, TruncatedCG
 
 

@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from topocli.arrays import Complexes
+from topocli.core.array_types import Complexes
 
 Value = Any  # an LLVM value; llvmlite has no type information
 UNROLLED_RANKS = range(1, 9)

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.arrays import Complexes, Floats
+from topocli.core.array_types import Complexes, Floats
+from topocli.core.jit import compiled
 from topocli.lowrank.cost import Point, hessian
 from topocli.lowrank.geometry import combine, inner
-from topocli.lowrank.jit import compiled
 from topocli.lowrank.operator import Operator
-from topocli.lowrank.progress import steps_per_call
 from topocli.lowrank.simd import aligned_zeros
+from topocli.lowrank.solver import steps_per_call
 
 _KAPPA = 0.1
 _SOLVED, _BOUNDARY, _UNFINISHED = range(3)

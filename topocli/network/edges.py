@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from topocli import limits
-from topocli.arrays import Bools
-from topocli.errors import InputError, shown
+from topocli.core import limits
+from topocli.core.array_types import Bools
+from topocli.core.errors import InputError, shown
 from topocli.network.tables import Line, Row, Table, numbers
 
 _PROBLEM_LINE = re.compile(r"p\s+[a-z]+\s+([0-9]{1,15})\s+([0-9]{1,15})", re.IGNORECASE)

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli import limits, matfiles
-from topocli.arrayfiles import read_npy, read_npz
-from topocli.arrays import Bools
-from topocli.errors import InputError, located, shown, suggestion
+from topocli.core import limits
+from topocli.core.array_types import Bools
+from topocli.core.errors import InputError, located, shown, suggestion
 from topocli.network import labels
 from topocli.network.edges import edge_matrix, looks_like_edges, parse_dimacs
 from topocli.network.literals import parse_literals
 from topocli.network.tables import Table, content_lines, parse_table
-from topocli.text import decode, read_bytes
+from topocli.storage import matlab_files
+from topocli.storage.numpy_files import read_npy, read_npz
+from topocli.storage.text_files import decode, read_bytes
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,9 @@ def _completed(matrix: Bools, reading: Reading, implied: bool, notes: list[str])
 def _table(path: Path, variable: str | None, notes: list[str]) -> tuple[Table, int | None]:
     """The file's numbers and, for DIMACS, its number of users. Content decides, not the name."""
     data = read_bytes(path, limits.FILE_BYTES)
-    if matfiles.is_mat(data, path):
-        name = _choose(matfiles.variables(data), variable, notes)
-        array = matfiles.read_variables(data, [name])[name]
+    if matlab_files.is_mat(data, path):
+        name = _choose(matlab_files.variables(data), variable, notes)
+        array = matlab_files.read_variables(data, [name])[name]
     elif data.startswith(b"PK\3\4"):
         arrays = read_npz(data, limits.FILE_BYTES)
         if not arrays:

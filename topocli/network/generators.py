@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.arrays import Bools
+from topocli.core.array_types import Bools
 
 
 class Purpose(IntEnum):

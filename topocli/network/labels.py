@@ -2,7 +2,7 @@
 
 import re
 
-from topocli.errors import InputError, shown
+from topocli.core.errors import InputError, shown
 from topocli.network.tables import Table
 
 _RECEIVER = re.compile(r"(rx|receiver|target|to|dst|destination)(?![a-z])", re.IGNORECASE)

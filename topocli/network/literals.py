@@ -2,8 +2,8 @@
 
 import re
 
-from topocli import limits
-from topocli.errors import InputError, shown
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
 from topocli.network.tables import Line, Row, Table, numbers
 
 _OPENING = re.compile(

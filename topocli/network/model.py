@@ -8,9 +8,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topocli import limits
-from topocli.arrays import Bools, Ints
-from topocli.errors import InputError, shown
+from topocli.core import limits
+from topocli.core.array_types import Bools, Ints
+from topocli.core.errors import InputError, shown
 
 
 class CutOff(InputError):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli import limits
-from topocli.arrays import Floats
-from topocli.errors import InputError, shown
+from topocli.core import limits
+from topocli.core.array_types import Floats
+from topocli.core.errors import InputError, shown
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from topocli.algorithms.registry import ITERATIVE, resolve
-from topocli.arrays import Floats
+from topocli.core.array_types import Floats
 from topocli.sweep.results import Key, Results
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from topocli.algorithms.registry import BUILT_IN
-from topocli.arrays import Bools, Floats
+from topocli.core.array_types import Bools, Floats
 from topocli.report.published import published
 from topocli.sweep.results import Key, Results
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
+from topocli.report.columns import aligned
 from topocli.report.summary import POINT_KEYS, Estimate, Summary, describe, varying
-from topocli.report.text import aligned
 
 _AGREES = {True: "yes", False: "NO", None: ""}
 

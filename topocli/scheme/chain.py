@@ -7,7 +7,7 @@ reaches all the later ones, exact nulling forces t independent decoders.
 
 import numpy as np
 
-from topocli.arrays import Ints
+from topocli.core.array_types import Ints
 from topocli.network.model import Network
 
 _MOST_TRIES = 200_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from topocli.arrays import Complexes, Ints
+from topocli.core.array_types import Complexes, Ints
 from topocli.network.model import Network
 from topocli.scheme.certificate import certificate_fault
 from topocli.scheme.chain import chain_longer_than

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from topocli import limits, matfiles
-from topocli.arrayfiles import Arrays, read_npz
-from topocli.atomic import replacing
-from topocli.errors import InputError, RunError, located
+from topocli.core import limits
+from topocli.core.errors import InputError, RunError, located
 from topocli.network.model import CutOff, Network
 from topocli.scheme.model import Scheme, require_fit
-from topocli.text import read_bytes
+from topocli.storage import matlab_files
+from topocli.storage.atomic import replacing
+from topocli.storage.numpy_files import Arrays, read_npz
+from topocli.storage.text_files import read_bytes
 
 FORMAT_VERSION = 1
 
@@ -78,8 +79,8 @@ def load_scheme(path: str | Path) -> tuple[Network, Scheme]:
 
 def _read_arrays(data: bytes, path: Path) -> tuple[Arrays, int]:
     """The arrays, and the number from which the file counts."""
-    if matfiles.is_mat(data, path):
-        return matfiles.read_variables(data, _NEEDED + _OPTIONAL), 1
+    if matlab_files.is_mat(data, path):
+        return matlab_files.read_variables(data, _NEEDED + _OPTIONAL), 1
     if not data.startswith(b"PK"):
         raise InputError("is neither a .npz nor a .mat file; in MATLAB or Octave, save with -v7")
     return read_npz(data, limits.FILE_BYTES), 0

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from topocli.arrays import Complexes, Ints
-from topocli.errors import InputError
+from topocli.core.array_types import Complexes, Ints
+from topocli.core.errors import InputError
 from topocli.network.model import Network
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from topocli.arrays import Complexes, Floats, Ints
+from topocli.core.array_types import Complexes, Floats, Ints
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from topocli import limits
 from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name
-from topocli.errors import InputError, shown
-from topocli.fields import (
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+from topocli.core.values import (
     Count,
     KeyProblem,
     Natural,

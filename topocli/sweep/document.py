@@ -11,10 +11,10 @@ from typing import Any
 
 import yaml
 
-from topocli import limits
-from topocli.errors import InputError, located, shown
-from topocli.fields import Place
-from topocli.text import UNKNOWN, decode, read_bytes
+from topocli.core import limits
+from topocli.core.errors import InputError, located, shown
+from topocli.core.values import Place
+from topocli.storage.text_files import UNKNOWN, decode, read_bytes
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}

@@ -9,9 +9,9 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
-from topocli.errors import InputError, RunError
+from topocli.core.errors import InputError, RunError
+from topocli.core.version import __version__
 from topocli.sweep.pool import LocalPool
-from topocli.version import __version__
 
 _PATIENCE = 10  # seconds to wait for the scheduler
 
@@ -71,7 +71,7 @@ def _same_version(client: Any, workers: list[str]) -> list[str]:
     try:
         answers = client.run(
             pkgutil.resolve_name,
-            "topocli.version:__version__",
+            "topocli:__version__",
             workers=workers,
             on_error="return",
             callback_timeout=_PATIENCE,

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from topocli.arrays import Bools
-from topocli.errors import InputError, located
-from topocli.fields import KeyProblem
+from topocli.core.array_types import Bools
+from topocli.core.errors import InputError, located
+from topocli.core.values import KeyProblem
 from topocli.network.files import Reading, read_links, read_sharing
 from topocli.network.literals import parse_literals
 from topocli.network.model import Network, binary_matrix

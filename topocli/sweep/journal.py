@@ -7,7 +7,7 @@ journal is never merged into a file that it does not belong to.
 import json
 from pathlib import Path
 
-from topocli.errors import located
+from topocli.core.errors import located
 from topocli.sweep.results import Key, Results, Row, Settings, read_results
 
 

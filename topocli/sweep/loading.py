@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from topocli.algorithms.registry import Method, known_name, resolve
-from topocli.errors import InputError
-from topocli.fields import KeyProblem, blaming
+from topocli.core.errors import InputError
+from topocli.core.values import KeyProblem, blaming
 from topocli.sweep.config import Config
 from topocli.sweep.document import read_document
 

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 from topocli.algorithms.dispatch import check_memory, check_network_memory
 from topocli.algorithms.registry import Method
-from topocli.errors import InputError
-from topocli.fields import KeyProblem, blaming
+from topocli.core.errors import InputError
+from topocli.core.values import KeyProblem, blaming
+from topocli.core.version import __version__
 from topocli.network.generators import TOPOLOGIES
 from topocli.network.model import Network, stream_counts
 from topocli.sweep.config import TOPOLOGY_KEYS, Config
 from topocli.sweep.given import load_given
 from topocli.sweep.results import Key, Settings
-from topocli.version import __version__
 
 
 class Task(NamedTuple):

@@ -17,7 +17,7 @@ from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from topocli.errors import RunError
+from topocli.core.errors import RunError
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

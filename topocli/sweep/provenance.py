@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from topocli.version import __version__
+from topocli.core.version import __version__
 
 _NUMERICAL = ("numpy", "scipy", "numba", "llvmlite", "python-sat")
 

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from topocli import limits
-from topocli.arrayfiles import Arrays, read_npz
-from topocli.arrays import Bools, Ints
-from topocli.atomic import replacing
-from topocli.errors import InputError
-from topocli.text import read_bytes
+from topocli.core import limits
+from topocli.core.array_types import Bools, Ints
+from topocli.core.errors import InputError
+from topocli.storage.atomic import replacing
+from topocli.storage.numpy_files import Arrays, read_npz
+from topocli.storage.text_files import read_bytes
 
 FORMAT_VERSION = 1
 

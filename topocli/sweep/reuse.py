@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from topocli.errors import InputError
+from topocli.core.errors import InputError
 from topocli.sweep.journal import load_results
 from topocli.sweep.plan import Plan
 from topocli.sweep.provenance import provenance

@@ -8,7 +8,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, Protocol
 
-from topocli.errors import RunError
+from topocli.core.errors import RunError
 from topocli.sweep.executors import Workers
 from topocli.sweep.journal import journal_path
 from topocli.sweep.plan import Plan, Task

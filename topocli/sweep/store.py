@@ -7,8 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from topocli.atomic import writing
-from topocli.errors import InputError
+from topocli.core.errors import InputError
+from topocli.storage.atomic import writing
 from topocli.sweep import journal
 from topocli.sweep.results import Results, Row, write_results
 

@@ -9,7 +9,8 @@ from topocli.algorithms import plugins
 from topocli.algorithms.dispatch import run_method
 from topocli.algorithms.registry import BUILT_IN, ITERATIVE
 from topocli.algorithms.solution import judge
-from topocli.errors import RunError
+from topocli.core.errors import RunError
+from topocli.core.version import __version__
 from topocli.network.generators import TOPOLOGIES, Purpose, bernoulli_matrix, trial_generator
 from topocli.network.model import Network
 from topocli.scheme.check import residual
@@ -17,7 +18,6 @@ from topocli.scheme.rates import path_loss_channel, rayleigh_channel, sum_rate
 from topocli.sweep.config import TOPOLOGY_KEYS
 from topocli.sweep.plan import Task, parse_streams
 from topocli.sweep.results import TRACES, Key, Row
-from topocli.version import __version__
 
 
 class VersionMismatch(RunError):

@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from topocli.errors import InputError
-from topocli.limits import Limit
+from topocli.core.errors import InputError
+from topocli.core.limits import Limit
 
 UNKNOWN = "\ufffd"
 

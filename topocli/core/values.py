@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 
-from topocli import limits
-from topocli.errors import InputError, shown, suggestion
+from topocli.core import limits
+from topocli.core.errors import InputError, shown, suggestion
 
 Place = tuple[str | int, ...]  # the keys and positions that lead to a value
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from topocli.errors import InputError
+from topocli.core.errors import InputError
 
 
 class Limit(NamedTuple):

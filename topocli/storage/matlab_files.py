@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from topocli import limits
-from topocli.arrayfiles import Arrays, read_npz
-from topocli.errors import InputError
+from topocli.core import limits
+from topocli.core.errors import InputError
+from topocli.storage.numpy_files import Arrays, read_npz
 
 _NOT_NUMERIC = {"char", "cell", "struct", "object", "function", "opaque", "unknown"}
 _DAMAGED = "is not a whole .mat file; save it again with -v7"

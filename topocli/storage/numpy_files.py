@@ -8,8 +8,8 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from topocli.errors import InputError
-from topocli.limits import Limit
+from topocli.core.errors import InputError
+from topocli.core.limits import Limit
 
 Arrays = dict[str, NDArray[Any]]
 

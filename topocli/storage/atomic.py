@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from topocli.errors import RunError
+from topocli.core.errors import RunError
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, limits, typed values, array types and the compiler."""

@@ -1,0 +1,1 @@
+"""Files as bytes, text and arrays: read with their sizes checked, and written whole."""
