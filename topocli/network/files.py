@@ -27,6 +27,7 @@ class Reading:
     format: str | None = None  # table or edges
     variable: str | None = None
     threshold: float | None = None
+    gains_in: str | None = None  # power, amplitude or db
     transpose: bool = False
     undirected: bool = False
     side_information: bool = False

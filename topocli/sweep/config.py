@@ -56,6 +56,7 @@ class MatrixFile(Section):
     format: Annotated[str, BeforeValidator(one_of("table", "edges"))] | None = None
     variable: str | None = None
     threshold: Annotated[float, BeforeValidator(real())] | None = None
+    gains_in: Annotated[str, BeforeValidator(one_of("power", "amplitude", "db"))] | None = None
     transpose: bool = False
     undirected: bool = False
     keep_diagonal: bool = False
