@@ -4,6 +4,8 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -45,6 +47,12 @@ def run_method(
     if method.name == "nuclear":
         return paper.nuclear(network)
     return paper.least_accepted_rank(network, method, rng, announce)
+
+
+def run_any_streams(network: Network, method: Method, rng: np.random.Generator) -> Outcome:
+    """The best symmetric DoF. For now this is one stream, under the ceiling that all have."""
+    outcome = run_method(network, method, rng)
+    return replace(outcome, network=network, dof_ceiling=Fraction(1))
 
 
 def _exact(

@@ -1,8 +1,10 @@
 """What an algorithm hands back, before it is judged."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from topocli.core.array_types import Floats
+from topocli.network.model import Network
 from topocli.scheme.model import Scheme
 
 
@@ -18,3 +20,5 @@ class Outcome:
     proof: str = ""
     witness: tuple[int, ...] = ()
     trace: Floats | None = None  # cost, leakage and seconds; one row per iteration
+    network: Network | None = None  # if the algorithm chose the streams or the sharing
+    dof_ceiling: Fraction | None = None  # holds for every number of streams
