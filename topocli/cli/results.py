@@ -92,7 +92,7 @@ def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool) -> None:
     click.echo("\n\n".join(text_report(*each) for each in reports.items()))
     if csv_file and reports:
         with replacing(csv_file) as file:
-            file.write(csv_report(reports).encode())
+            file.write(csv_report(reports))
     estimates = (e for each in reports.values() for s in each for e in (s.dof, *s.rates.values()))
     verdicts = [estimate.agrees for estimate in estimates if estimate.agrees is not None]
     if verdicts:

@@ -37,7 +37,16 @@ def published(
     paper = {"tolerance": usual.tolerance, **usual.options}
     if any(stored.get(k) != v for k, v in paper.items()):
         return None
-    by_figure = _points().get((key.algorithm, key.p, key.q, power_db), {})
+    return _point(key.algorithm, key, power_db, sweeps_p)
+
+
+def published_rtr(key: Key, sweeps_p: bool) -> Published | None:
+    """The paper's best DoF, RTR's with one stream, for this kind of network."""
+    return _point("rtr", key, None, sweeps_p) if (key.network, key.K) == ("random", 20) else None
+
+
+def _point(algorithm: str, key: Key, power_db: float | None, sweeps_p: bool) -> Published | None:
+    by_figure = _points().get((algorithm, key.p, key.q, power_db), {})
     # p = 0.2, q = 1 is in two figures, from different samples.
     return by_figure.get("6" if sweeps_p else "7a") or next(iter(by_figure.values()), None)
 

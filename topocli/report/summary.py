@@ -9,8 +9,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from topocli.algorithms.registry import BUILT_IN
-from topocli.core.array_types import Bools, Floats
-from topocli.report.published import published
+from topocli.core.array_types import Floats
+from topocli.report.published import published, published_rtr
+from topocli.sweep.config import ANY_STREAMS, parse_streams
 from topocli.sweep.results import Key, Results
 
 POINT_KEYS = tuple(name for name in Key._fields if name not in ("algorithm", "trial"))
@@ -30,10 +31,13 @@ class Summary:
 
     key: Key
     rows: Results
-    mean_rank: float
-    dof: Estimate  # d / mean(rank), as the paper plots it
-    rates: dict[float, Estimate]  # by power
-    ceiling: float | None  # d / mean(lower bound)
+    mean_rank: float  # with `d_k: any`, of the rank per stream
+    dof: Estimate  # the harmonic mean, which is d / mean(rank) as the paper plots it
+    rates: dict[float, Estimate]  # by power, under the paper's rule
+    equal_power_rates: dict[float, Estimate]  # empty if a row is too old to have them
+    radiated_power: float | None
+    published_rtr: float | None  # with `d_k: any`, the DoF that it is set beside
+    ceiling: float | None  # the harmonic mean of the proved ceilings
     optimal: float | None  # the share of trials proved optimal
     below_bound: float | None  # the share under exact's bound for the same network
     distance: float | None  # mean(rank − optimum), over the networks whose optimum is proved
@@ -41,6 +45,15 @@ class Summary:
     @property
     def point(self) -> Key:
         return self.key._replace(algorithm="")
+
+    @property
+    def any_streams(self) -> bool:
+        return self.key.d_k == ANY_STREAMS
+
+    @property
+    def channel(self) -> str:
+        """What the rates were computed on, by its name in a config."""
+        return "gains" if self.rows.on_given_gains(self.key) else "random"
 
 
 def summarise(results: Results) -> list[Summary]:
@@ -72,32 +85,60 @@ def describe(key: Key, names: Iterable[str]) -> str:
 
 
 def _summary(key: Key, rows: Results, exact: Results | None, sweeps_p: bool) -> Summary:
-    ranks, streams = rows["rank"].astype(float), float(rows["dof"][0] * rows["rank"][0])
+    any_streams = key.d_k == ANY_STREAMS
+    # Where d differs from trial to trial, ranks compare only per stream.
+    ranks = 1 / rows["dof"] if any_streams else rows["rank"].astype(float)
+    streams = 1.0 if any_streams else float(rows["dof"][0] * rows["rank"][0])
     mean, low, high = _interval(ranks)
-    low = float(np.maximum(low, max(map(int, key.d_k.split(",")))))  # no rank is below d_k
+    low = float(np.maximum(low, np.max(parse_streams(key.d_k))))  # no rank is below d_k
     dof = Estimate(streams / mean, streams / high, max(streams / low, streams / mean))
     if rows.experiment == "dof" and (paper := published(rows, key, None, sweeps_p)):
         dof = dof._replace(published=paper.value, agrees=paper.agrees_with_ranks(ranks))
+    rtr = published_rtr(key, sweeps_p) if any_streams else None
+
+    ceiling = optimal = below = distance = None
+    if rows["lower_bound"].all():
+        bounds = 1 / rows["dof_ceiling"] if any_streams else rows["lower_bound"]
+        ceiling, optimal = streams / bounds.mean(), rows.proved.mean()
+    elif exact:
+        _, ours, theirs = np.intersect1d(rows["trial"], exact["trial"], return_indices=True)
+        excess, proved = ranks[ours] - exact["lower_bound"][theirs], exact.proved[theirs]
+        below = (excess < 0).mean() if len(excess) else None
+        distance = excess[proved].mean() if proved.any() else None
+    equal_power, radiated = _at_equal_power(rows)
+    return Summary(
+        key,
+        rows,
+        mean_rank=mean,
+        dof=dof,
+        rates=_rates(key, rows, sweeps_p),
+        equal_power_rates=equal_power,
+        radiated_power=radiated,
+        published_rtr=rtr.value if rtr else None,
+        ceiling=ceiling,
+        optimal=optimal,
+        below_bound=below,
+        distance=distance,
+    )
+
+
+def _rates(key: Key, rows: Results, sweeps_p: bool) -> dict[float, Estimate]:
     rates = {}
     for i, power in enumerate(rows.power_db):
         sample = rows["sum_rate"][:, i]
         paper = published(rows, key, power, sweeps_p)
         verdict = (paper.value, paper.agrees_with_rates(sample)) if paper else (None, None)
         rates[power] = Estimate(*_interval(sample), *verdict)
-
-    ceiling = optimal = below = distance = None
-    if rows["lower_bound"].all():
-        ceiling, optimal = streams / rows["lower_bound"].mean(), _proved(rows).mean()
-    elif exact:
-        _, ours, theirs = np.intersect1d(rows["trial"], exact["trial"], return_indices=True)
-        excess, proved = ranks[ours] - exact["lower_bound"][theirs], _proved(exact)[theirs]
-        below = (excess < 0).mean() if len(excess) else None
-        distance = excess[proved].mean() if proved.any() else None
-    return Summary(key, rows, mean, dof, rates, ceiling, optimal, below, distance)
+    return rates
 
 
-def _proved(rows: Results) -> Bools:
-    return np.asarray(rows["certified"] & (rows["rank"] == rows["lower_bound"]))
+def _at_equal_power(rows: Results) -> tuple[dict[float, Estimate], float | None]:
+    """Over all the trials or not at all, so that both rules are seen on the same networks."""
+    if not rows.power_db or np.isnan(rows["radiated_power"]).any():
+        return {}, None
+    samples = zip(rows.power_db, rows["sum_rate_equal_power"].T, strict=True)
+    rates = {power: Estimate(*_interval(sample)) for power, sample in samples}
+    return rates, float(rows["radiated_power"].mean())
 
 
 def _interval(sample: Floats) -> tuple[float, float, float]:
@@ -111,4 +152,5 @@ def _order(key: Key) -> tuple[object, ...]:
     known = list(BUILT_IN)
     position = known.index(key.algorithm) if key.algorithm in known else len(known)
     numbers = (-1 if value is None else value for value in key[1:6])
-    return key.network, *numbers, list(map(int, key.d_k.split(","))), position, key.algorithm
+    streams = key.d_k == ANY_STREAMS, np.ravel(parse_streams(key.d_k)).tolist()
+    return key.network, *numbers, *streams, position, key.algorithm

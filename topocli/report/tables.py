@@ -9,6 +9,7 @@ from typing import Any
 
 from topocli.report.columns import aligned
 from topocli.report.summary import POINT_KEYS, Estimate, Summary, describe, varying
+from topocli.sweep.config import CHANNELS
 
 _AGREES = {True: "yes", False: "NO", None: ""}
 
@@ -32,16 +33,14 @@ def text_report(title: str, summaries: list[Summary]) -> str:
         table((s, cells(s)) for s in summaries),
     ]
     if experiment == "sum_rate":
-        rates = ((s, power, rate) for s in summaries for power, rate in s.rates.items())
-        parts.append(
-            table(
-                (s, {"P (dB)": f"{P:g}"} | _estimate("bit/s/Hz", rate, 1)) for s, P, rate in rates
-            )
-        )
+        parts.append(table((s, _rate_cells(s, power)) for s in summaries for power in s.rates))
+        parts.append("\n".join(_rate_notes(summaries)))
+    if any(s.any_streams for s in summaries):
+        parts.append("With d_k = any the rank is per stream, and the ceiling holds for every d_k.")
     return "\n\n".join(parts)
 
 
-def csv_report(reports: dict[str, list[Summary]]) -> str:
+def csv_report(reports: dict[str, list[Summary]]) -> bytes:
     """One line for each point and algorithm, and in a sum-rate file for each power too."""
     records = [
         {"file": title} | record
@@ -53,7 +52,31 @@ def csv_report(reports: dict[str, list[Summary]]) -> str:
     writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows({name: _inert(value) for name, value in each.items()} for each in records)
-    return text.getvalue()
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
+
+
+def _rate_cells(s: Summary, power: float) -> dict[str, str]:
+    equal = s.equal_power_rates.get(power)
+    return {
+        "P (dB)": f"{power:g}",
+        **_estimate("bit/s/Hz", s.rates[power], 1),
+        "radiated / P": _formatted(s.radiated_power, ".1f"),
+        "at equal power": _formatted(equal.mean if equal else None, ".1f"),
+    }
+
+
+def _rate_notes(summaries: list[Summary]) -> Iterator[str]:
+    channels = dict.fromkeys(s.channel for s in summaries)
+    for channel in channels:
+        names = dict.fromkeys(s.key.network for s in summaries if s.channel == channel)
+        whose = f" of {', '.join(names)}" if len(channels) > 1 else ""
+        yield f"Channel{whose}: {CHANNELS[channel]}."
+    yield "bit/s/Hz follows the paper's rule: the busiest transmitter has P, and others add to it."
+    if any(s.equal_power_rates for s in summaries):
+        yield "At equal power, all transmitters together radiate P per channel use."
+    if not all(s.equal_power_rates for s in summaries):
+        yield "Rows from format 1 lack the radiated power; for it, run again with another --out."
 
 
 def _rank_cells(s: Summary) -> dict[str, str]:
@@ -61,6 +84,7 @@ def _rank_cells(s: Summary) -> dict[str, str]:
     if len(s.rows) == 1:
         cells["DoF"] += f" = {Fraction(s.dof.mean).limit_denominator(10**6)}"
     return cells | {
+        "published RTR": _formatted(s.published_rtr, ".3f"),
         "s per run": f"{s.rows['seconds'].mean():.3f}",
         "verified": _formatted(s.rows["verified"].mean(), ".0%"),
         "proved optimal": _formatted(s.optimal, ".1%"),
@@ -98,12 +122,13 @@ def _records(s: Summary) -> Iterator[dict[str, Any]]:
     nothing = Estimate(math.nan, math.nan, math.nan)
     for power, rate in s.rates.items() or [(math.nan, nothing)]:
         compared = rate if s.rates else s.dof
+        equal = s.equal_power_rates.get(power, nothing)
         yield {name: getattr(s.key, name) for name in (*POINT_KEYS, "algorithm")} | {
             "trials": len(s.rows),
             "mean_rank": s.mean_rank,
-            **dict(zip(("dof", "dof_low", "dof_high"), s.dof[:3], strict=True)),
+            **_with_interval("dof", s.dof),
             "power_db": power,
-            **dict(zip(("sum_rate", "sum_rate_low", "sum_rate_high"), rate[:3], strict=True)),
+            **_with_interval("sum_rate", rate),
             "published": compared.published,
             "agrees": compared.agrees,
             "seconds": s.rows["seconds"].mean(),
@@ -114,7 +139,15 @@ def _records(s: Summary) -> Iterator[dict[str, Any]]:
             "distance_from_optimum": s.distance,
             "final_cost": _final(s, "trace_cost") if traced else None,
             "final_leakage": _final(s, "trace_leakage") if traced else None,
+            "channel": s.channel if s.rates else None,
+            "radiated_power": s.radiated_power,
+            **_with_interval("sum_rate_equal_power", equal),
+            "published_rtr": s.published_rtr,
         }
+
+
+def _with_interval(name: str, value: Estimate) -> dict[str, float]:
+    return {name: value.mean, f"{name}_low": value.low, f"{name}_high": value.high}
 
 
 def _final(s: Summary, trace: str) -> float:

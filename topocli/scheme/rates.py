@@ -1,5 +1,6 @@
 """A scheme on a real channel: leakage, SINR and sum rate (Sections V-A and V-C)."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -27,6 +28,17 @@ def unit_power_precoders(scheme: Scheme) -> Complexes:
     """All precoders times one number, so that the busiest transmitter's Σ_i ‖V_ji‖² is 1."""
     powers = np.bincount(scheme.precoder_transmitter, (abs(scheme.precoders) ** 2).sum(axis=0))
     return np.asarray(scheme.precoders / np.sqrt(powers.max() or 1))
+
+
+def radiated_power(scheme: Scheme) -> float:
+    """Σ ‖V_ji‖² over all transmitters, as a multiple of the busiest one's."""
+    return float((abs(unit_power_precoders(scheme)) ** 2).sum())
+
+
+def equal_power_db(scheme: Scheme, power_db: Sequence[float]) -> list[float]:
+    """The busiest transmitter's Σ_i ‖V_ji‖² at which all together radiate P per channel use."""
+    shift = 10 * math.log10(scheme.rank / (radiated_power(scheme) or 1))
+    return [power + shift for power in power_db]
 
 
 def leakage_meter(network: Network, channel: Complexes, like: Scheme) -> Callable[[Scheme], float]:

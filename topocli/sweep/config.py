@@ -12,6 +12,7 @@ from topocli.core.values import (
     Count,
     KeyProblem,
     Natural,
+    Place,
     Section,
     Tolerance,
     one_of,
@@ -22,6 +23,11 @@ from topocli.core.values import (
 
 # Each topology's own key, which is also its column in the result file.
 TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}
+CHANNELS = {
+    "random": "the paper's random path loss and fading on the links, with noise at -120 dB",
+    "gains": "the given gains, weak links included, with noise at 0 dB",
+}
+ANY_STREAMS = "any"  # as d_k: the stream count is searched too
 
 _HOMES = {key: f"topology: {name}" for name, key in TOPOLOGY_KEYS.items()} | {
     "power_db": "experiment: sum_rate",
@@ -30,13 +36,24 @@ _HOMES = {key: f"topology: {name}" for name, key in TOPOLOGY_KEYS.items()} | {
 
 
 def _streams(value: object) -> str:
-    """As the result file has it: `2` for all users, or `1,2,1` for each."""
+    """As the result file has it: `2` for all users, `1,2,1` for each, or `any`."""
     count = whole(1, limits.STREAMS_PER_USER)
+    if isinstance(value, str) and value.strip().isalpha():
+        if value.strip().lower() != ANY_STREAMS:
+            raise InputError(f"must be a whole number or {ANY_STREAMS}, got {shown(value)}")
+        return ANY_STREAMS
     if isinstance(value, str) and "," in value:
         raise InputError(f"is {value}; write [{value}] to sweep, or [[{value}]] for one per user")
     if isinstance(value, list) and len(value) < 2:
         raise InputError(f"has the inner list {shown(value)}; give one count per user, or a number")
     return ",".join(str(count(each)) for each in (value if isinstance(value, list) else [value]))
+
+
+def parse_streams(d_k: str) -> int | list[int]:
+    """A search over any number of streams starts from the network with one."""
+    if d_k == ANY_STREAMS:
+        return 1
+    return [int(count) for count in d_k.split(",")] if "," in d_k else int(d_k)
 
 
 def _without_repeats(value: object) -> object:
@@ -125,8 +142,25 @@ class Config(Section):
                     ("algorithm",),
                     f"{name} has no iterations to trace; choose from {', '.join(ITERATIVE)}",
                 )
+        self._only_exact_searches_streams()
         limits.RUNS.check(self.runs, "runs in the grid")
         return self
+
+    def _only_exact_searches_streams(self) -> None:
+        others = ", ".join(name for name in self.algorithm if name != "exact")
+        entries = self.networks or []
+        used: dict[Place, tuple[str, ...]] = {
+            ("networks", i, "d_k"): entry.d_k for i, entry in enumerate(entries) if entry.d_k
+        }
+        if len(used) < max(1, len(entries)):
+            used["d_k",] = self.d_k
+        for place, counts in used.items():
+            if others and ANY_STREAMS in counts:
+                raise KeyProblem(
+                    place,
+                    f"can be {ANY_STREAMS} only for the algorithm exact, not for {others}; give "
+                    "a number, or run them apart, which may be into the same result file",
+                )
 
     def _require(self, needed: set[str], foreign: set[str], reason: str) -> None:
         for key in sorted(foreign & self.model_fields_set):

@@ -14,7 +14,7 @@ from topocli.core.values import KeyProblem, blaming
 from topocli.core.version import __version__
 from topocli.network.generators import TOPOLOGIES
 from topocli.network.model import Network, stream_counts
-from topocli.sweep.config import TOPOLOGY_KEYS, Config
+from topocli.sweep.config import TOPOLOGY_KEYS, Config, parse_streams
 from topocli.sweep.given import load_given
 from topocli.sweep.results import Key, Settings
 
@@ -37,6 +37,11 @@ class Plan:
     methods: list[Method]
     given: dict[tuple[str, str], Network]  # by name and d_k
     notes: list[str]
+
+    @property
+    def networks(self) -> dict[str, Network]:
+        """The given networks by name, with one stream per user."""
+        return {name: Network(each.links, each.sharing) for (name, _), each in self.given.items()}
 
     def points(self) -> Iterator[Key]:
         """The grid without its algorithms and trials."""
@@ -68,7 +73,7 @@ class Plan:
             },
             "network": {
                 name: {"links": _digest(network.links), "sharing": _digest(network.sharing)}
-                for (name, _), network in self.given.items()
+                for name, network in self.networks.items()
             },
         }
 
@@ -76,10 +81,6 @@ class Plan:
         resolved = self.config.model_dump(mode="json", exclude_none=True)
         resolved["options"] = {method.name: method.options for method in self.methods}
         return {key: value for key, value in resolved.items() if value != []}
-
-
-def parse_streams(d_k: str) -> int | list[int]:
-    return [int(count) for count in d_k.split(",")] if "," in d_k else int(d_k)
 
 
 def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:

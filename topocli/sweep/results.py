@@ -4,7 +4,7 @@ import json
 import math
 import zipfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from topocli.core import limits
 from topocli.core.array_types import Bools, Ints
 from topocli.core.errors import InputError
+from topocli.network.model import Network
 from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
+from topocli.sweep.config import ANY_STREAMS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Row = dict[str, Any]
 # What rows depend on beside their key: scope (sweep, algorithm, network) → name → setting → value.
@@ -46,38 +48,67 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(["network", "d_k", "algorithm", "status", "proof"], np.str_),
     **dict.fromkeys(["K", "trial", "rank", "lower_bound", "iterations"], np.int64),
     **dict.fromkeys(["p", "radius", "neighbours", "q", "dof", "residual", "seconds"], np.float64),
+    "dof_ceiling": np.float64,
     "hessian_products": np.int64,
     "verified": np.bool_,
     "certified": np.bool_,
 }
 TRACES = ("trace_cost", "trace_leakage", "trace_seconds")
+RATES = ("sum_rate", "sum_rate_equal_power")  # each has a number for every row and power
+# Rows of format 1, in a file or in its journal, have NaN in these.
+SINCE_FORMAT_2 = ("dof_ceiling", "radiated_power", "sum_rate_equal_power")
+_MOST_LISTED = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
-    """Columns of equal length. In memory a trace column holds one array per row."""
+    """The runs of a sweep, one row each. `results["rank"]` is a column.
 
-    columns: Arrays
+    Attributes:
+        arrays: the columns. One of rates is rows × powers, and one of traces holds an array a row.
+        meta: the config, the settings that rows depend on, the versions and the machine.
+        networks: the given networks by name, with one stream per user.
+    """
+
+    arrays: Arrays
     meta: dict[str, Any]
+    networks: dict[str, Network] = field(default_factory=dict)
 
     @classmethod
     def of(cls, rows: Sequence[Row], meta: dict[str, Any]) -> "Results":
-        results = cls(
-            {n: np.array([r[n] for r in rows], kind) for n, kind in COLUMNS.items()}, meta
-        )
+        rows = [dict.fromkeys(SINCE_FORMAT_2, math.nan) | row for row in rows]
+        arrays: Arrays = {n: np.array([r[n] for r in rows], kind) for n, kind in COLUMNS.items()}
+        results = cls(arrays, meta)
         if results.experiment == "sum_rate":
-            rates = np.array([row["sum_rate"] for row in rows], np.float64)
-            results.columns["sum_rate"] = rates.reshape(len(rows), len(results.power_db))
+            arrays["radiated_power"] = np.array([r["radiated_power"] for r in rows], np.float64)
+            for name in RATES:
+                arrays[name] = np.empty((len(rows), len(results.power_db)))
+                for i, row in enumerate(rows):
+                    arrays[name][i] = row[name]
         if results.experiment == "convergence":
             for name in TRACES:
-                results.columns[name] = _ragged([np.array(row[name], np.float64) for row in rows])
+                arrays[name] = _ragged([np.array(row[name], np.float64) for row in rows])
         return results
 
     def __len__(self) -> int:
-        return len(self.columns["trial"])
+        return len(self["trial"])
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        return self.columns[name]
+        return self.arrays[name]
+
+    def __repr__(self) -> str:
+        lines = [f"Results: {len(self):,} runs of a {self.experiment} experiment"]
+        for name in Key._fields:
+            column = self[name][self[name] == self[name]]  # without NaN
+            if values := [str(value) for value in np.unique(column).tolist()]:
+                few = values if len(values) <= _MOST_LISTED else [*values[:2], "...", values[-1]]
+                lines.append(f"  {name}: {', '.join(few)}")
+        return "\n".join(lines)
+
+    @property
+    def columns(self) -> Arrays:
+        """All one-dimensional, as pandas wants them: a row's rates are one entry, an array."""
+        return {name: a if a.ndim == 1 else _ragged(a) for name, a in self.arrays.items()}
 
     @property
     def settings(self) -> Settings:
@@ -92,29 +123,46 @@ class Results:
     def power_db(self) -> list[float]:
         return list(self.settings["sweep"][""]["power_db"])
 
+    @property
+    def proved(self) -> Bools:
+        """The rows with a certified scheme that meets its bound: with `d_k: any`, the ceiling."""
+        any_streams = self["d_k"] == ANY_STREAMS
+        at_bound, at_ceiling = (
+            self["rank"] == self["lower_bound"],
+            self["dof"] == self["dof_ceiling"],
+        )
+        return np.asarray(self["certified"] & np.where(any_streams, at_ceiling, at_bound))
+
+    def on_given_gains(self, key: Key) -> bool:
+        """Whether a run's rates come from the gains in its network's file, or a random channel."""
+        return key.q is None and "gains" in self.settings["network"].get(key.network, {})
+
     def keys(self) -> Iterator[Key]:
         for values in zip(*(self[name].tolist() for name in Key._fields), strict=True):
             yield Key._make(None if isinstance(v, float) and math.isnan(v) else v for v in values)
 
     def select(self, rows: Bools | Ints) -> "Results":
-        return Results({name: column[rows] for name, column in self.columns.items()}, self.meta)
+        return replace(self, arrays={name: column[rows] for name, column in self.arrays.items()})
 
     def extended(self, rows: Sequence[Row]) -> "Results":
         """With more rows, in an order that does not depend on when each one finished."""
         more = Results.of(rows, self.meta)
-        joined = {name: np.concatenate([self[name], more[name]]) for name in more.columns}
+        joined = {name: np.concatenate([self[name], more[name]]) for name in more.arrays}
         order = np.lexsort([joined[name] for name in [*Key._fields[-2::-1], "trial"]])
-        return Results(joined, self.meta).select(order)
+        return replace(self, arrays=joined).select(order)
 
 
 def write_results(path: Path, results: Results) -> None:
-    arrays = dict(results.columns)
+    arrays = dict(results.arrays)
     if results.experiment == "sum_rate":
         arrays["power_db"] = np.array(results.power_db, np.float64)
     if results.experiment == "convergence":
         arrays["trace_offsets"] = np.cumsum([0, *map(len, results[TRACES[0]])])
         arrays |= {name: np.concatenate([np.zeros(0), *results[name]]) for name in TRACES}
+    for i, network in enumerate(results.networks.values()):
+        arrays |= {f"given_links_{i}": network.links, f"given_sharing_{i}": network.sharing}
     arrays |= {
+        "given_names": np.array(list(results.networks), np.str_),
         "format_version": np.array(FORMAT_VERSION),
         "meta": np.array(json.dumps(results.meta)),
     }
@@ -139,7 +187,7 @@ def read_results(path: Path) -> Results:
             "upgrade topocli"
         )
     try:
-        return _from_arrays(arrays)
+        return _from_arrays(_upgraded(arrays) if version.item() == 1 else arrays)
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise InputError(f"is not a whole topocli result file ({error!r})") from None
 
@@ -148,20 +196,37 @@ def _from_arrays(arrays: Arrays) -> Results:
     columns: Arrays = {
         name: arrays[name].astype(kind, casting="same_kind") for name, kind in COLUMNS.items()
     }
-    results = Results(columns, json.loads(arrays["meta"].item()))
+    networks = {
+        str(name): Network(arrays[f"given_links_{i}"], arrays[f"given_sharing_{i}"])
+        for i, name in enumerate(arrays["given_names"])
+    }
+    results = Results(columns, json.loads(arrays["meta"].item()), networks)
     if not all(isinstance(results.settings[scope], dict) for scope in ("algorithm", "network")):
         raise ValueError("its settings are damaged")
     if results.experiment == "convergence":
         offsets = arrays["trace_offsets"]
         columns |= {name: _ragged(np.split(arrays[name], offsets)[1:-1]) for name in TRACES}
+    if results.experiment == "sum_rate":
+        columns["radiated_power"] = arrays["radiated_power"].astype(np.float64, casting="same_kind")
     if any(column.shape != (len(results),) for column in columns.values()):
         raise ValueError("its columns differ in length")
-    if (results["rank"] < 1).any():
-        raise ValueError("it has a rank below 1")
+    if not ((results["rank"] >= 1) & (results["dof"] > 0)).all():
+        raise ValueError("it has a rank below 1, or a DoF that is not positive")
     if results.experiment == "sum_rate":
-        columns["sum_rate"] = arrays["sum_rate"].reshape(len(results), len(results.power_db))
+        columns |= {n: arrays[n].reshape(len(results), len(results.power_db)) for n in RATES}
     return results
 
 
-def _ragged(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def _upgraded(arrays: Arrays) -> Arrays:
+    """Format 1 as format 2: NaN for what it did not measure, and no given networks."""
+    unknown = np.full(arrays["trial"].shape, np.nan)
+    added = {"dof_ceiling": unknown, "given_names": np.array([], np.str_)}
+    if "sum_rate" in arrays:
+        added["radiated_power"] = unknown.copy()
+        added["sum_rate_equal_power"] = np.full(arrays["sum_rate"].shape, np.nan)
+    return arrays | added
+
+
+def _ragged(arrays: Sequence[NDArray[Any]] | NDArray[Any]) -> NDArray[Any]:
+    """A column whose entries are arrays."""
     return np.fromiter(arrays, dtype=object, count=len(arrays))

@@ -1,5 +1,6 @@
 """Which stored rows a config may reuse."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,14 +18,14 @@ _REMEDY = "pass --force to {}, or choose another --out"
 class Reuse(NamedTuple):
     kept: Results  # under the plan's meta
     stale: list[str]  # what --force throws away, and why
-    changed: bool  # whether the file's settings differ from those of `kept`
+    changed: bool  # whether the file's settings or networks differ from those of `kept`
 
 
 def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
     """The rows that stay. Without `force`, refuse if any would not."""
     wanted = plan.settings()
     meta = {"config": plan.resolved_config(), "settings": wanted, **provenance()}
-    nothing = Results.of([], meta)
+    nothing = replace(Results.of([], meta), networks=plan.networks)
     if not path.exists():
         return Reuse(nothing, [], True)
     try:
@@ -51,8 +52,9 @@ def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
     meta["settings"] = {scope: stored.settings[scope] | wanted[scope] for scope in wanted}
     earlier = [*stored.meta.get("earlier", []), {key: stored.meta.get(key) for key in provenance()}]
     meta["earlier"] = [each for each in earlier if each != provenance()]
-    kept = Results(stored.select(keep).columns, meta)
-    return Reuse(kept, stale, kept.settings != stored.settings)
+    kept = Results(stored.select(keep).arrays, meta, stored.networks | plan.networks)
+    gained = len(kept.networks) > len(stored.networks)  # format 1 did not store them
+    return Reuse(kept, stale, gained or kept.settings != stored.settings)
 
 
 def _differences(stored: Settings, wanted: Settings) -> list[tuple[str, str, str]]:

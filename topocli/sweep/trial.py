@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from topocli.algorithms import plugins
-from topocli.algorithms.dispatch import run_method
+from topocli.algorithms.dispatch import run_any_streams, run_method
 from topocli.algorithms.registry import BUILT_IN, ITERATIVE
 from topocli.algorithms.solution import judge
 from topocli.core.errors import RunError
@@ -14,9 +14,15 @@ from topocli.core.version import __version__
 from topocli.network.generators import TOPOLOGIES, Purpose, bernoulli_matrix, trial_generator
 from topocli.network.model import Network
 from topocli.scheme.check import residual
-from topocli.scheme.rates import path_loss_channel, rayleigh_channel, sum_rate
-from topocli.sweep.config import TOPOLOGY_KEYS
-from topocli.sweep.plan import Task, parse_streams
+from topocli.scheme.rates import (
+    equal_power_db,
+    path_loss_channel,
+    radiated_power,
+    rayleigh_channel,
+    sum_rate,
+)
+from topocli.sweep.config import ANY_STREAMS, TOPOLOGY_KEYS, parse_streams
+from topocli.sweep.plan import Task
 from topocli.sweep.results import TRACES, Key, Row
 
 
@@ -40,11 +46,15 @@ def run_task(task: Task) -> Row:
 
         channel = rayleigh_channel(network, rng(Purpose.CHANNEL))
         outcome = traced_solve(network, method, task.rank, channel, rng(Purpose.SOLVER))
+    elif key.d_k == ANY_STREAMS:
+        outcome = run_any_streams(network, method, rng(Purpose.SOLVER))
+        network = outcome.network or network
     else:
         outcome = run_method(network, method, rng(Purpose.SOLVER))
     solution = judge(network, outcome)
 
     row = key._asdict() | {"dof": float(solution.dof)}
+    row["dof_ceiling"] = float(outcome.dof_ceiling or np.nan)
     for name in ("rank", "lower_bound", "proof", "verified", "certified"):
         row[name] = getattr(solution, name)
     for name in ("status", "residual", "seconds", "iterations", "hessian_products"):
@@ -53,7 +63,10 @@ def run_task(task: Task) -> Row:
         row["residual"] = residual(network, outcome.scheme)
     if task.power_db:
         channel = path_loss_channel(network, rng(Purpose.CHANNEL))
-        row["sum_rate"] = sum_rate(network, outcome.scheme, channel, task.power_db).tolist()
+        rates = partial(sum_rate, network, outcome.scheme, channel)
+        row["sum_rate"] = rates(task.power_db).tolist()
+        row["sum_rate_equal_power"] = rates(equal_power_db(outcome.scheme, task.power_db)).tolist()
+        row["radiated_power"] = radiated_power(outcome.scheme)
     if outcome.trace is not None:
         row |= zip(TRACES, np.transpose(outcome.trace).tolist(), strict=True)
     return row
