@@ -2,12 +2,13 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from topocli.core.errors import InputError, suggestion
+from topocli.core.errors import InputError, located, suggestion
 from topocli.storage.atomic import replacing
 
 if TYPE_CHECKING:
@@ -39,17 +40,29 @@ _paths = click.argument(
     show_default=True,
     help="File types.",
 )
-def plot(paths: tuple[Path, ...], out: Path | None, formats: str) -> None:
+@click.option(
+    "--x", metavar="KEY", help="The key that goes across.  [default: that with the most values]"
+)
+@click.option(
+    "--only",
+    metavar="KEY=VALUE[,VALUE]",
+    multiple=True,
+    help="Draw only the runs with these values. Repeat it for more keys.",
+)
+def plot(
+    paths: tuple[Path, ...], out: Path | None, formats: str, x: str | None, only: tuple[str, ...]
+) -> None:
     """Draw the figures of result files, or of all those under a folder.
 
     \b
-    Example:
+    Examples:
       topocli plot results/ --format pdf
+      topocli plot results/sweep.npz --x K --only q=1
     """
     kinds = [kind.strip(" .").lower() for kind in formats.split(",")]
     for kind in set(kinds) - set(_FORMATS):
         raise InputError(f"--format {kind} is not known ({suggestion(kind, _FORMATS)})")
-    files, skipped = _result_files(paths), list[Path]()
+    wanted, files, skipped = _wanted(only), _result_files(paths), list[Path]()
     stems = {
         file: (out / within if out else file).with_suffix("") for file, within in files.items()
     }
@@ -58,8 +71,9 @@ def plot(paths: tuple[Path, ...], out: Path | None, formats: str) -> None:
     from topocli.figures.sweeps import plot_results
 
     for file, results in _readable(list(files), skipped):
-        for written in plot_results(results, stems[file], kinds):
-            click.echo(written)
+        with _skipping(file, skipped), located(file):
+            for written in plot_results(results, stems[file], kinds, x, wanted):
+                click.echo(written)
     sys.exit(2 if skipped else 0)
 
 
@@ -102,6 +116,17 @@ def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool) -> None:
     sys.exit(1 if check and not (verdicts and all(verdicts)) else 2 if skipped else 0)
 
 
+def _wanted(only: tuple[str, ...]) -> dict[str, str]:
+    """A key that is given twice keeps the values of both."""
+    wanted: dict[str, str] = {}
+    for each in only:
+        key, _, values = each.partition("=")
+        if not key.strip() or not values.strip():
+            raise InputError(f"--only {each}: write KEY=VALUE, such as q=1 or K=10,20")
+        wanted[key] = f"{wanted[key]},{values}" if key in wanted else values
+    return wanted
+
+
 def _result_files(paths: tuple[Path, ...]) -> dict[Path, Path]:
     """Each file, and its path within the folder that was named."""
     files: dict[Path, Path] = {}
@@ -117,12 +142,18 @@ def _readable(files: list[Path], skipped: list[Path]) -> Iterator[tuple[Path, "R
     from topocli.sweep.journal import load_results
 
     for file in files:
-        try:
+        with _skipping(file, skipped):
             results = load_results(file)
             if not len(results):
                 raise InputError(f"{file}: holds no finished run yet")
-        except InputError as error:
-            click.echo(f"skipped {error}", err=True)
-            skipped.append(file)
-        else:
             yield file, results
+
+
+@contextmanager
+def _skipping(file: Path, skipped: list[Path]) -> Iterator[None]:
+    """One unfit file does not stop the others."""
+    try:
+        yield
+    except InputError as error:
+        click.echo(f"skipped {error}", err=True)
+        skipped.append(file)

@@ -8,18 +8,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from topocli.figures import style
+from topocli.figures.across import View
 from topocli.figures.grouping import grouped, pages
-from topocli.report.summary import Summary, describe, varying
+from topocli.report.summary import Summary, describe
 
 _QUANTITIES = {"cost": "Cost $f$", "leakage": "Interference leakage"}
 _AXES = {"iterations": ("Iteration", 3000), "seconds": ("Time (s)", 100)}  # the paper's ranges
+_MUCH_DEARER = 10
 
 
-def convergence_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
-    swept = varying(s.key for s in summaries)
+def convergence_figures(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
     points = pages(list(grouped(summaries, lambda s: s.point).values()), 1)
     for (ending, (point,)), quantity, across in product(points.items(), _QUANTITIES, _AXES):
-        figure = Figure((style.COLUMN, 2.6))
+        figure = style.HouseFigure((style.COLUMN, 2.6))
         axes, entries, (x_label, end) = figure.subplots(), dict[str, Any](), _AXES[across]
         for s in point:
             for y, seconds in zip(
@@ -34,6 +35,22 @@ def convergence_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]
         ):  # with no interference, none leaks
             axes.set_yscale("log")
         axes.set(xlabel=x_label, ylabel=_QUANTITIES[quantity])
-        axes.set_title(style.typeset(describe(point[0].key, swept)))
+        axes.set_title(style.typeset(describe(point[0].key, view.named(summaries))))
         style.legend(figure, entries)
+        if across == "seconds" and (note := _why_rtr_slows(point)):
+            style.caption(figure, note)
+            figure.set_figheight(3.0)
         yield f"{ending}_{quantity}_{across}", figure
+
+
+def _why_rtr_slows(point: list[Summary]) -> str | None:
+    """With the times of the first trial drawn, if its iterations did grow much dearer."""
+    for s in point:
+        times = np.diff(s.rows["trace_seconds"][0])
+        if s.key.algorithm == "rtr" and len(times) and times.max() > _MUCH_DEARER * times[0] > 0:
+            return (
+                "Each RTR iteration solves a linear system step by step. Near a solution that "
+                "system is ill-conditioned and is solved more precisely, so an iteration grows "
+                f"from {1000 * times[0]:.2g} ms to as much as {times.max():.2g} s."
+            )
+    return None

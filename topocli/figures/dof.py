@@ -1,119 +1,116 @@
 """DoF against whatever was swept: Figs. 6 and 7(a), and any other grid."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import Any, NamedTuple
+from itertools import chain, cycle
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from topocli.figures import style
-from topocli.figures.grouping import grouped, pages
+from topocli.figures.across import PANELS_PER_PAGE, Across, View, panel_grid
+from topocli.figures.grouping import families, grouped, pages
 from topocli.report.summary import Summary, describe, varying
-from topocli.sweep.config import TOPOLOGY_KEYS
 
-_AXIS_LABELS = {
-    "K": "Users $K$",
-    "p": "Link probability $p$",
-    "q": "Cooperation level $q$",
-    "d_k": "Streams per user $d_k$",
-    "radius": "Link radius",
-    "neighbours": "Neighbours heard",
-}
 _DOF = "DoF per user"
-_PANELS_PER_PAGE = 12
 _MOST_OVERLAID = 4  # curves that differ only in their dashes
+_NETWORKS_PER_PAGE = 30
 _SHADING: dict[str, Any] = {"fc": "0.94", "ec": "0.72", "hatch": "////", "lw": 0.5, "zorder": 0.4}
+_CEILING_MARK: dict[str, Any] = {"color": "0.45", "linewidth": 1.0, "zorder": 1}
 
 
-def dof_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
-    families = grouped(summaries, _family)
-    for family, members in families.items():
-        prefix = f"_{family}" if len(families) > 1 else ""
-        swept = varying(s.key for s in members)
-        if family == "networks" or not swept:
-            points = list(grouped(members, lambda s: s.point).values())
-            yield from (
-                (prefix + ending, _dots(page)) for ending, page in pages(points, 30).items()
-            )
+def dof_figures(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+    for prefix, members in families(summaries).items():
+        if across := _across(members, view.x):
+            figures = _curves(members, across, [n for n in view.named(members) if n != across.key])
         else:
-            yield from ((prefix + ending, figure) for ending, figure in _curves(members, swept))
+            points = list(grouped(members, lambda s: s.point).values())
+            figures = (
+                (end, _dots(page)) for end, page in pages(points, _NETWORKS_PER_PAGE).items()
+            )
+        yield from ((prefix + ending, figure) for ending, figure in figures)
 
 
-def _family(summary: Summary) -> str:
-    """The topology, told by its parameter, so that no text from a file reaches a file name."""
-    names = (name for name, key in TOPOLOGY_KEYS.items() if getattr(summary.key, key) is not None)
-    return next(names, "networks")
+def _across(summaries: list[Summary], wanted: str | None) -> Across | None:
+    """The key asked for, or else that with the most values. None: list the points one by one."""
+    first, swept = summaries[0].key, varying(s.key for s in summaries)
+    if wanted and getattr(first, wanted) is not None:
+        return None if wanted == "network" else Across.of(wanted, summaries)
+    if first.q is None or not swept:
+        return None
+    if len(swept) > 1 and any(s.any_streams for s in summaries):
+        swept = [name for name in swept if name != "d_k"]
+    return max((Across.of(name, summaries) for name in swept), key=lambda each: len(each.values))
 
 
-def _curves(summaries: list[Summary], swept: list[str]) -> Iterator[tuple[str, Figure]]:
-    """The key with the most values goes across; the others make panels, or curves if few."""
-    key = max(swept, key=lambda name: len({getattr(s.key, name) for s in summaries}))
-    across = _Across(key, list(dict.fromkeys(getattr(s.key, key) for s in summaries)))
-    panels = grouped(summaries, lambda s: describe(s.key, (n for n in swept if n != key)))
-    if len({s.key.algorithm for s in summaries}) == 1 and 1 < len(panels) <= _MOST_OVERLAID:
+def _curves(
+    summaries: list[Summary], across: Across, others: list[str]
+) -> Iterator[tuple[str, Figure]]:
+    """The other keys make panels, or curves if they are few."""
+    # Any streams are the yardstick for each fixed count, so those share a panel.
+    by_streams = across.key != "d_k" and any(s.any_streams for s in summaries)
+    others = [name for name in others if not (by_streams and name == "d_k")]
+    panels = grouped(summaries, lambda s: style.typeset(describe(s.key, others)))
+    one_curve = len({s.key.algorithm for s in summaries}) == 1 and not by_streams
+    if one_curve and 1 < len(panels) <= _MOST_OVERLAID:
         yield "", _overlaid(panels, across)
     else:
-        for ending, titles in pages(list(panels), _PANELS_PER_PAGE).items():
-            yield ending, _side_by_side({title: panels[title] for title in titles}, across)
+        for ending, titles in pages(list(panels), PANELS_PER_PAGE).items():
+            yield ending, _side_by_side({t: panels[t] for t in titles}, across, by_streams)
 
 
-class _Across(NamedTuple):
-    """The horizontal axis. Lists of stream counts are no numbers, so they stand evenly spaced."""
-
-    key: str
-    values: list[Any]
-
-    @property
-    def numeric(self) -> bool:
-        return not any("," in str(value) for value in self.values)
-
-    def place(self, summary: Summary) -> float:
-        value = getattr(summary.key, self.key)
-        return float(value) if self.numeric else self.values.index(value)
-
-    def draw(self, axes: Axes, series: list[Summary], look: style.Look) -> Any:
-        axes.set_xlabel(_AXIS_LABELS[self.key])
-        if not self.numeric:
-            axes.set_xticks(range(len(self.values)), self.values)
-        elif self.key in ("K", "d_k", "neighbours"):
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        series = sorted(series, key=self.place)
-        return style.curve(axes, list(map(self.place, series)), [s.dof for s in series], look)
-
-
-def _overlaid(curves: dict[str, list[Summary]], across: _Across) -> Figure:
-    figure, entries = Figure((style.COLUMN, 2.9)), dict[str, Any]()
-    axes = figure.add_subplot(ylabel=_DOF)
+def _overlaid(curves: dict[str, list[Summary]], across: Across) -> Figure:
+    (figure, (axes,)), entries = panel_grid([""], _DOF), dict[str, Any]()
     for dashes, (title, series) in zip(style.DASHES, curves.items(), strict=False):
         look = style.look(series[0].key.algorithm)._replace(linestyle=dashes)
-        entries[f"{style.label(series)}, {style.typeset(title)}"] = across.draw(axes, series, look)
-    _mark_published(chain(*curves.values()), entries)
+        entries[f"{style.label(series)}, {title}"] = _curve(axes, across, series, look)
+    style.legend(figure, entries | _marks(chain(*curves.values())))
+    return figure
+
+
+def _side_by_side(panels: dict[str, list[Summary]], across: Across, by_streams: bool) -> Figure:
+    (figure, grid), entries = panel_grid(list(panels), _DOF), dict[str, Any]()
+    summaries = list(chain(*panels.values()))
+    fixed = dict.fromkeys(s.key.d_k for s in summaries if not s.any_streams)
+    dashes = dict(zip(fixed, cycle(style.DASHES), strict=False))
+    for axes, panel in zip(grid, panels.values(), strict=True):
+        for series in grouped(
+            panel, lambda s: (s.key.algorithm, by_streams and s.key.d_k)
+        ).values():
+            name, look, d_k = (
+                style.label(series),
+                style.look(series[0].key.algorithm),
+                series[0].key.d_k,
+            )
+            if by_streams:
+                name += ", one stream" if d_k == "1" else f", {d_k} streams"
+                if series[0].any_streams:
+                    look = style.ANY_STREAMS_LOOK
+                elif len(fixed) > 1:
+                    look = look._replace(linestyle=dashes[d_k])
+            entries[name] = _curve(axes, across, series, look)
+        paper = sorted((across.place(s), s.published_rtr) for s in panel if s.published_rtr)
+        if (
+            paper
+            and by_streams
+            and not any(s.key.algorithm == "rtr" and s.dof.published for s in panel)
+        ):
+            entries["RTR as published, one stream"] = style.published_curve(axes, paper, "rtr")
+    entries |= _marks(summaries)
+    impossible = "Proved impossible" + (", any streams" if by_streams else "")
+    for axes, panel in zip(grid, panels.values(), strict=True):  # last: it fixes the shared range
+        bounding = (s for s in panel if s.any_streams or not by_streams)
+        if ceiling := sorted((across.place(s), s.ceiling) for s in bounding if s.ceiling):
+            entries[impossible] = _shade_above(axes, ceiling)
     style.legend(figure, entries)
     return figure
 
 
-def _side_by_side(panels: dict[str, list[Summary]], across: _Across) -> Figure:
-    columns = 1 if len(panels) == 1 else 2 if len(panels) in (2, 4) else 3
-    rows = math.ceil(len(panels) / columns)
-    figure, entries = Figure((style.COLUMN * min(columns, 2), 0.7 + 2.2 * rows)), dict[str, Any]()
-    grid = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
-    for axes, (title, panel) in zip(grid, panels.items(), strict=False):
-        axes.set_title(style.typeset(title))
-        for name, series in grouped(panel, lambda s: s.key.algorithm).items():
-            entries[style.label(series)] = across.draw(axes, series, style.look(name))
-    _mark_published(chain(*panels.values()), entries)
-    for axes, panel in zip(grid, panels.values(), strict=False):  # last: it fixes the shared range
-        if ceiling := sorted((across.place(s), s.ceiling) for s in panel if s.ceiling):
-            entries["Proved impossible"] = _shade_above(axes, ceiling)
-    for axes in grid[::columns]:
-        axes.set_ylabel(_DOF)
-    for axes in grid[len(panels) :]:
-        axes.remove()
-    style.legend(figure, entries)
-    return figure
+def _curve(axes: Axes, across: Across, series: list[Summary], look: style.Look) -> Any:
+    across.label(axes)
+    series = sorted(series, key=across.place)
+    x, y = list(map(across.place, series)), [s.dof for s in series]
+    return style.curve(axes, x, y, look, unproved=list(map(_unproved, series)))
 
 
 def _shade_above(axes: Axes, ceiling: list[tuple[float, float]]) -> Any:
@@ -127,37 +124,45 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
     """Given networks, or a single point: one line each, with a dot for each algorithm."""
     summaries = [s for point in points for s in point]
     line = {point[0].point: i for i, point in enumerate(points)}
-    figure = Figure((style.COLUMN, 1.2 + 0.28 * len(points)))
+    figure = style.HouseFigure((style.COLUMN, 1.2 + 0.28 * len(points)))
     axes, entries = figure.subplots(), dict[str, Any]()
     algorithms = grouped(summaries, lambda s: s.key.algorithm)
     for i, (name, series) in enumerate(algorithms.items()):
         look = style.look(name)._replace(linestyle="none")
         y = [line[s.point] + 0.6 * ((i + 0.5) / len(algorithms) - 0.5) for s in series]
         entries[style.label(series)] = style.curve(
-            axes, y, [s.dof for s in series], look, sideways=True
+            axes, y, [s.dof for s in series], look, list(map(_unproved, series)), sideways=True
         )
-    _mark_published(summaries, entries)
-    right = 1.15 * max(max(s.dof.mean, s.ceiling or 0) for s in summaries)
+    entries |= _marks(summaries)
     for s in summaries:
         if s.ceiling:
-            span = line[s.point] - 0.45, line[s.point] + 0.45
-            entries["Proved impossible"] = axes.fill_betweenx(span, s.ceiling, 2, **_SHADING)
-    names = (
-        ("network", "d_k")
-        if summaries[0].key.q is None
-        else ("K", "p", "radius", "neighbours", "q")
-    )
-    labels = (describe(point, names) for point in line)
+            span = line[s.point] - 0.4, line[s.point] + 0.4
+            axes.plot([s.ceiling] * 2, span, **_CEILING_MARK)
+            entries["Proved ceiling"] = style.key("|", _CEILING_MARK["color"], markersize=10)
+    generated = ("K", "p", "radius", "neighbours", "q")
+    names = ("network",) if summaries[0].key.q is None else generated
+    labels = (describe(point, (*names, "d_k")) for point in line)
     axes.set_yticks(
         list(line.values()),
         [style.typeset(text if len(text) < 44 else f"{text[:24]}…{text[-16:]}") for text in labels],
         fontsize=7.5,
     )
+    right = 1.15 * max(max(s.dof.mean, s.ceiling or 0) for s in summaries)
     axes.set(xlabel=_DOF, xlim=(0, right), ylim=(len(line) - 0.5, -0.5))
     style.legend(figure, entries)
     return figure
 
 
-def _mark_published(summaries: Iterable[Summary], entries: dict[str, Any]) -> None:
-    if any(s.dof.published for s in summaries):
-        entries["Published"] = style.published_key()
+def _unproved(summary: Summary) -> bool:
+    return summary.optimal is not None and summary.optimal < 1
+
+
+def _marks(summaries: Iterable[Summary]) -> dict[str, Any]:
+    """The legend's entries for the special markers that occur."""
+    entries = {}
+    for s in summaries:
+        if s.dof.published:
+            entries["Published"] = style.published_key()
+        if _unproved(s):
+            entries["Not proved best in every trial"] = style.unproved_key()
+    return entries

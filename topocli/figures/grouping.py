@@ -3,6 +3,9 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
+from topocli.report.summary import Summary
+from topocli.sweep.config import TOPOLOGY_KEYS
+
 Item = TypeVar("Item")
 Name = TypeVar("Name", bound=Hashable)
 
@@ -18,3 +21,15 @@ def pages(items: Sequence[Item], size: int) -> dict[str, Sequence[Item]]:
     """Runs of `size` items, by the ending of their file name: none if all fit on one page."""
     starts = range(0, len(items), size)
     return {f"_{i // size + 1}" if len(starts) > 1 else "": items[i : i + size] for i in starts}
+
+
+def families(summaries: Iterable[Summary]) -> dict[str, list[Summary]]:
+    """Each topology apart, by the ending of its file name: none if there is only one."""
+    groups = grouped(summaries, _family)
+    return {f"_{name}" if len(groups) > 1 else "": group for name, group in groups.items()}
+
+
+def _family(summary: Summary) -> str:
+    """The topology, told by its parameter, so that no text from a file reaches a file name."""
+    names = (name for name, key in TOPOLOGY_KEYS.items() if getattr(summary.key, key) is not None)
+    return next(names, "networks")

@@ -1,8 +1,13 @@
 """One look for all figures: an IEEE column wide, legible in grey, and the same bytes every time."""
 
+import base64
+import io
+import textwrap
+import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from topocli.algorithms.registry import BUILT_IN
+from topocli.figures import fonts
 from topocli.report.summary import Estimate, Summary
 from topocli.storage.atomic import replacing
 
@@ -24,9 +30,12 @@ DASHES: list[Any] = [
     (0, (2.5, 2.5)),
     (0, (9, 2)),
 ]
+_MOST_COLUMNS = 4
+_CAPTION_LETTERS_PER_INCH = 21
+_SCREEN_DPI = 130
 
 _RC = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with matplotlib
+    "font.family": fonts.FAMILIES,
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 9,
@@ -68,6 +77,7 @@ _LOOKS = {
     "nuclear": Look("#999999", "v", DASHES[4]),
     "exact": Look("#000000", "D", DASHES[0]),
 }
+ANY_STREAMS_LOOK = Look("#7B3294", "s", DASHES[0])
 _SPARE_COLOURS, _SPARE_MARKERS = ("#CC79A7", "#E69F00", "#56B4E9", "#7B3294"), "PX*<>ph"
 
 
@@ -94,6 +104,8 @@ def literal(text: str) -> str:
 
 def typeset(setting: str) -> str:
     """`p = 0.2, d_k = 1` with its symbols in italics."""
+    if fonts.foreign(setting):  # text with mathematics in it cannot fall back on another font
+        return literal(setting)
     parts = (part.partition(" = ") for part in literal(setting).split(", "))
     return ", ".join(
         (f"${name}$" if equals and name in ("K", "p", "q", "d_k") else name) + equals + value
@@ -102,40 +114,108 @@ def typeset(setting: str) -> str:
 
 
 def curve(
-    axes: Axes, x: Sequence[float], y: Sequence[Estimate], style: Look, sideways: bool = False
+    axes: Axes,
+    x: Sequence[float],
+    y: Sequence[Estimate],
+    style: Look,
+    unproved: Sequence[bool] = (),
+    sideways: bool = False,
 ) -> Line2D:
-    """Means with their intervals, and a hollow marker for each published value."""
+    """Means with their intervals. Published values are hollow, and unproved ones half-filled."""
     bars, order = (axes.hlines, -1) if sideways else (axes.vlines, 1)
     bars(x, [v.low for v in y], [v.high for v in y], color=style.color, linewidth=0.7)
     for position, value in zip(x, y, strict=True):
         if value.published is not None:
             axes.plot(*(position, value.published)[::order], **_hollow(style.marker, style.color))
+    for position, value in compress(zip(x, y, strict=True), unproved):
+        axes.plot(*(position, value.mean)[::order], **_half_filled(style.marker, style.color))
     return axes.plot(*(x, [value.mean for value in y])[::order], **style._asdict())[0]
 
 
-def published_key() -> Line2D:
-    return Line2D([], [], **_hollow("o", "0.3"))
+def published_curve(axes: Axes, points: Sequence[tuple[float, float]], algorithm: str) -> Line2D:
+    """The paper's points on their own, where no run of that algorithm is drawn."""
+    color, marker, dashes = look(algorithm)
+    line = _hollow(marker, color) | {"linestyle": dashes, "linewidth": 0.7}
+    return axes.plot(*zip(*points, strict=True), **line)[0]
+
+
+def published_key(style: Look | None = None) -> Line2D:
+    return Line2D([], [], **(_hollow(style.marker, style.color) if style else _hollow("o", "0.3")))
+
+
+def unproved_key() -> Line2D:
+    return Line2D([], [], **_half_filled("D", "0.3"))
+
+
+def key(marker: str, color: str, markersize: float) -> Line2D:
+    return Line2D([], [], marker=marker, color=color, markersize=markersize, linestyle="none")
 
 
 def legend(figure: Figure, entries: dict[str, Any]) -> None:
-    fitting = figure.get_figwidth() // (0.45 + 0.04 * max(map(len, entries)))
-    figure.legend(entries.values(), entries, loc="outside upper center", ncols=max(1, int(fitting)))
+    """Above the panels, in as many columns as fit."""
+    for columns in range(min(len(entries), _MOST_COLUMNS), 0, -1):
+        drawn = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        if columns == 1 or drawn.get_window_extent().width < 0.98 * figure.bbox.width:
+            return
+        drawn.remove()
+
+
+def caption(figure: Figure, text: str) -> None:
+    """A note under the panels."""
+    width = int(_CAPTION_LETTERS_PER_INCH * figure.get_figwidth())
+    figure.supxlabel(textwrap.fill(text, width), fontsize=7.5, color="0.25")
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Wrap both drawing and saving. The user's own matplotlibrc has no effect inside."""
-    with matplotlib.style.context(["default", _RC]):
+    with matplotlib.style.context(["default", _RC]), warnings.catch_warnings():
+        # `fonts.add_fallbacks` says this once, and plainly.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
+
+
+class HouseFigure(Figure):
+    """A figure that keeps its look when a user saves it, and shows in a notebook without pyplot."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with house_style():
+            super().savefig(*args, **kwargs)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+
+def as_html(figure: Figure) -> str:
+    """The picture at twice a screen's resolution."""
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=2 * _SCREEN_DPI)
+    data, width = base64.b64encode(picture.getvalue()).decode(), _SCREEN_DPI * figure.get_figwidth()
+    return f'<img width="{width:.0f}" src="data:image/png;base64,{data}">'
+
+
+def finished(figure: Figure) -> Figure:
+    """With the fonts that its texts need, and laid out once, so no format depends on another."""
+    fonts.add_fallbacks(figure)
+    if figure.get_constrained_layout():
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+    return figure
 
 
 def save(figure: Figure, path: Path) -> None:
     kind = path.suffix[1:].lower()
-    if figure.get_constrained_layout():  # lay out once, so that no format depends on another
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")
     with replacing(path) as file:
-        figure.savefig(file, format=kind, metadata=_NO_DATES[kind])
+        finished(figure).savefig(file, format=kind, metadata=_NO_DATES[kind])
+
+
+def _half_filled(marker: str, color: str) -> dict[str, Any]:
+    return _hollow(marker, color) | {
+        "markersize": 5,
+        "fillstyle": "bottom",
+        "markerfacecolor": color,
+        "markerfacecoloralt": "white",
+        "zorder": 3,
+    }
 
 
 def _hollow(marker: str, color: str) -> dict[str, Any]:

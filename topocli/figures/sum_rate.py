@@ -1,36 +1,102 @@
-"""Sum rate against transmit power: Fig. 7(b)."""
+"""Sum rate against transmit power, as in Fig. 7(b), or against a swept key."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from topocli.figures import style
-from topocli.figures.grouping import grouped, pages
-from topocli.report.summary import Summary, describe, varying
+from topocli.figures.across import Across, View, panel_grid
+from topocli.figures.grouping import families, grouped, pages
+from topocli.report.summary import Estimate, Summary, describe
+from topocli.sweep.config import CHANNELS
+
+Rule = Callable[[Summary], dict[float, Estimate]]
+
+_RATE = "Sum rate (bit/s/Hz)"
+_MARKERS = "os^D"  # one for each point of a page
+_ROWS_PER_PAGE = 4
 
 
-def sum_rate_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
-    """Colour and marker tell the algorithm, and the dashes the point of the grid."""
-    swept = varying(s.key for s in summaries)
-    for ending, points in pages(list(grouped(summaries, lambda s: s.point).values()), 4).items():
-        figure = Figure((style.COLUMN, 3.2))
-        axes, entries = figure.subplots(), dict[str, Any]()
-        for dashes, point in zip(style.DASHES, points, strict=False):
+def sum_rate_figures(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+    """The paper's rule for power on the left, and equal total power on the right."""
+    channels = grouped(summaries, lambda s: s.channel)
+    for channel, members in channels.items():
+        prefix = f"_{channel}" if len(channels) > 1 else ""
+        draw = _against_power if view.x is None else _against_key
+        for ending, figure in draw(members, view):
+            top = max(max(line.get_ydata()) for axes in figure.axes for line in axes.lines)  # type: ignore[type-var, arg-type]
+            figure.axes[0].set_ylim(0, 1.08 * float(top) or 1)  # type: ignore[arg-type]
+            style.caption(figure, f"Channel: {CHANNELS[channel]}.".replace("-", "−"))
+            yield prefix + ending, figure
+
+
+def _rules(summaries: Sequence[Summary]) -> dict[str, Rule]:
+    rules: dict[str, Rule] = {"The busiest transmitter has $P$": lambda s: s.rates}
+    if any(s.equal_power_rates for s in summaries):
+        rules["All together have $P$ per channel use"] = lambda s: s.equal_power_rates
+    return rules
+
+
+def _against_power(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+    """Colour and dashes tell the algorithm, and the marker the point of the grid."""
+    named, rules = view.named(summaries), _rules(summaries)
+    points = list(grouped(summaries, lambda s: s.point).values())
+    for ending, page in pages(points, len(_MARKERS)).items():
+        (figure, grid), entries = panel_grid(list(rules), _RATE), dict[str, Any]()
+        for marker, point in zip(_MARKERS, page, strict=False):
             for s in point:
                 look = style.look(s.key.algorithm)
-                look = look._replace(linestyle=dashes) if swept else look
-                name = ", ".join(
-                    filter(None, [style.label([s]), style.typeset(describe(s.key, swept))])
+                look = look._replace(marker=marker) if len(points) > 1 else look
+                name = _joined(style.label([s]), style.typeset(describe(s.key, named)))
+                spent = (
+                    f" (radiates {s.radiated_power:.1f}$P$ on the left)" if s.radiated_power else ""
                 )
-                entries[name] = style.curve(axes, list(s.rates), list(s.rates.values()), look)
-        if any(rate.published for point in points for s in point for rate in s.rates.values()):
-            entries["Published"] = style.published_key()
-        axes.set(xlabel="Transmit power $P$ (dB)", ylabel="Sum rate (bit/s/Hz)")
-        highest = max(rate.mean for point in points for s in point for rate in s.rates.values())
-        axes.set_ylim(0, 1.12 * highest or 1)
-        if len(entries) <= 8:
-            axes.legend(entries.values(), entries, loc="upper left")
-        else:
-            style.legend(figure, entries)
+                for axes, rule in zip(grid, rules.values(), strict=True):
+                    axes.set_xlabel("Transmit power $P$ (dB)")
+                    if rates := rule(s):
+                        entries[name + spent] = style.curve(axes, [*rates], [*rates.values()], look)
+                if any(rate.published for rate in s.rates.values()):
+                    entries[f"{name}, as published"] = style.published_key(look)
+        style.legend(figure, entries)
+        figure.set_figheight(3.8)
         yield ending, figure
+
+
+def _against_key(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+    """A row of panels for each power, and for each setting of the other keys."""
+    assert view.x
+    rules = _rules(summaries)
+    having = [s for s in summaries if getattr(s.key, view.x) is not None]
+    for prefix, members in families(having).items():
+        across, others = Across.of(view.x, members), [n for n in view.named(members) if n != view.x]
+        settings = grouped(members, lambda s, names=others: style.typeset(describe(s.key, names)))  # type: ignore[misc]
+        for ending, rows in pages([*product(settings, members[0].rates)], _ROWS_PER_PAGE).items():
+            panels = list(product(rows, rules))
+            titles = [
+                _joined(at, f"$P$ = {power:g} dB") + f"\n{rule}" for (at, power), rule in panels
+            ]
+            (figure, grid), entries = panel_grid(titles, _RATE, len(rules)), dict[str, Any]()
+            for axes, ((at, power), rule) in zip(grid, panels, strict=True):
+                entries |= _curves_at(axes, across, settings[at], rules[rule], power)
+            style.legend(figure, entries)
+            yield prefix + ending, figure
+
+
+def _curves_at(
+    axes: Axes, across: Across, summaries: list[Summary], rule: Rule, power: float
+) -> dict[str, Any]:
+    across.label(axes)
+    entries, known = {}, sorted(filter(rule, summaries), key=across.place)
+    for algorithm, series in grouped(known, lambda s: s.key.algorithm).items():
+        x, y = list(map(across.place, series)), [rule(s)[power] for s in series]
+        entries[style.label(series)] = style.curve(axes, x, y, style.look(algorithm))
+        if any(rate.published for rate in y):
+            entries["Published"] = style.published_key()
+    return entries
+
+
+def _joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))

@@ -99,8 +99,7 @@ class Results:
     def __repr__(self) -> str:
         lines = [f"Results: {len(self):,} runs of a {self.experiment} experiment"]
         for name in Key._fields:
-            column = self[name][self[name] == self[name]]  # without NaN
-            if values := [str(value) for value in np.unique(column).tolist()]:
+            if values := list(map(str, self.values_of(name))):
                 few = values if len(values) <= _MOST_LISTED else [*values[:2], "...", values[-1]]
                 lines.append(f"  {name}: {', '.join(few)}")
         return "\n".join(lines)
@@ -132,6 +131,11 @@ class Results:
             self["dof"] == self["dof_ceiling"],
         )
         return np.asarray(self["certified"] & np.where(any_streams, at_ceiling, at_bound))
+
+    def values_of(self, name: str) -> list[Any]:
+        """The distinct values of a column, in order and without NaN."""
+        values = np.unique(self[name]).tolist()
+        return [v for v in values if not (isinstance(v, float) and math.isnan(v))]
 
     def on_given_gains(self, key: Key) -> bool:
         """Whether a run's rates come from the gains in its network's file, or a random channel."""

@@ -1,0 +1,65 @@
+"""Fonts for names in scripts that matplotlib's own fonts lack, such as Chinese."""
+
+import logging
+from contextlib import suppress
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+FAMILIES = ["STIXGeneral", "DejaVu Sans"]  # both come with matplotlib
+
+
+def foreign(text: str) -> set[str]:
+    """The characters that the usual fonts cannot draw."""
+    return {each for each in text if not each.isascii() and ord(each) not in _usual_characters()}
+
+
+def add_fallbacks(figure: Figure) -> None:
+    """Give each text the installed fonts that it needs, and say so once if there are none."""
+    texts = [text for text in figure.findobj(Text) if foreign(text.get_text())]
+    if texts:
+        extra = _covering(frozenset(foreign("".join(text.get_text() for text in texts))))
+        for text in texts:
+            text.set_fontfamily([*FAMILIES, *extra])
+
+
+@cache
+def _usual_characters() -> set[int]:
+    return set().union(*(_characters(font_manager.findfont(family)) for family in FAMILIES))
+
+
+def _characters(path: str) -> set[int]:
+    with suppress(OSError, RuntimeError):  # removed since matplotlib listed it, or damaged
+        return set(font_manager.get_font(path).get_charmap())
+    return set()
+
+
+@cache
+def _covering(characters: frozenset[str]) -> list[str]:
+    missing, families = set(map(ord, characters)), []
+    for font in _installed():
+        if missing and (found := missing & _characters(font.fname)):
+            families.append(font.name)
+            missing -= found
+    if missing:
+        logging.getLogger(__name__).warning(
+            "no installed font has %s, so figures show boxes instead; install one that does, "
+            "such as Noto Sans CJK for Chinese, Japanese and Korean",
+            "".join(map(chr, sorted(missing)[:10])),
+        )
+    return families
+
+
+def _installed() -> list[font_manager.FontEntry]:
+    """Plain faces first. Matplotlib's own list lacks whatever was installed after it."""
+    manager = font_manager.fontManager
+    for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+        with suppress(OSError, RuntimeError):  # such as a font of bitmaps
+            manager.addfont(path)
+    # Last Resort has a box for every character.
+    real = (
+        font for font in manager.ttflist if "lastresort" not in font.name.lower().replace(" ", "")
+    )
+    return sorted(real, key=lambda f: (f.style != "normal", f.weight != 400, f.name, f.fname))
