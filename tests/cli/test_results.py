@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from commands import FIXTURES, arrays, topocli, write_config
 
-from topocli.figures.dof import dof_figures
+import topocli as package
 from topocli.report.summary import summarise
 from topocli.sweep.loading import load_plan
 from topocli.sweep.results import COLUMNS, Results, read_results, write_results
@@ -33,6 +33,10 @@ def made_up(values=lambda key: {}, **keys):
         rows.append(row | {"dof": 1 / row["rank"]})
     write_results(RESULT, Results.of(rows, {"settings": plan.settings()}))
     return summarise(read_results(RESULT))
+
+
+def figures(**view):
+    return package.plot(package.load_results(RESULT), **view)
 
 
 def records():
@@ -87,17 +91,17 @@ def test_the_truth_beside_the_paper_on_the_same_networks():
 
 
 def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
-    summaries = made_up(
+    made_up(
         beside_exact, **PAPER | {"q": "[0, 1]", "algorithm": "[rtr, exact]", "trials": 4}
     )
-    ((ending, figure),) = dof_figures(summaries)
+    (figure,) = figures()
     (axes,) = figure.axes
     hollow = [line.get_ydata()[0] for line in axes.lines if line.get_markerfacecolor() == "none"]
-    assert (ending, hollow) == ("", [0.2725, 0.3484])
+    assert hollow == [0.2725, 0.3484]
     assert axes.lines[-1].get_xydata().tolist() == [[0, 0.25], [1, 0.25]]
     assert axes.collections[-1].get_paths()[0].vertices[:, 1].min() == 1 / 3.5
     legend = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert legend == ["RTR", "Exact", "Published", "Proved impossible"]
+    assert legend == ["RTR", "Exact", "Published", "Not proved best in every trial", "Proved impossible"]
 
 
 @pytest.mark.parametrize(
@@ -111,7 +115,8 @@ def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
     ],
 )
 def test_any_other_sweep_gets_a_figure(keys, across, panels):
-    ((_, figure),) = dof_figures(made_up(**keys))
+    made_up(**keys)
+    (figure,) = figures()
     assert figure.axes[0].get_xlabel().startswith(across)
     assert len(figure.axes) == panels
     assert topocli("plot", RESULT, "--format", "svg").stdout == "results/sweep.svg\n"
@@ -147,7 +152,7 @@ def test_bad_files_are_named_and_skipped(command):
     made_up()
     Path("results/cut.npz").write_bytes(RESULT.read_bytes()[:500])
     np.savez("results/foreign.npz", x=1)
-    np.savez("results/newer.npz", **arrays() | {"format_version": 2})
+    np.savez("results/newer.npz", **arrays() | {"format_version": 3})
     np.savez("results/uneven.npz", **arrays() | {"rank": [3]})
     result = topocli(*command, "results", code=2)
     assert [line.split()[1] for line in result.stderr.splitlines()] == [

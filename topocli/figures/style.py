@@ -135,7 +135,7 @@ def curve(
 def published_curve(axes: Axes, points: Sequence[tuple[float, float]], algorithm: str) -> Line2D:
     """The paper's points on their own, where no run of that algorithm is drawn."""
     color, marker, dashes = look(algorithm)
-    line = _hollow(marker, color) | {"linestyle": dashes, "linewidth": 0.7}
+    line: dict[str, Any] = _hollow(marker, color) | {"linestyle": dashes, "linewidth": 0.7}
     return axes.plot(*zip(*points, strict=True), **line)[0]
 
 

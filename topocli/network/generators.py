@@ -4,13 +4,18 @@ Each family draws its uniform numbers first and thresholds them afterwards, so t
 one trial are nested: a larger parameter only adds links, and a larger q only adds sharing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import IntEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from topocli.core import limits
 from topocli.core.array_types import Bools
+from topocli.core.errors import located
+from topocli.core.values import real, whole
+from topocli.network.model import Network
 
 
 class Purpose(IntEnum):
@@ -53,3 +58,28 @@ TOPOLOGIES = {
     "geometric": Topology(geometric_links, lambda K, radius: min(1, np.pi * radius**2)),
     "ring": Topology(ring_links, lambda K, neighbours: min(1, neighbours / K)),
 }
+
+
+def random_network(
+    K: int, p: float, q: float, trial: int = 0, seed: int = 0, streams: int | Sequence[int] = 1
+) -> Network:
+    """The very network that a sweep draws: cross links with probability p, sharing with q."""
+    with located("K"):
+        K = whole(1, limits.USERS)(K)
+    with located("p"):
+        p = real(0, 1)(p)
+    with located("q"):
+        q = real(0, 1)(q)
+    with located("trial"):
+        trial = whole(0)(trial)
+    with located("seed"):
+        seed = whole(0)(seed)
+    return drawn_network("random", K, p, q, trial, seed, streams)
+
+
+def drawn_network(
+    topology: str, K: int, parameter: float, q: float, trial: int, seed: int, streams: int | Sequence[int]
+) -> Network:
+    rng = partial(trial_generator, seed, K, trial)
+    links = TOPOLOGIES[topology].links(K, parameter, rng(Purpose.LINKS))
+    return Network(links, bernoulli_matrix(K, q, rng(Purpose.SHARING)), streams)

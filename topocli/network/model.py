@@ -52,6 +52,15 @@ class Network:
             array.flags.writeable = False
             object.__setattr__(self, name, array)
 
+    def __repr__(self) -> str:
+        counts = sorted({int(self.streams.min()), int(self.streams.max())})
+        shared = self.sharing.sum() - self.sharing.trace()
+        return (
+            f"Network(users={self.users}, transmitters={self.transmitters}, "
+            f"links={self.links.sum()}, shared messages={shared}, "
+            f"streams={' to '.join(map(str, counts))})"
+        )
+
     @property
     def users(self) -> int:
         return int(self.links.shape[0])

@@ -5,6 +5,7 @@ journal is never merged into a file that it does not belong to.
 """
 
 import json
+import os
 from pathlib import Path
 
 from topocli.core.errors import located
@@ -21,8 +22,9 @@ def append(path: Path, settings: Settings, row: Row) -> None:
         file.write(header + json.dumps(row) + "\n")
 
 
-def load_results(path: Path) -> Results:
+def load_results(path: str | os.PathLike[str]) -> Results:
     """The result file together with its journal, even while a run is writing them."""
+    path = Path(path).expanduser()
     try:  # the journal first: it goes only after its rows have reached the file
         lines = journal_path(path).read_bytes().split(b"\n")
     except OSError:

@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 
 from topocli.core import limits
 from topocli.core.array_types import Bools, Ints
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, located
+from topocli.core.values import whole
+from topocli.network.generators import drawn_network
 from topocli.network.model import Network
 from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
-from topocli.sweep.config import ANY_STREAMS
+from topocli.sweep.config import ANY_STREAMS, TOPOLOGY_KEYS, parse_streams
 
 FORMAT_VERSION = 2
 
@@ -42,6 +44,12 @@ class Key(NamedTuple):
 
     def __str__(self) -> str:
         return ", ".join(f"{key}={v}" for key, v in self._asdict().items() if v is not None)
+
+
+def generated_network(key: Key, seed: int) -> Network:
+    assert key.q is not None
+    value = getattr(key, TOPOLOGY_KEYS[key.network])
+    return drawn_network(key.network, key.K, value, key.q, key.trial, seed, parse_streams(key.d_k))
 
 
 COLUMNS: dict[str, type] = {
@@ -119,6 +127,10 @@ class Results:
         return str(self.settings["sweep"][""]["experiment"])
 
     @property
+    def seed(self) -> int:
+        return int(self.settings["sweep"][""]["seed"])
+
+    @property
     def power_db(self) -> list[float]:
         return list(self.settings["sweep"][""]["power_db"])
 
@@ -140,6 +152,24 @@ class Results:
     def on_given_gains(self, key: Key) -> bool:
         """Whether a run's rates come from the gains in its network's file, or a random channel."""
         return key.q is None and "gains" in self.settings["network"].get(key.network, {})
+
+    def key(self, row: int) -> Key:
+        with located("row"):
+            if (row := whole(0)(row)) >= len(self):
+                raise InputError(f"there is no row {row}; the {len(self):,} rows count from 0")
+        return next(self.select(np.array([row])).keys())
+
+    def network(self, row: int) -> Network:
+        """The network of one run. With `d_k: any`, it has one stream per user."""
+        key = self.key(row)
+        if key.q is not None:
+            return generated_network(key, self.seed)
+        if (given := self.networks.get(key.network)) is None:
+            raise InputError(
+                f"the network {key.network} is not in this file, which an earlier topocli wrote; "
+                "run its config once more to add it"
+            )
+        return Network(given.links, given.sharing, parse_streams(key.d_k))
 
     def keys(self) -> Iterator[Key]:
         for values in zip(*(self[name].tolist() for name in Key._fields), strict=True):

@@ -11,8 +11,7 @@ from topocli.algorithms.registry import BUILT_IN, ITERATIVE
 from topocli.algorithms.solution import judge
 from topocli.core.errors import RunError
 from topocli.core.version import __version__
-from topocli.network.generators import TOPOLOGIES, Purpose, bernoulli_matrix, trial_generator
-from topocli.network.model import Network
+from topocli.network.generators import Purpose, trial_generator
 from topocli.scheme.check import residual
 from topocli.scheme.rates import (
     equal_power_db,
@@ -21,9 +20,9 @@ from topocli.scheme.rates import (
     rayleigh_channel,
     sum_rate,
 )
-from topocli.sweep.config import ANY_STREAMS, TOPOLOGY_KEYS, parse_streams
+from topocli.sweep.config import ANY_STREAMS
 from topocli.sweep.plan import Task
-from topocli.sweep.results import TRACES, Key, Row
+from topocli.sweep.results import TRACES, Row, generated_network
 
 
 class VersionMismatch(RunError):
@@ -70,15 +69,6 @@ def run_task(task: Task) -> Row:
     if outcome.trace is not None:
         row |= zip(TRACES, np.transpose(outcome.trace).tolist(), strict=True)
     return row
-
-
-def generated_network(key: Key, seed: int) -> Network:
-    assert key.q is not None
-    rng = partial(trial_generator, seed, key.K, key.trial)
-    value = getattr(key, TOPOLOGY_KEYS[key.network])
-    links = TOPOLOGIES[key.network].links(key.K, value, rng(Purpose.LINKS))
-    sharing = bernoulli_matrix(key.K, key.q, rng(Purpose.SHARING))
-    return Network(links, sharing, parse_streams(key.d_k))
 
 
 @cache
