@@ -12,20 +12,30 @@ from topocli.core.version import __version__
 
 if TYPE_CHECKING:
     from topocli.algorithms.solution import Solution, solve
+    from topocli.figures.sweeps import plot
+    from topocli.network.generators import random_network
     from topocli.network.model import Network
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
+    from topocli.sweep.journal import load_results
+    from topocli.sweep.launch import run
+    from topocli.sweep.results import Results
 
 __all__ = [
     "InputError",
     "Network",
+    "Results",
     "RunError",
     "Scheme",
     "Solution",
     "Verdict",
     "__version__",
+    "load_results",
     "load_scheme",
+    "plot",
+    "random_network",
+    "run",
     "save_scheme",
     "solve",
     "verify",
@@ -33,10 +43,15 @@ __all__ = [
 
 _HOMES = {
     "Network": "network.model",
+    "Results": "sweep.results",
     "Scheme": "scheme.model",
     "Solution": "algorithms.solution",
     "Verdict": "scheme.check",
+    "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
+    "plot": "figures.sweeps",
+    "random_network": "network.generators",
+    "run": "sweep.launch",
     "save_scheme": "scheme.files",
     "solve": "algorithms.solution",
     "verify": "scheme.check",

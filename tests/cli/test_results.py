@@ -91,9 +91,7 @@ def test_the_truth_beside_the_paper_on_the_same_networks():
 
 
 def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
-    made_up(
-        beside_exact, **PAPER | {"q": "[0, 1]", "algorithm": "[rtr, exact]", "trials": 4}
-    )
+    made_up(beside_exact, **PAPER | {"q": "[0, 1]", "algorithm": "[rtr, exact]", "trials": 4})
     (figure,) = figures()
     (axes,) = figure.axes
     hollow = [line.get_ydata()[0] for line in axes.lines if line.get_markerfacecolor() == "none"]
@@ -101,7 +99,13 @@ def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
     assert axes.lines[-1].get_xydata().tolist() == [[0, 0.25], [1, 0.25]]
     assert axes.collections[-1].get_paths()[0].vertices[:, 1].min() == 1 / 3.5
     legend = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert legend == ["RTR", "Exact", "Published", "Not proved best in every trial", "Proved impossible"]
+    assert legend == [
+        "RTR",
+        "Exact",
+        "Published",
+        "Not proved best in every trial",
+        "Proved impossible",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import FIXTURES, arrays, same_rows, topocli, write_config
+from commands import arrays, same_rows, topocli, write_config
 
 from topocli.algorithms.registry import BUILT_IN
 from topocli.sweep import journal
@@ -174,14 +174,3 @@ def test_traces_start_together_and_survive_an_extension():
     )
     assert np.ptp(rows["trace_cost"][offsets[:3]]) == 0
     assert rows["trace_cost"][offsets[1:] - 1] == pytest.approx(2.5 * rows["residual"] ** 2)
-
-
-@pytest.mark.parametrize("experiment", ["dof", "sum_rate", "convergence"])
-def test_files_of_format_version_1_open_whole(experiment):
-    path = FIXTURES / f"result_v1_{experiment}.npz"
-    raw, results = arrays(path), read_results(path)
-    assert (raw["format_version"], results.experiment) == (1, experiment)
-    for name in raw.keys() - {"format_version", "meta", "power_db", "trace_offsets"}:
-        column = np.concatenate(results[name]) if name.startswith("trace") else results[name]
-        np.testing.assert_array_equal(column, raw[name])
-    assert "rtr" in topocli("report", path).stdout

@@ -86,27 +86,39 @@ def plot(
     help="Also write the numbers here.",
 )
 @click.option(
-    "--check", is_flag=True, help="Exit 1 unless points were compared with the paper and all agree."
+    "--check",
+    is_flag=True,
+    help="Exit 1 unless points were compared with the paper's Figs. 6 and 7, and all agree.",
 )
-def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool) -> None:
+@click.option(
+    "--rows",
+    is_flag=True,
+    help="Also list the runs worth a look: unproved, failed, or below a proved bound.",
+)
+def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool, rows: bool) -> None:
     """Print the table of each result file, beside the published values.
 
     \b
-    Example:
+    Examples:
       topocli report results/fig_dof_q.npz --check --csv dof_q.csv
+      topocli report results/fig_dof_p.npz --rows
     """
+    from topocli.report.rows import rows_report
     from topocli.report.summary import summarise
     from topocli.report.tables import csv_report, text_report
 
     if csv_file and csv_file.suffix.lower() == ".npz":
         raise InputError(f"--csv {csv_file} is the name of a result file; end it in .csv")
     skipped: list[Path] = []
-    found = _readable(list(_result_files(paths)), skipped)
-    reports = {file.as_posix(): summarise(results) for file, results in found}
-    click.echo("\n\n".join(text_report(*each) for each in reports.items()))
+    reports, parts = {}, []
+    for file, results in _readable(list(_result_files(paths)), skipped):
+        reports[title := file.as_posix()] = summarise(results)
+        parts.append(text_report(title, reports[title]))
+        parts += [rows_report(title, results)] if rows else []
+    click.echo("\n\n".join(parts))
     if csv_file and reports:
-        with replacing(csv_file) as file:
-            file.write(csv_report(reports))
+        with replacing(csv_file) as target:
+            target.write(csv_report(reports))
     estimates = (e for each in reports.values() for s in each for e in (s.dof, *s.rates.values()))
     verdicts = [estimate.agrees for estimate in estimates if estimate.agrees is not None]
     if verdicts:

@@ -1,7 +1,6 @@
 """`topocli run`."""
 
 import sys
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -79,21 +78,16 @@ def _run_all(
     plans: dict[Path, "Plan"], jobs: int | None, scheduler: str | None, force: bool
 ) -> int:
     """Returns the number of failed runs."""
-    from topocli.cli.progress import SweepProgress
-    from topocli.sweep.executors import dask_workers, local_workers
-    from topocli.sweep.pool import allowed_cpus
+    from topocli.sweep.launch import chosen_workers, run_watched
     from topocli.sweep.reuse import reusable
-    from topocli.sweep.runner import run_sweep
 
     for path, plan in list(plans.items())[1:]:  # a refusal should not wait for hours of work
         reusable(path, plan, force)
     failures = 0
-    chosen = local_workers(jobs or allowed_cpus()) if scheduler is None else dask_workers(scheduler)
-    with chosen as workers:
+    with chosen_workers(jobs, scheduler) as workers:
         for path, plan in plans.items():
             try:
-                with closing(SweepProgress(path.stem)) as progress:
-                    reused, computed, failed = run_sweep(plan, path, workers, force, progress)
+                reused, computed, failed = run_watched(plan, path, workers, force)
             except KeyboardInterrupt:
                 click.echo(f"finished runs are kept in {path}; the same command resumes", err=True)
                 raise

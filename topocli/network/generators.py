@@ -78,7 +78,13 @@ def random_network(
 
 
 def drawn_network(
-    topology: str, K: int, parameter: float, q: float, trial: int, seed: int, streams: int | Sequence[int]
+    topology: str,
+    K: int,
+    parameter: float,
+    q: float,
+    trial: int,
+    seed: int,
+    streams: int | Sequence[int],
 ) -> Network:
     rng = partial(trial_generator, seed, K, trial)
     links = TOPOLOGIES[topology].links(K, parameter, rng(Purpose.LINKS))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from topocli.core.array_types import Complexes, Floats, Ints
+from topocli.network.gains import Gains
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme
 
@@ -22,6 +23,14 @@ def path_loss_channel(network: Network, rng: np.random.Generator) -> Complexes:
     """Rayleigh fading with a loss of 128.1 + 37.6 log10(d) dB, for d uniform in [0.1, 0.2] km."""
     loss_db = 128.1 + 37.6 * np.log10(rng.uniform(0.1, 0.2, network.links.shape))
     return np.asarray(10 ** (-loss_db / 20) * rayleigh_channel(network, rng))
+
+
+def given_channel(gains: Gains, rng: np.random.Generator) -> Complexes:
+    """Gains over unit noise, on the scale of NOISE_POWER. Unknown phases are uniform."""
+    h = gains.amplitude
+    if h is None:
+        h = np.sqrt(gains.power) * np.exp(2j * np.pi * rng.random(gains.power.shape))
+    return np.asarray(h * math.sqrt(NOISE_POWER))
 
 
 def unit_power_precoders(scheme: Scheme) -> Complexes:

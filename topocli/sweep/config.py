@@ -31,6 +31,7 @@ ANY_STREAMS = "any"  # as d_k: the stream count is searched too
 
 _HOMES = {key: f"topology: {name}" for name, key in TOPOLOGY_KEYS.items()} | {
     "power_db": "experiment: sum_rate",
+    "channel": "experiment: sum_rate",
     "rank": "experiment: convergence",
 }
 
@@ -113,6 +114,7 @@ class Config(Section):
     tolerance: Tolerance = DEFAULT_TOLERANCE
     options: dict[str, Any] = Field(default_factory=dict)
     power_db: Annotated[tuple[float, ...], sweep(real(-200, 200))] = ()
+    channel: Annotated[str, BeforeValidator(one_of(*CHANNELS))] = "random"
     rank: Annotated[int, BeforeValidator(whole(1, limits.STREAMS))] | None = None
 
     @property
@@ -135,7 +137,8 @@ class Config(Section):
         reason = "given networks" if self.networks else f"topology {self.topology}"
         self._require(needed, generated - allowed, reason)
         extra = {"sum_rate": {"power_db"}, "convergence": {"rank"}}.get(self.experiment, set())
-        self._require(extra, {"power_db", "rank"} - extra, f"experiment {self.experiment}")
+        foreign = {"rank"} if self.experiment == "sum_rate" else {"power_db", "channel", "rank"}
+        self._require(extra, foreign - extra, f"experiment {self.experiment}")
         if self.experiment == "convergence":
             for name in sorted(set(self.algorithm) - set(ITERATIVE)):
                 raise KeyProblem(
@@ -143,6 +146,8 @@ class Config(Section):
                     f"{name} has no iterations to trace; choose from {', '.join(ITERATIVE)}",
                 )
         self._only_exact_searches_streams()
+        if self.channel == "gains":
+            self._every_network_has_gains()
         limits.RUNS.check(self.runs, "runs in the grid")
         return self
 
@@ -161,6 +166,24 @@ class Config(Section):
                     f"can be {ANY_STREAMS} only for the algorithm exact, not for {others}; give "
                     "a number, or run them apart, which may be into the same result file",
                 )
+
+    def _every_network_has_gains(self) -> None:
+        if not self.networks:
+            raise KeyProblem(
+                ("channel",), "can be gains only with networks, each with a file and a threshold"
+            )
+        for i, entry in enumerate(self.networks):
+            if entry.file is None or entry.threshold is None:
+                raise KeyProblem(
+                    ("networks", i),
+                    f"entry {i + 1}: channel gains needs a file of gains, and the threshold "
+                    "above which a gain is a link",
+                )
+            for key in ("undirected", "side_information", "keep_diagonal"):
+                if getattr(entry, key):
+                    raise KeyProblem(
+                        ("networks", i, key), "has no meaning with channel gains; remove it"
+                    )
 
     def _require(self, needed: set[str], foreign: set[str], reason: str) -> None:
         for key in sorted(foreign & self.model_fields_set):

@@ -38,7 +38,7 @@ class Document:
             raise InputError(f"{origin}: write KEY=VALUE, such as p=0.3")
         place: Place = ()
         for part in key.split("."):
-            place += (_spelling(part, place),)
+            place += (spelling(part, place),)
         limits.CONFIG_DEPTH.check(len(place), f"{origin}: nesting")
         mapping = self.data
         for parent in place[:-1]:
@@ -62,7 +62,7 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def _spelling(key: str, within: Place) -> str:
+def spelling(key: str, within: Place) -> str:
     """Keys ignore case, and - may stand for _, except in the names that plug-ins choose."""
     key = key.strip()
     if within[:1] == ("options",):
@@ -137,7 +137,7 @@ class _Builder:
             at = self._at(event.start_mark)
             if not isinstance(event, yaml.ScalarEvent) or event.tag:
                 raise InputError(f"{at}: a key must be a plain word")
-            key = _spelling(event.value, place)
+            key = spelling(event.value, place)
             if key in mapping:
                 first = self.origins[*place, key]
                 raise InputError(f"{at}: {key} is repeated (first at {first}); keep one of them")

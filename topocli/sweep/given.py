@@ -10,6 +10,7 @@ from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
 from topocli.network.files import Reading, read_links, read_sharing
+from topocli.network.gains import Gains, read_gains
 from topocli.network.literals import parse_literals
 from topocli.network.model import Network, binary_matrix
 from topocli.network.tables import Line, Row, numbers
@@ -20,11 +21,16 @@ class Given(NamedTuple):
     name: str
     network: Network  # with one stream per user
     notes: list[str]
+    gains: Gains | None  # if they are the channel
 
 
-def load_given(entry: GivenNetwork, position: int, folder: Path) -> Given:
+def load_given(entry: GivenNetwork, position: int, folder: Path, with_gains: bool) -> Given:
     name = entry.name or (Path(entry.file).stem if entry.file else f"network {position + 1}")
-    if entry.file is not None:
+    gains = None
+    if with_gains and entry.file is not None and entry.threshold is not None:
+        gains = read_gains(folder / Path(entry.file).expanduser(), _reading(entry))
+        links, notes = gains.links(entry.threshold), list(gains.notes)
+    elif entry.file is not None:
         links, notes = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
     else:
         links, notes = _written_out(entry.links or [], "links"), []
@@ -40,7 +46,7 @@ def load_given(entry: GivenNetwork, position: int, folder: Path) -> Given:
             )
         sharing, more = read_sharing(path, _reading(source), links)
         notes += more
-    return Given(name, Network(links, sharing), notes)
+    return Given(name, Network(links, sharing), notes, gains)
 
 
 def _sharing_file(value: Any) -> MatrixFile:

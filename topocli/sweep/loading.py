@@ -10,7 +10,7 @@ from topocli.algorithms.registry import Method, known_name, resolve
 from topocli.core.errors import InputError
 from topocli.core.values import KeyProblem, blaming
 from topocli.sweep.config import Config
-from topocli.sweep.document import read_document
+from topocli.sweep.document import Document, read_document
 
 if TYPE_CHECKING:
     from topocli.sweep.plan import Plan
@@ -21,6 +21,11 @@ def load_plan(path: Path, overrides: Sequence[tuple[str, str]] = ()) -> "Plan":
     document = read_document(path)
     for assignment, origin in overrides:
         document.override(assignment, origin)
+    return plan_of(document, path.parent)
+
+
+def plan_of(document: Document, folder: Path) -> "Plan":
+    """The files that the config names are relative to `folder`."""
     try:
         try:
             config = Config.model_validate(document.data)
@@ -29,7 +34,7 @@ def load_plan(path: Path, overrides: Sequence[tuple[str, str]] = ()) -> "Plan":
         methods = _methods(config)
         from topocli.sweep.plan import make_plan  # NumPy, which most errors need not wait for
 
-        return make_plan(config, methods, path.parent)
+        return make_plan(config, methods, folder)
     except KeyProblem as problem:
         raise InputError(f"{document.origin(problem.place)}: {problem.sentence()}") from None
 

@@ -12,9 +12,10 @@ from topocli.algorithms.registry import Method
 from topocli.core.errors import InputError
 from topocli.core.values import KeyProblem, blaming
 from topocli.core.version import __version__
+from topocli.network.gains import Gains
 from topocli.network.generators import TOPOLOGIES
 from topocli.network.model import Network, stream_counts
-from topocli.sweep.config import TOPOLOGY_KEYS, Config, parse_streams
+from topocli.sweep.config import CHANNELS, TOPOLOGY_KEYS, Config, parse_streams
 from topocli.sweep.given import load_given
 from topocli.sweep.results import Key, Settings
 
@@ -28,6 +29,7 @@ class Task(NamedTuple):
     seed: int
     power_db: tuple[float, ...]
     rank: int | None
+    gains: Gains | None  # None if rates are for the paper's random channel
     version: str = __version__
 
 
@@ -36,6 +38,7 @@ class Plan:
     config: Config
     methods: list[Method]
     given: dict[tuple[str, str], Network]  # by name and d_k
+    gains: dict[str, Gains]  # by name, if they are the channel
     notes: list[str]
 
     @property
@@ -60,7 +63,8 @@ class Plan:
             for point, method in product(self.points(), self.methods):
                 key = point._replace(algorithm=method.name, trial=trial)
                 given = self.given.get((key.network, key.d_k))
-                yield Task(key, method, given, config.seed, powers, config.rank)
+                gains = self.gains.get(key.network)
+                yield Task(key, method, given, config.seed, powers, config.rank, gains)
 
     def settings(self) -> Settings:
         config = self.config
@@ -73,25 +77,32 @@ class Plan:
             },
             "network": {
                 name: {"links": _digest(network.links), "sharing": _digest(network.sharing)}
+                | ({"gains": _gains_digest(self.gains[name])} if self.gains else {})
                 for name, network in self.networks.items()
             },
         }
 
     def resolved_config(self) -> dict[str, Any]:
         resolved = self.config.model_dump(mode="json", exclude_none=True)
+        if not self.config.power_db:
+            del resolved["channel"]
         resolved["options"] = {method.name: method.options for method in self.methods}
         return {key: value for key, value in resolved.items() if value != []}
 
 
 def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
     given: dict[tuple[str, str], Network] = {}
+    gains: dict[str, Gains] = {}
     notes: list[str] = []
     for position, entry in enumerate(config.networks or []):
         with blaming(("networks", position), f"entry {position + 1}: "):
-            name, single, more = load_given(entry, position, folder)
+            name, single, more, read = load_given(
+                entry, position, folder, config.channel == "gains"
+            )
             if any(name == other for other, _ in given):
                 raise InputError(f"the name {name} is taken; give each network its own")
             notes += more
+            gains |= {name: read} if read else {}
             for d_k in entry.d_k or config.d_k:
                 network = Network(single.links, single.sharing, parse_streams(d_k))
                 given[name, d_k] = network
@@ -100,7 +111,20 @@ def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
                     check_network_memory(method.name, network, config.rank or 1)
     if not config.networks:
         _check_generated(config)
-    return Plan(config, methods, given, notes)
+    return Plan(config, methods, given, gains, notes + _channel_notes(config))
+
+
+def _channel_notes(config: Config) -> list[str]:
+    if not config.power_db:
+        return []
+    notes = [f"channel: {CHANNELS[config.channel]}"]
+    if "channel" not in config.model_fields_set:
+        notes += [
+            f"{entry.file}: its gains only decide the links; for rates on them, set channel: gains"
+            for entry in config.networks or []
+            if entry.threshold is not None
+        ]
+    return notes
 
 
 def _check_generated(config: Config) -> None:
@@ -120,6 +144,10 @@ def _check_generated(config: Config) -> None:
 def _check_rank(rank: int | None, m: int) -> None:
     if rank and rank > m:
         raise KeyProblem(("rank",), f"must be at most the number of streams, {m}, got {rank}")
+
+
+def _gains_digest(gains: Gains) -> str:
+    return _digest(gains.power if gains.amplitude is None else gains.amplitude)
 
 
 def _digest(matrix: Any) -> str:

@@ -9,12 +9,14 @@ import math
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing import resource_tracker
 from pathlib import Path
+from types import ModuleType
 from typing import Any, ParamSpec, TypeVar
 
 from topocli.core.errors import RunError
@@ -82,10 +84,19 @@ class LocalPool(ThreadPoolExecutor):
                     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
                 ours, theirs = _SPAWN.Pipe()
                 process = _SPAWN.Process(target=_serve, args=(theirs,))
-                process.start()
+                _start_without_main(process)
                 theirs.close()
                 self._workers[thread] = process, ours
             return self._workers[thread]
+
+
+def _start_without_main(process: Any) -> None:
+    """A spawned process would run the user's script again, though no task needs it."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        process.start()
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _serve(pipe: Any) -> None:

@@ -62,7 +62,9 @@ def stored_run(path: Path, row: int) -> StoredRun:
 def _method(name: str, stored: dict[str, Any]) -> Method:
     """An option that a later revision has dropped is left out."""
     with located("the algorithm of that row"):
-        model = BUILT_IN[name].options if known_name(name) in BUILT_IN else plugins.options_model(name)
+        model = (
+            BUILT_IN[name].options if known_name(name) in BUILT_IN else plugins.options_model(name)
+        )
     options = {key: value for key, value in stored.items() if key in model.model_fields}
     try:
         return resolve(name, options, stored.get("tolerance") or DEFAULT_TOLERANCE)

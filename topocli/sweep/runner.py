@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import NamedTuple, Protocol
 
 from topocli.core.errors import RunError
+from topocli.sweep.compiling import compile_ahead
 from topocli.sweep.executors import Workers
 from topocli.sweep.journal import journal_path
 from topocli.sweep.plan import Plan, Task
@@ -18,6 +19,7 @@ from topocli.sweep.store import Store, locked
 from topocli.sweep.trial import VersionMismatch, run_task
 
 _IN_FLIGHT_PER_WORKER = 3
+_LOOK_AHEAD = 1024  # tasks that tell which solvers to compile
 _TICK = 0.5  # seconds between looks at the clock and the workers
 
 
@@ -55,8 +57,10 @@ def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Wa
         if changed or journal_path(path).exists():
             store.write()
         stored, reused, failed = set(kept.keys()), count_stored(plan, kept), 0
+        tasks = (task for task in plan.tasks() if task.key not in stored)
+        compile_ahead(first := list(islice(tasks, _LOOK_AHEAD)), workers, watcher.say)
+        missing = chain(first, tasks)
         watcher.start(reused, plan.config.runs)
-        missing = (task for task in plan.tasks() if task.key not in stored)
         try:
             for key, future in _completed(missing, workers, store.flush_if_due, watcher.say):
                 if error := future.exception():

@@ -15,6 +15,7 @@ from topocli.network.generators import Purpose, trial_generator
 from topocli.scheme.check import residual
 from topocli.scheme.rates import (
     equal_power_db,
+    given_channel,
     path_loss_channel,
     radiated_power,
     rayleigh_channel,
@@ -61,7 +62,10 @@ def run_task(task: Task) -> Row:
     if outcome.residual is None:
         row["residual"] = residual(network, outcome.scheme)
     if task.power_db:
-        channel = path_loss_channel(network, rng(Purpose.CHANNEL))
+        if task.gains:
+            channel = given_channel(task.gains, rng(Purpose.CHANNEL))
+        else:
+            channel = path_loss_channel(network, rng(Purpose.CHANNEL))
         rates = partial(sum_rate, network, outcome.scheme, channel)
         row["sum_rate"] = rates(task.power_db).tolist()
         row["sum_rate_equal_power"] = rates(equal_power_db(outcome.scheme, task.power_db)).tolist()

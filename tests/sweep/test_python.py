@@ -1,0 +1,138 @@
+"""Sweeps from Python, and getting one run back out of them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from commands import FIXTURES, same_rows, topocli, write_config
+
+import topocli as package
+from topocli import InputError, Network, RunError, load_results, random_network, run
+from topocli.algorithms.dispatch import run_method
+from topocli.sweep.replay import is_result_file, stored_run
+
+GRID = {"K": 5, "p": 0.3, "q": 1, "algorithm": "exact"}
+
+
+def same(a, b):
+    return all(
+        np.array_equal(getattr(a, n), getattr(b, n)) for n in ("links", "sharing", "streams")
+    )
+
+
+@pytest.fixture(scope="module")
+def mixed(tmp_path_factory):
+    """Three topologies and given networks in one file."""
+    path = tmp_path_factory.mktemp("mixed") / "mixed.npz"
+    usual = {"algorithm": ["exact", "rcg"], "trials": 2, "seed": 7, "tolerance": 0.01}
+    usual["options"] = {"rcg": {"max_iterations": 40}}
+    given = [Network(["110", "011"], "full", [1, 2]), {"name": "環", "links": np.eye(2), "d_k": 2}]
+    for keys in (
+        {"K": [4, 6], "p": 0.4, "q": 0.5, "d_k": [1, 2]},
+        {"topology": "ring", "K": 5, "neighbours": 2, "q": 0},
+        {"networks": given},
+    ):
+        run(usual | keys, path, jobs=1)
+    return path
+
+
+def test_every_row_comes_out_again_from_its_stored_run(mixed):
+    results = load_results(mixed)
+    assert len(results) == 28
+    for row in range(len(results)):
+        stored = stored_run(mixed, row)
+        outcome = run_method(stored.network, stored.method, stored.generator())
+        assert outcome.scheme.rank == results["rank"][row]
+        if stored.method.name == "rcg":
+            assert outcome.residual == pytest.approx(results["residual"][row], rel=1e-6, abs=1e-14)
+
+
+def test_random_network_is_the_one_that_a_sweep_draws(mixed):
+    results = load_results(mixed)
+    rows = np.flatnonzero(results["network"] == "random")
+    for row, key in zip(rows, results.select(rows).keys(), strict=True):
+        assert same(
+            results.network(row), random_network(key.K, 0.4, 0.5, key.trial, 7, int(key.d_k))
+        )
+    assert not same(random_network(6, 0.4, 0.5, 0, 7), random_network(6, 0.4, 0.5, 1, 7))
+
+
+def test_results_and_networks_print_in_a_few_lines_and_suit_pandas(mixed):
+    results = load_results(str(mixed))
+    assert repr(results).startswith("Results: 28 runs of a dof experiment\n")
+    assert len(repr(results).splitlines()) < 12
+    assert repr(Network(["110", "011"], "full", [1, 2])) == (
+        "Network(users=2, transmitters=3, links=4, shared messages=4, streams=1 to 2)"
+    )
+    for name in ("v1_convergence", "v2_sum_rate"):
+        results = load_results(FIXTURES / f"result_{name}.npz")
+        assert {column.shape for column in results.columns.values()} == {(len(results),)}
+
+
+def test_only_a_result_file_is_taken_for_one(mixed):
+    files = [
+        mixed,
+        FIXTURES / "result_v1_dof.npz",
+        FIXTURES / "scheme_v1.npz",
+        Path(__file__),
+        Path("no"),
+    ]
+    assert list(map(is_result_file, files)) == [True, True, False, False, False]
+
+
+def test_a_mapping_a_file_and_the_command_give_the_same_rows():
+    topocli("run", write_config(p="0.1:0.1:0.3", K="4:5"), "--jobs", 1)
+    keys = {"k": range(4, 6), "p": np.arange(1, 4) * 0.1, "q": (0, 1), "trials": 2.0, "seed": 1}
+    run(keys | {"algorithm": "exact", "rank": None}, "mapping.npz", jobs=1)
+    assert same_rows("results/sweep.npz", "mapping.npz")
+    assert len(run("sweep.yaml", "mapping.npz", trials=1)) == 24
+    with pytest.raises(InputError, match="seed 1, but it is now 2"):
+        run("sweep.yaml", "mapping.npz", seed=2)
+    assert len(run("sweep.yaml", "mapping.npz", force=True, jobs=1, seed=2, trials=1)) == 12
+
+
+def test_a_script_needs_no_main_guard_and_leaves_no_file():
+    Path("script.py").write_text(
+        f"import topocli\nprint(len(topocli.run({GRID}, trials=3, jobs=2)))"
+    )
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("3\n", "")
+    assert [path.name for path in Path().iterdir()] == ["script.py"]
+
+
+@pytest.mark.usefixtures("plugins")
+def test_failed_runs_warn_and_the_others_are_returned():
+    Path("raise-5").touch()
+    with pytest.warns(RuntimeWarning, match="1 runs failed"):
+        assert run(GRID, K=[4, 5], algorithm="in_turn", jobs=1)["K"].tolist() == [4]
+    with pytest.raises(RunError, match="every run failed"):
+        run(GRID, algorithm="in_turn", jobs=1)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: run(GRID | {"p": 20}), "config: p must be between 0 and 1"),
+        (lambda: run(GRID | {"k": 6}), "K is repeated"),
+        (lambda: run(GRID, trails=3), "topocli.run: trails .*did you mean trials"),
+        (lambda: run(GRID, K=True), "got 'True'"),
+        (lambda: run(GRID, K=range(10**9)), "max_config_values"),
+        (lambda: run(GRID, "results"), "must end in .npz"),
+        (lambda: run(GRID, jobs=0), "jobs: must be a whole number"),
+        (lambda: run(GRID, jobs=1, scheduler="x"), "drop one"),
+        (lambda: run([GRID]), "a config's path or a mapping"),
+        (lambda: run("none.yaml"), "none.yaml"),
+        (lambda: load_results("none.npz"), "none.npz"),
+        (lambda: package.plot("results.npz"), "topocli.load_results"),
+        (lambda: random_network(20, 20, 1), "p: must be between 0 and 1"),
+        (lambda: random_network(0, 0.2, 1), "K: must be a whole number"),
+        (lambda: random_network(5, 0.2, 1, trial=-1), "trial: must be"),
+        (lambda: stored_run(FIXTURES / "result_v1_dof.npz", 4), "the 4 rows count from 0"),
+        (lambda: stored_run(FIXTURES / "result_v1_dof.npz", -1), "from 0, got -1"),
+    ],
+)
+def test_bad_input_is_named(call, words):
+    with pytest.raises(InputError, match=words):
+        call()

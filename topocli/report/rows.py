@@ -1,0 +1,50 @@
+"""The single runs that are worth a look, with the numbers that `solve --row` takes."""
+
+from topocli.algorithms.registry import ITERATIVE
+from topocli.report.columns import aligned
+from topocli.report.summary import describe, varying
+from topocli.sweep.config import ANY_STREAMS
+from topocli.sweep.results import Key, Results
+
+
+def rows_report(title: str, results: Results) -> str:
+    rows = {key: row for row, key in enumerate(results.keys())}
+    swept, proved = varying(rows), results.proved
+    lines = [
+        [str(row), describe(key, swept), key.algorithm, str(key.trial), reason]
+        for key, row in rows.items()
+        if not proved[row]
+        and (reason := _failed(results, row) or _too_good(results, key, rows) or _gap(results, row))
+    ]
+    if not lines:
+        return "No run is unproved, failed, or below a proved bound."
+    table = aligned([["row", "point", "algorithm", "trial", "why"], *lines])
+    return f"{table}\nTo solve one again: topocli solve {title} --row {lines[0][0]}"
+
+
+def _failed(results: Results, row: int) -> str | None:
+    """The paper's solvers stop at a residual, which seldom leaves a scheme that verifies."""
+    if results["algorithm"][row] not in ITERATIVE:
+        return None if results["verified"][row] else "failed: its scheme is not verified"
+    status, residual = results["status"][row], results["residual"][row]
+    return None if status == "converged" else f"failed: {status} at residual {residual:.1e}"
+
+
+def _too_good(results: Results, key: Key, rows: dict[Key, int]) -> str | None:
+    """Against what `exact` proved for the same network."""
+    rank, dof = results["rank"][rows[key]], results["dof"][rows[key]]
+    same = rows.get(key._replace(algorithm="exact"))
+    if same is not None and rank < (bound := results["lower_bound"][same]):
+        return f"below the bound: rank {rank}, bound {bound}"
+    symmetric = "," not in key.d_k
+    at_any = rows.get(key._replace(algorithm="exact", d_k=ANY_STREAMS))
+    if symmetric and at_any is not None and dof > (ceiling := results["dof_ceiling"][at_any]):
+        return f"above the ceiling: DoF {dof:.4g}, ceiling {ceiling:.4g}"
+    return None
+
+
+def _gap(results: Results, row: int) -> str | None:
+    if results["d_k"][row] == ANY_STREAMS:
+        return f"unproved: DoF {results['dof'][row]:.4g}, ceiling {results['dof_ceiling'][row]:.4g}"
+    bound = results["lower_bound"][row]
+    return f"unproved: rank {results['rank'][row]}, bound {bound}" if bound else None

@@ -1,0 +1,74 @@
+"""Starting sweeps: `topocli.run`, and the parts that the command shares with it."""
+
+import os
+import sys
+import tempfile
+import warnings
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, closing
+from pathlib import Path
+from typing import Any
+
+from topocli.core.errors import InputError, RunError, located
+from topocli.core.values import whole
+from topocli.sweep.document import read_document
+from topocli.sweep.executors import Workers, dask_workers, local_workers
+from topocli.sweep.journal import load_results
+from topocli.sweep.loading import plan_of
+from topocli.sweep.mappings import as_document, overridden
+from topocli.sweep.meter import Meter
+from topocli.sweep.plan import Plan
+from topocli.sweep.pool import allowed_cpus
+from topocli.sweep.results import Results
+from topocli.sweep.runner import Tally, run_sweep
+
+
+def run(
+    config: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    **keys: Any,
+) -> Results:
+    """Run the sweep of a config file, or of a mapping with its keys. `keys` override either.
+
+    With `out`, a `.npz` file, only the runs that it lacks are computed, and all its rows are
+    returned. Without, nothing stays on disk. The other arguments are the command's flags.
+    """
+    if isinstance(config, Mapping):
+        document, folder = as_document(config), Path()
+    elif isinstance(config, str | os.PathLike):
+        document, folder = read_document(path := Path(config).expanduser()), path.parent
+    else:
+        raise InputError(f"run needs a config's path or a mapping, got {type(config).__name__}")
+    if out is not None and Path(out).suffix != ".npz":
+        raise InputError(f"out is the result file, so it must end in .npz, got {out}")
+    plan = plan_of(overridden(document, keys), folder)
+    for note in plan.notes:
+        print(note, file=sys.stderr)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(out or Path(scratch, "sweep.npz")).expanduser()
+        with chosen_workers(jobs, scheduler) as workers:
+            tally = run_watched(plan, path, workers, force)
+        results = load_results(path)
+    if tally.failed == plan.config.runs:
+        raise RunError("every run failed; the reasons are on standard error")
+    if tally.failed:  # raising would lose the other runs
+        warnings.warn(f"{tally.failed:,} runs failed and have no row", RuntimeWarning, stacklevel=2)
+    return results
+
+
+def chosen_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if scheduler is None:
+        with located("jobs"):
+            return local_workers(allowed_cpus() if jobs is None else whole(1)(jobs))
+    if jobs is not None:
+        raise InputError("jobs has no effect with a scheduler, whose workers decide; drop one")
+    return dask_workers(scheduler)
+
+
+def run_watched(plan: Plan, path: Path, workers: Workers, force: bool) -> Tally:
+    with closing(Meter(path.stem)) as meter:
+        return run_sweep(plan, path, workers, force, meter)

@@ -1,0 +1,59 @@
+"""A config given in Python → the lists, mappings and strings that its YAML would give."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from topocli.core import limits
+from topocli.core.errors import InputError
+from topocli.core.values import Place
+from topocli.network.model import Network
+from topocli.sweep.document import Document, spelling
+
+
+def as_document(config: Mapping[str, Any]) -> Document:
+    return Document("config", _plain(config, ()))
+
+
+def overridden(document: Document, keys: Mapping[str, Any]) -> Document:
+    """Each of `keys` takes the place of the whole value that the document has."""
+    plain = _plain(keys, ())
+    origins = {
+        place: at for place, at in document.origins.items() if place and place[0] not in plain
+    }
+    origins |= {(key,): "topocli.run" for key in plain}
+    return Document(document.name, document.data | plain, origins)
+
+
+def _plain(value: Any, place: Place) -> Any:
+    limits.CONFIG_DEPTH.check(len(place), "config: nesting")
+    if isinstance(value, Network):
+        streams = value.streams.tolist()
+        d_k = [streams] if len(set(streams)) > 1 else streams[0] if streams[0] > 1 else None
+        value = {"links": value.links, "sharing": value.sharing, "d_k": d_k}
+    if isinstance(value, Mapping):
+        return _plain_mapping(value, place)
+    if hasattr(value, "toarray"):
+        limits.USERS.check(max(value.shape), "config: the side of a matrix")
+        value = value.toarray()
+    if isinstance(value, np.ndarray) and value.dtype == np.bool_ and value.ndim == 2:
+        return [(row + ord("0")).tobytes().decode() for row in value.astype(np.uint8)]
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value[()]
+    if isinstance(value, Collection) and not isinstance(value, str):
+        limits.CONFIG_VALUES.check(len(value), "config: values in one list")
+        return [_plain(item, (*place, i)) for i, item in enumerate(value)]
+    # At 15 digits, the 0.30000000000000004 of np.arange is the 0.3 of a config.
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _plain_mapping(mapping: Mapping[Any, Any], place: Place) -> dict[str, Any]:
+    """A key whose value is None counts as not given."""
+    plain: dict[str, Any] = {}
+    for typed, value in mapping.items():
+        if (key := spelling(str(typed), place)) in plain:
+            raise InputError(f"config: {key} is repeated; keep one of them")
+        if value is not None:
+            plain[key] = _plain(value, (*place, key))
+    return plain

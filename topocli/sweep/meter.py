@@ -1,0 +1,52 @@
+"""A sweep's progress on standard error: a live bar on a terminal, or a line a minute in a log."""
+
+import sys
+import time
+from typing import NoReturn
+
+from tqdm import tqdm
+
+_LOG_PAUSE = 60.0
+
+
+class Meter:
+    """The time left goes by the runs after the first, which also waits for its worker to start."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._stored, self._done, self._total = name, 0, 0, 0
+        self._began = self._logged = time.monotonic()
+        self._bar: tqdm[NoReturn] | None = None
+
+    def start(self, stored: int, total: int) -> None:
+        self._stored, self._done, self._total = stored, stored, total
+        self._logged = time.monotonic()
+        self._new_bar()
+
+    def advance(self) -> None:
+        self._done += 1
+        now, timed = time.monotonic(), self._done - self._stored - 1
+        if not timed:
+            self._began = now
+            self._new_bar()
+        elif self._bar is not None:
+            self._bar.update()
+        elif now > self._logged + _LOG_PAUSE:
+            self._logged, left = now, (now - self._began) * (self._total - self._done) / timed
+            self.say(f"{self._done} of {self._total} runs, {tqdm.format_interval(left)} left")
+
+    def say(self, message: str) -> None:
+        tqdm.write(f"{self._name}: {message}", file=sys.stderr)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _new_bar(self) -> None:
+        if self._bar is not None:
+            self._bar.leave = False
+            self._bar.close()
+        if sys.stderr.isatty() and self._stored < self._total:
+            # Runs differ widely in length, so the time left comes from the mean of them all.
+            self._bar = tqdm(
+                desc=self._name, initial=self._done, total=self._total, unit="run", smoothing=0
+            )
