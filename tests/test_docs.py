@@ -91,3 +91,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_column_of_the_reports_csv_is_documented():
+    topocli("report", ROOT / "tests" / "fixtures" / "result_v1_dof.npz", "--csv", "out.csv")
+    table = TEXT["commands.md"].split("## Reports")[1].split("## Result file")[0]
+    documented = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
+    assert sorted(documented) == sorted(Path("out.csv").read_text().splitlines()[0].split(","))
