@@ -7,41 +7,13 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
-from commands import FIXTURES, arrays, topocli, write_config
-
-import topocli as package
-from topocli.report.summary import summarise
-from topocli.sweep.loading import load_plan
-from topocli.sweep.results import COLUMNS, Results, read_results, write_results
-
-RESULT = Path("results/sweep.npz")
-PAPER = {
-    "K": 20,
-    "p": 0.2,
-    "q": 0,
-    "algorithm": "rtr",
-    "trials": 100,
-}  # published: 0.2725, 500 trials
-
-
-def made_up(values=lambda key: {}, **keys):
-    plan = load_plan(Path(write_config(**keys)))
-    rows = []
-    for task in plan.tasks():
-        row = {name: kind() for name, kind in COLUMNS.items()} | task.key._asdict()
-        row |= {"rank": 3 + task.key.trial % 2} | values(task.key)
-        rows.append(row | {"dof": 1 / row["rank"]})
-    write_results(RESULT, Results.of(rows, {"settings": plan.settings()}))
-    return summarise(read_results(RESULT))
-
-
-def figures(**view):
-    return package.plot(package.load_results(RESULT), **view)
+from commands import FIXTURES, arrays, topocli
+from made_up import PAPER, RESULT, figures, legend, made_up
 
 
 def records():
     topocli("report", RESULT, "--csv", "out.csv")
-    return list(csv.DictReader(Path("out.csv").read_text().splitlines()))
+    return list(csv.DictReader(Path("out.csv").read_text("utf-8-sig").splitlines()))
 
 
 def test_the_dof_is_one_over_the_mean_rank_with_a_student_interval():
@@ -98,14 +70,8 @@ def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
     assert hollow == [0.2725, 0.3484]
     assert axes.lines[-1].get_xydata().tolist() == [[0, 0.25], [1, 0.25]]
     assert axes.collections[-1].get_paths()[0].vertices[:, 1].min() == 1 / 3.5
-    legend = [text.get_text() for text in figure.legends[0].get_texts()]
-    assert legend == [
-        "RTR",
-        "Exact",
-        "Published",
-        "Not proved best in every trial",
-        "Proved impossible",
-    ]
+    marks = ["Published", "Not always proved best", "Proved impossible at this $d_k$"]
+    assert legend(figure) == ["RTR", "Exact", *marks]
 
 
 @pytest.mark.parametrize(
@@ -180,3 +146,52 @@ def test_bad_arguments():
     Path("empty").mkdir()
     assert "no .npz" in topocli("plot", "empty", code=2).stderr
     assert "did you mean png" in topocli("plot", "empty", "--format", "pngg", code=2).stderr
+
+
+def test_any_streams_are_averaged_per_stream_and_proved_only_at_the_ceiling():
+    def values(key):
+        dof, rank = [(2 / 5, 5), (1 / 3, 3)][key.trial]
+        return {
+            "dof": dof,
+            "rank": rank,
+            "lower_bound": rank,
+            "dof_ceiling": 2 / 5,
+            "certified": True,
+        }
+
+    made_up(values, **PAPER | {"algorithm": "exact", "d_k": "any", "trials": 2})
+    (record,) = records()
+    names = ("mean_rank", "dof", "dof_ceiling", "share_optimal", "published_rtr")
+    assert [float(record[n]) for n in names] == pytest.approx([2.75, 1 / 2.75, 0.4, 0.5, 0.2725])
+    assert "nothing could be compared" in topocli("report", RESULT, "--check", code=1).stderr
+
+
+def test_the_rows_worth_a_look():
+    def values(key):
+        usual = {"rank": 4, "status": "converged", "certified": True, "verified": True}
+        odd = {
+            ("1", "rtr", 0): {"rank": 3},
+            ("1", "rtr", 1): {"status": "stalled"},
+            ("1", "nuclear", 1): {"verified": False},
+            ("1", "exact", 2): {"lower_bound": 3},
+        }
+        bound = {"lower_bound": 4 * (key.algorithm == "exact")}
+        return usual | bound | odd.get(key[-3:], {})
+
+    made_up(values, q=0, algorithm="[rtr, nuclear, exact]", trials=4)
+    output = topocli("report", RESULT, "--rows").stdout
+    assert [" ".join(line.split()) for line in output.split("why\n")[1].splitlines()] == [
+        "0 rtr 0 below the bound: rank 3, bound 4",
+        "3 rtr 1 failed: stalled at residual 0.0e+00",
+        "4 nuclear 1 failed: its scheme is not verified",
+        "8 exact 2 unproved: rank 4, bound 3",
+        "To solve one again: topocli solve results/sweep.npz --row 0",
+    ]
+    assert "why" not in topocli("report", RESULT).stdout
+
+
+@pytest.mark.parametrize(("name", "marked"), [("Lodz", False), ("Łódź 北京", True)])
+def test_only_a_csv_that_is_not_ascii_has_a_byte_order_mark(name, marked):
+    made_up(K=None, p=None, q=None, networks=f"[{{name: {name}, links: [1]}}]")
+    assert records()[0]["network"] == name
+    assert Path("out.csv").read_bytes().startswith(b"\xef\xbb\xbffile,") == marked

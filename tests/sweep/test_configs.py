@@ -25,6 +25,7 @@ ACCEPTED = [
     ("seed", "010", "seed 10\n"),
     ("seed", "12345678901234567890123", "seed 12345678901234567890123\n"),
     ("algorithm", "[RTR, AltMin]", "algorithm: rtr, altmin\n"),
+    ("d_k", "[1, Any]", "d_k: 1, any\n"),
     ("Experiment", "DoF", "experiment dof"),
     ("d_k", "[1, [1, 2, 1, 1, 2]]", "d_k: 1, 1,2,1,1,2\n"),
 ]
@@ -56,6 +57,7 @@ REFUSED = [
     ("d_k", "[[1, 2]]", "2 stream counts for 5 users"),
     ("d_k", "1,2", "[[1,2]] for one per user"),
     ("d_k", "[1, 2, 1, 1, 1]", "write [[1, 2, 1, 1, 1]]"),
+    ("d_k", "all", "a whole number or any"),
     ("streams", "2", "did you mean d_k"),
     ("trials", "1,000", "did you mean 1000?"),
     ("tolerance", "1e3", "below 1"),

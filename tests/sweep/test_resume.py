@@ -174,3 +174,13 @@ def test_traces_start_together_and_survive_an_extension():
     )
     assert np.ptp(rows["trace_cost"][offsets[:3]]) == 0
     assert rows["trace_cost"][offsets[1:] - 1] == pytest.approx(2.5 * rows["residual"] ** 2)
+
+
+def test_any_streams_share_a_file_with_the_papers_solvers_but_not_a_config(stored):
+    assert "only for the algorithm exact" in run(d_k="any", algorithm="[exact, rcg]", code=2).stderr
+    assert "4 runs computed, 4 reused" in run(d_k="[1, any]").stdout
+    rows = arrays()
+    one, best = ((rows["algorithm"] == "exact") & (rows["d_k"] == d_k) for d_k in ("1", "any"))
+    assert (rows["dof"][one] <= rows["dof"][best]).all()
+    assert (rows["dof"][best] <= rows["dof_ceiling"][best]).all()
+    assert np.isnan(rows["dof_ceiling"][~best]).all()

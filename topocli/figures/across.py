@@ -1,4 +1,4 @@
-"""What a figure has across, and its panels."""
+"""What a figure has across, what it holds fixed, and its panels."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from topocli.figures import style
-from topocli.report.summary import POINT_KEYS, Summary, varying
+from topocli.report.summary import POINT_KEYS, Summary, describe, varying
 
 AXIS_LABELS = {
     "K": "Users $K$",
@@ -21,18 +21,6 @@ AXIS_LABELS = {
 }
 PANELS_PER_PAGE = 12
 _MOST_TICKS = 8
-
-
-class View(NamedTuple):
-    """What the user asked of a figure."""
-
-    x: str | None = None
-    chosen: tuple[str, ...] = ()  # the keys by which rows were picked
-
-    def named(self, summaries: Sequence[Summary]) -> list[str]:
-        """The keys that a title or a legend must give: those that vary, and those picked."""
-        swept = varying(s.key for s in summaries)
-        return [name for name in POINT_KEYS if name in swept or name in self.chosen]
 
 
 class Across(NamedTuple):
@@ -61,11 +49,21 @@ class Across(NamedTuple):
             axes.xaxis.set_major_locator(MaxNLocator(_MOST_TICKS, integer=True, min_n_ticks=1))
 
 
+def setting(summaries: Sequence[Summary]) -> str:
+    """What all the points have in common, for a caption."""
+    first, swept = summaries[0].key, varying(s.key for s in summaries)
+    fixed = style.typeset(describe(first, (name for name in POINT_KEYS if name not in swept)))
+    counts = [len(s.rows) for s in summaries]
+    trials = " to ".join(map(str, sorted({min(counts), max(counts)})))
+    words = [fixed, f"{trials} trial{'s' * (trials != '1')}"]
+    return ("Networks: " if first.q is not None else "") + "; ".join(filter(None, words)) + "."
+
+
 def panel_grid(titles: Sequence[str], y_label: str, columns: int = 0) -> tuple[Figure, list[Axes]]:
     """A panel for each title, all on one vertical scale."""
     columns = columns or (1 if len(titles) == 1 else 2 if len(titles) in (2, 4) else 3)
     rows = math.ceil(len(titles) / columns)
-    figure = style.HouseFigure((style.COLUMN * min(columns, 2), 0.8 + 2.2 * rows))
+    figure = style.HouseFigure((style.COLUMN * min(columns, 2), 0.2 + 2.3 * rows))
     grid = list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
     for axes, title in zip(grid, titles, strict=False):
         axes.set_title(title)

@@ -8,19 +8,18 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from topocli.figures import style
-from topocli.figures.across import View
 from topocli.figures.grouping import grouped, pages
-from topocli.report.summary import Summary, describe
+from topocli.report.summary import POINT_KEYS, Summary, describe
 
 _QUANTITIES = {"cost": "Cost $f$", "leakage": "Interference leakage"}
 _AXES = {"iterations": ("Iteration", 3000), "seconds": ("Time (s)", 100)}  # the paper's ranges
 _MUCH_DEARER = 10
 
 
-def convergence_figures(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+def convergence_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
     points = pages(list(grouped(summaries, lambda s: s.point).values()), 1)
     for (ending, (point,)), quantity, across in product(points.items(), _QUANTITIES, _AXES):
-        figure = style.HouseFigure((style.COLUMN, 2.6))
+        figure = style.HouseFigure((style.COLUMN, 2.5))
         axes, entries, (x_label, end) = figure.subplots(), dict[str, Any](), _AXES[across]
         for s in point:
             for y, seconds in zip(
@@ -30,16 +29,14 @@ def convergence_figures(summaries: list[Summary], view: View) -> Iterator[tuple[
                 shown, look = (x <= end) & (y > 0), style.look(s.key.algorithm)
                 line = axes.plot(x[shown], y[shown], markevery=0.15, **look._asdict())
                 entries[style.label([s])] = line[0]
-        if any(
-            np.size(line.get_xydata()) for line in axes.lines
-        ):  # with no interference, none leaks
+        # With no interference, none leaks.
+        if any(np.size(line.get_xydata()) for line in axes.lines):
             axes.set_yscale("log")
         axes.set(xlabel=x_label, ylabel=_QUANTITIES[quantity])
-        axes.set_title(style.typeset(describe(point[0].key, view.named(summaries))))
+        axes.set_title(style.typeset(describe(point[0].key, POINT_KEYS)))
         style.legend(figure, entries)
         if across == "seconds" and (note := _why_rtr_slows(point)):
             style.caption(figure, note)
-            figure.set_figheight(3.0)
         yield f"{ending}_{quantity}_{across}", figure
 
 

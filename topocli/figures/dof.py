@@ -1,16 +1,17 @@
 """DoF against whatever was swept: Figs. 6 and 7(a), and any other grid."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, cycle
+from itertools import chain
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from topocli.figures import style
-from topocli.figures.across import PANELS_PER_PAGE, Across, View, panel_grid
-from topocli.figures.grouping import families, grouped, pages
+from topocli.figures.across import PANELS_PER_PAGE, Across, panel_grid, setting
+from topocli.figures.grouping import by_other_keys, families, grouped, pages
 from topocli.report.summary import Summary, describe, varying
+from topocli.sweep.config import ANY_STREAMS
 
 _DOF = "DoF per user"
 _MOST_OVERLAID = 4  # curves that differ only in their dashes
@@ -19,10 +20,10 @@ _SHADING: dict[str, Any] = {"fc": "0.94", "ec": "0.72", "hatch": "////", "lw": 0
 _CEILING_MARK: dict[str, Any] = {"color": "0.45", "linewidth": 1.0, "zorder": 1}
 
 
-def dof_figures(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+def dof_figures(summaries: list[Summary], x: str | None) -> Iterator[tuple[str, Figure]]:
     for prefix, members in families(summaries).items():
-        if across := _across(members, view.x):
-            figures = _curves(members, across, [n for n in view.named(members) if n != across.key])
+        if across := _across(members, x):
+            figures = _curves(members, across)
         else:
             points = list(grouped(members, lambda s: s.point).values())
             figures = (
@@ -43,20 +44,20 @@ def _across(summaries: list[Summary], wanted: str | None) -> Across | None:
     return max((Across.of(name, summaries) for name in swept), key=lambda each: len(each.values))
 
 
-def _curves(
-    summaries: list[Summary], across: Across, others: list[str]
-) -> Iterator[tuple[str, Figure]]:
+def _curves(summaries: list[Summary], across: Across) -> Iterator[tuple[str, Figure]]:
     """The other keys make panels, or curves if they are few."""
     # Any streams are the yardstick for each fixed count, so those share a panel.
     by_streams = across.key != "d_k" and any(s.any_streams for s in summaries)
-    others = [name for name in others if not (by_streams and name == "d_k")]
-    panels = grouped(summaries, lambda s: style.typeset(describe(s.key, others)))
+    within = (across.key, "d_k") if by_streams else (across.key,)
+    panels = by_other_keys(summaries, *within)
     one_curve = len({s.key.algorithm for s in summaries}) == 1 and not by_streams
-    if one_curve and 1 < len(panels) <= _MOST_OVERLAID:
-        yield "", _overlaid(panels, across)
-    else:
-        for ending, titles in pages(list(panels), PANELS_PER_PAGE).items():
-            yield ending, _side_by_side({t: panels[t] for t in titles}, across, by_streams)
+    for ending, titles in pages(list(panels), PANELS_PER_PAGE).items():
+        if one_curve and 1 < len(panels) <= _MOST_OVERLAID:
+            figure = _overlaid(panels, across)
+        else:
+            figure = _side_by_side({title: panels[title] for title in titles}, across, by_streams)
+        style.caption(figure, setting(summaries))
+        yield ending, figure
 
 
 def _overlaid(curves: dict[str, list[Summary]], across: Across) -> Figure:
@@ -71,39 +72,45 @@ def _overlaid(curves: dict[str, list[Summary]], across: Across) -> Figure:
 def _side_by_side(panels: dict[str, list[Summary]], across: Across, by_streams: bool) -> Figure:
     (figure, grid), entries = panel_grid(list(panels), _DOF), dict[str, Any]()
     summaries = list(chain(*panels.values()))
-    fixed = dict.fromkeys(s.key.d_k for s in summaries if not s.any_streams)
-    dashes = dict(zip(fixed, cycle(style.DASHES), strict=False))
+    fixed = list(dict.fromkeys(s.key.d_k for s in summaries if not s.any_streams))
     for axes, panel in zip(grid, panels.values(), strict=True):
-        for series in grouped(
-            panel, lambda s: (s.key.algorithm, by_streams and s.key.d_k)
-        ).values():
-            name, look, d_k = (
-                style.label(series),
-                style.look(series[0].key.algorithm),
-                series[0].key.d_k,
-            )
+        curves = grouped(panel, lambda s: (s.key.algorithm, by_streams and s.key.d_k))
+        for series in curves.values():
+            name, look = style.label(series), style.look(series[0].key.algorithm)
             if by_streams:
-                name += ", one stream" if d_k == "1" else f", {d_k} streams"
-                if series[0].any_streams:
-                    look = style.ANY_STREAMS_LOOK
-                elif len(fixed) > 1:
-                    look = look._replace(linestyle=dashes[d_k])
+                name, look = _with_streams(name, look, series[0].key.d_k, fixed)
             entries[name] = _curve(axes, across, series, look)
         paper = sorted((across.place(s), s.published_rtr) for s in panel if s.published_rtr)
-        if (
-            paper
-            and by_streams
-            and not any(s.key.algorithm == "rtr" and s.dof.published for s in panel)
-        ):
-            entries["RTR as published, one stream"] = style.published_curve(axes, paper, "rtr")
+        drawn_already = any(s.key.algorithm == "rtr" and s.dof.published for s in panel)
+        if paper and by_streams and not drawn_already:
+            entries["Published RTR, one stream"] = style.published_curve(axes, paper, "rtr")
     entries |= _marks(summaries)
-    impossible = "Proved impossible" + (", any streams" if by_streams else "")
     for axes, panel in zip(grid, panels.values(), strict=True):  # last: it fixes the shared range
-        bounding = (s for s in panel if s.any_streams or not by_streams)
-        if ceiling := sorted((across.place(s), s.ceiling) for s in bounding if s.ceiling):
-            entries[impossible] = _shade_above(axes, ceiling)
+        ceiling = [
+            (across.place(s), s.ceiling)
+            for s in panel
+            if s.ceiling and (s.any_streams or not by_streams)
+        ]
+        if len(ceiling) > 1 and across.numeric:
+            streams = "any $d_k$" if by_streams else "this $d_k$"
+            entries[f"Proved impossible at {streams}"] = _shade_above(axes, sorted(ceiling))
+        elif ceiling:
+            (entries["Proved ceiling"],) = axes.plot(
+                *zip(*ceiling, strict=True), "_", markersize=14, **_CEILING_MARK
+            )
     style.legend(figure, entries)
     return figure
+
+
+def _with_streams(
+    name: str, look: style.Look, d_k: str, fixed: list[str]
+) -> tuple[str, style.Look]:
+    """Dashes tell the fixed counts apart, if there are several."""
+    if d_k == ANY_STREAMS:
+        look = style.ANY_STREAMS_LOOK
+    elif len(fixed) > 1:
+        look = look._replace(linestyle=style.DASHES[fixed.index(d_k) % len(style.DASHES)])
+    return f"{name}, {'one stream' if d_k == '1' else f'{d_k} streams'}", look
 
 
 def _curve(axes: Axes, across: Across, series: list[Summary], look: style.Look) -> Any:
@@ -124,7 +131,7 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
     """Given networks, or a single point: one line each, with a dot for each algorithm."""
     summaries = [s for point in points for s in point]
     line = {point[0].point: i for i, point in enumerate(points)}
-    figure = style.HouseFigure((style.COLUMN, 1.2 + 0.28 * len(points)))
+    figure = style.HouseFigure((style.COLUMN, 0.9 + 0.28 * len(points)))
     axes, entries = figure.subplots(), dict[str, Any]()
     algorithms = grouped(summaries, lambda s: s.key.algorithm)
     for i, (name, series) in enumerate(algorithms.items()):
@@ -164,5 +171,5 @@ def _marks(summaries: Iterable[Summary]) -> dict[str, Any]:
         if s.dof.published:
             entries["Published"] = style.published_key()
         if _unproved(s):
-            entries["Not proved best in every trial"] = style.unproved_key()
+            entries["Not always proved best"] = style.unproved_key()
     return entries

@@ -1,28 +1,39 @@
 """Fonts for names in scripts that matplotlib's own fonts lack, such as Chinese."""
 
 import logging
+import re
 from contextlib import suppress
 from functools import cache
 
 from matplotlib import font_manager
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 from matplotlib.text import Text
 
 FAMILIES = ["STIXGeneral", "DejaVu Sans"]  # both come with matplotlib
+_MATH_SIGN = re.compile(r"(?<!\\)\$")
+_MOST_NAMED = 10
+_undrawable: set[int] = set()
 
 
-def foreign(text: str) -> set[str]:
-    """The characters that the usual fonts cannot draw."""
-    return {each for each in text if not each.isascii() and ord(each) not in _usual_characters()}
-
-
-def add_fallbacks(figure: Figure) -> None:
+def add_fallbacks(artist: Artist) -> None:
     """Give each text the installed fonts that it needs, and say so once if there are none."""
-    texts = [text for text in figure.findobj(Text) if foreign(text.get_text())]
+    texts = [text for text in artist.findobj(Text) if _foreign(text.get_text())]
     if texts:
-        extra = _covering(frozenset(foreign("".join(text.get_text() for text in texts))))
+        extra = _covering(_foreign("".join(text.get_text() for text in texts)))
         for text in texts:
             text.set_fontfamily([*FAMILIES, *extra])
+            text.set_text(drawable(text.get_text()))
+
+
+def drawable(text: str) -> str:
+    """Without its mathematics if it needs another font, as the two cannot be combined."""
+    return _MATH_SIGN.sub("", text) if _foreign(text) else text
+
+
+def _foreign(text: str) -> frozenset[int]:
+    """The characters that the usual fonts cannot draw."""
+    codes = (ord(each) for each in text if not each.isascii())
+    return frozenset(code for code in codes if code not in _usual_characters())
 
 
 @cache
@@ -37,18 +48,19 @@ def _characters(path: str) -> set[int]:
 
 
 @cache
-def _covering(characters: frozenset[str]) -> list[str]:
-    missing, families = set(map(ord, characters)), []
+def _covering(characters: frozenset[int]) -> list[str]:
+    missing, families = set(characters), []
     for font in _installed():
         if missing and (found := missing & _characters(font.fname)):
             families.append(font.name)
             missing -= found
-    if missing:
+    if missing and not _undrawable:
         logging.getLogger(__name__).warning(
             "no installed font has %s, so figures show boxes instead; install one that does, "
             "such as Noto Sans CJK for Chinese, Japanese and Korean",
-            "".join(map(chr, sorted(missing)[:10])),
+            "".join(map(chr, sorted(missing)[:_MOST_NAMED])),
         )
+    _undrawable.update(missing)
     return families
 
 

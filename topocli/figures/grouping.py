@@ -3,7 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
-from topocli.report.summary import Summary
+from topocli.figures import style
+from topocli.report.summary import Summary, describe, varying
 from topocli.sweep.config import TOPOLOGY_KEYS
 
 Item = TypeVar("Item")
@@ -15,6 +16,12 @@ def grouped(items: Iterable[Item], name: Callable[[Item], Name]) -> dict[Name, l
     for item in items:
         groups.setdefault(name(item), []).append(item)
     return groups
+
+
+def by_other_keys(summaries: Sequence[Summary], *besides: str) -> dict[str, list[Summary]]:
+    """By the values of the other keys that vary, written as a title."""
+    others = [name for name in varying(s.key for s in summaries) if name not in besides]
+    return grouped(summaries, lambda s: style.typeset(describe(s.key, others)))
 
 
 def pages(items: Sequence[Item], size: int) -> dict[str, Sequence[Item]]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -41,8 +42,9 @@ _RC = {
     "axes.titlesize": 9,
     "legend.fontsize": 8,
     "legend.frameon": False,
-    "legend.columnspacing": 1.2,
-    "legend.handlelength": 2.4,
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.5,
+    "legend.handlelength": 2.2,
     "axes.linewidth": 0.6,
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -104,13 +106,12 @@ def literal(text: str) -> str:
 
 def typeset(setting: str) -> str:
     """`p = 0.2, d_k = 1` with its symbols in italics."""
-    if fonts.foreign(setting):  # text with mathematics in it cannot fall back on another font
-        return literal(setting)
     parts = (part.partition(" = ") for part in literal(setting).split(", "))
-    return ", ".join(
+    text = ", ".join(
         (f"${name}$" if equals and name in ("K", "p", "q", "d_k") else name) + equals + value
         for name, equals, value in parts
     )
+    return fonts.drawable(text)
 
 
 def curve(
@@ -152,10 +153,12 @@ def key(marker: str, color: str, markersize: float) -> Line2D:
 
 
 def legend(figure: Figure, entries: dict[str, Any]) -> None:
-    """Above the panels, in as many columns as fit."""
+    """Above the panels, in as many columns as fit. The figure grows to make room."""
     for columns in range(min(len(entries), _MOST_COLUMNS), 0, -1):
         drawn = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        fonts.add_fallbacks(drawn)
         if columns == 1 or drawn.get_window_extent().width < 0.98 * figure.bbox.width:
+            _make_room(figure, drawn)
             return
         drawn.remove()
 
@@ -163,7 +166,12 @@ def legend(figure: Figure, entries: dict[str, Any]) -> None:
 def caption(figure: Figure, text: str) -> None:
     """A note under the panels."""
     width = int(_CAPTION_LETTERS_PER_INCH * figure.get_figwidth())
-    figure.supxlabel(textwrap.fill(text, width), fontsize=7.5, color="0.25")
+    _make_room(figure, figure.supxlabel(textwrap.fill(text, width), fontsize=7.5, color="0.25"))
+
+
+def _make_room(figure: Figure, part: Artist) -> None:
+    fonts.add_fallbacks(part)
+    figure.set_figheight(figure.get_figheight() + part.get_window_extent().height / figure.dpi)
 
 
 @contextmanager

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from topocli.figures import style
-from topocli.figures.across import Across, View, panel_grid
-from topocli.figures.grouping import families, grouped, pages
-from topocli.report.summary import Estimate, Summary, describe
+from topocli.figures.across import Across, panel_grid, setting
+from topocli.figures.grouping import by_other_keys, families, grouped, pages
+from topocli.report.summary import Estimate, Summary, describe, varying
 from topocli.sweep.config import CHANNELS
 
 Rule = Callable[[Summary], dict[float, Estimate]]
@@ -20,16 +20,17 @@ _MARKERS = "os^D"  # one for each point of a page
 _ROWS_PER_PAGE = 4
 
 
-def sum_rate_figures(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+def sum_rate_figures(summaries: list[Summary], x: str | None) -> Iterator[tuple[str, Figure]]:
     """The paper's rule for power on the left, and equal total power on the right."""
     channels = grouped(summaries, lambda s: s.channel)
     for channel, members in channels.items():
         prefix = f"_{channel}" if len(channels) > 1 else ""
-        draw = _against_power if view.x is None else _against_key
-        for ending, figure in draw(members, view):
-            top = max(max(line.get_ydata()) for axes in figure.axes for line in axes.lines)  # type: ignore[type-var, arg-type]
-            figure.axes[0].set_ylim(0, 1.08 * float(top) or 1)  # type: ignore[arg-type]
-            style.caption(figure, f"Channel: {CHANNELS[channel]}.".replace("-", "−"))
+        caption = f"{setting(members)} Channel: {CHANNELS[channel].replace('-', '−')}."
+        if not all(s.equal_power_rates for s in members):
+            caption += " Schemes differ in total power, which rows of format 1 do not record."
+        for ending, figure in _against_key(members, x) if x else _against_power(members):
+            figure.axes[0].set_ylim(bottom=0)
+            style.caption(figure, caption)
             yield prefix + ending, figure
 
 
@@ -40,9 +41,9 @@ def _rules(summaries: Sequence[Summary]) -> dict[str, Rule]:
     return rules
 
 
-def _against_power(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+def _against_power(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
     """Colour and dashes tell the algorithm, and the marker the point of the grid."""
-    named, rules = view.named(summaries), _rules(summaries)
+    named, rules = varying(s.key for s in summaries), _rules(summaries)
     points = list(grouped(summaries, lambda s: s.point).values())
     for ending, page in pages(points, len(_MARKERS)).items():
         (figure, grid), entries = panel_grid(list(rules), _RATE), dict[str, Any]()
@@ -61,18 +62,15 @@ def _against_power(summaries: list[Summary], view: View) -> Iterator[tuple[str, 
                 if any(rate.published for rate in s.rates.values()):
                     entries[f"{name}, as published"] = style.published_key(look)
         style.legend(figure, entries)
-        figure.set_figheight(3.8)
         yield ending, figure
 
 
-def _against_key(summaries: list[Summary], view: View) -> Iterator[tuple[str, Figure]]:
+def _against_key(summaries: list[Summary], x: str) -> Iterator[tuple[str, Figure]]:
     """A row of panels for each power, and for each setting of the other keys."""
-    assert view.x
     rules = _rules(summaries)
-    having = [s for s in summaries if getattr(s.key, view.x) is not None]
+    having = [s for s in summaries if getattr(s.key, x) is not None]
     for prefix, members in families(having).items():
-        across, others = Across.of(view.x, members), [n for n in view.named(members) if n != view.x]
-        settings = grouped(members, lambda s, names=others: style.typeset(describe(s.key, names)))  # type: ignore[misc]
+        across, settings = Across.of(x, members), by_other_keys(members, x)
         for ending, rows in pages([*product(settings, members[0].rates)], _ROWS_PER_PAGE).items():
             panels = list(product(rows, rules))
             titles = [

@@ -7,15 +7,13 @@ from matplotlib.figure import Figure
 
 from topocli.core.errors import InputError, suggestion
 from topocli.figures import style
-from topocli.figures.across import AXIS_LABELS, View
+from topocli.figures.across import AXIS_LABELS
 from topocli.figures.convergence import convergence_figures
 from topocli.figures.dof import dof_figures
 from topocli.figures.sum_rate import sum_rate_figures
 from topocli.report.summary import summarise
 from topocli.sweep.picking import key_name, picked
 from topocli.sweep.results import Results
-
-_FIGURES = {"dof": dof_figures, "sum_rate": sum_rate_figures, "convergence": convergence_figures}
 
 
 class Figures(list[Figure]):
@@ -59,8 +57,11 @@ def _figures(
     if not len(results):
         raise InputError("there is no finished run to plot yet")
     results = picked(results, only)
-    view = View(None if x is None else _axis(results, key_name(x)), tuple(map(key_name, only)))
-    return _FIGURES[results.experiment](summarise(results), view)
+    across = None if x is None else _axis(results, key_name(x))
+    if results.experiment == "convergence":
+        return convergence_figures(summarise(results))
+    draw = sum_rate_figures if results.experiment == "sum_rate" else dof_figures
+    return draw(summarise(results), across)
 
 
 def _axis(results: Results, name: str) -> str | None:
