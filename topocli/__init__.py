@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from topocli.algorithms.solution import Solution, solve
     from topocli.figures.sweeps import plot
     from topocli.network.generators import random_network
+    from topocli.network.loading import read_network
     from topocli.network.model import Network
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
@@ -35,6 +36,7 @@ __all__ = [
     "load_scheme",
     "plot",
     "random_network",
+    "read_network",
     "run",
     "save_scheme",
     "solve",
@@ -52,6 +54,7 @@ _HOMES = {
     "plot": "figures.sweeps",
     "random_network": "network.generators",
     "run": "sweep.launch",
+    "read_network": "network.loading",
     "save_scheme": "scheme.files",
     "solve": "algorithms.solution",
     "verify": "scheme.check",

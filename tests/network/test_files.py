@@ -1,6 +1,5 @@
 """Network files as people keep them. The matrix is asymmetric, so a transposed read fails."""
 
-import io
 import pickle
 import zipfile
 from contextlib import suppress
@@ -13,28 +12,11 @@ import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from network_files import EDGES, LINKS, mat, read, saved
 
 from topocli import InputError
-from topocli.network.files import Reading, read_links, read_sharing
-
-LINKS = np.array([[1, 0, 1], [1, 1, 1], [0, 0, 1]], dtype=bool)
-EDGES = "3 1\n1 2\n3 2\n"
-
-
-def read(content, name="net.txt", **options):
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_links(Path(name), Reading(**options))
-
-
-def saved(write, *arguments, **options):
-    file = io.BytesIO()
-    write(file, *arguments, **options)
-    return file.getvalue()
-
-
-def mat(**variables):
-    return saved(scipy.io.savemat, variables, do_compression=True)
-
+from topocli.network.files import read_sharing
+from topocli.network.reading import Reading
 
 FORMS = {
     "matlab": "A = [1,0,1; 1,1,1; 0,0,1];",
@@ -168,35 +150,33 @@ REFUSED = {
     "line 2, entry 1 is 0.3.*threshold": "1 0 1\n0.3 1 1\n0 0 1",
     "table or an edge list": "1 2\n2 1",
     "could be a table": "1 1\n1 1",
-    "line 1 names user 0": "0 1\n1 2\n2 0",
     "line 2 names user 9": "p edge 3 1\ne 1 9",
     "announces 5 edges, but 1": "p edge 3 5\ne 1 2",
     "headed 'rx_id'.*transpose": "rx_id,tx_id\n1,3\n2,1\n2,3",
     "headed 'Rx'": ",Rx,Tx\n0,1,3\n1,2,1\n2,2,3",
     "label 'Rx1'.*transpose": ",Rx1,Rx2\nTx1,1,0\nTx2,1,1\nTx3,0,1",
     "different orders": ",U1,U2,U3\nU3,0,0,1\nU1,1,0,0\nU2,0,1,0",
-    "edge list with weights": "tx,rx,gain\n1,2,0.9\n2,3,0.1\n3,1,0.7",
-    "scale factor": "H =\n 1.0e+03 *\n 1 0 1\n 1 1 1\n 0 0 1",
+    "edge 3 1 is 0.7.*threshold": "tx,rx,gain\n1,2,0.9\n2,3,0.1\n3,1,0.7",
     "for k=1:2.* could change": "A = [1 0; 0 1];\nfor k=1:2, A(k,1)=1; end",
     "~side.* could change": "side = [0 1; 1 0];\nA = ~side;",
     "joins blocks": "A = [[1 1] [0 0]; [0 1] [1 0]];",
-    "holds net, d": mat(net={"A": LINKS}, d=np.ones((1, 3))),
+    "holds net.A, net.B": mat(net={"A": LINKS, "B": LINKS}),
     "never closed": "A = [1 0; 1 1",
     "is an expression": "A = [0 1; 0 0] + eye(2);",
     "line 2: .* could change": "A = [1 0; 1 1];\nA(1,2) = 1;",
     "sets A again": "A = [1 0; 1 1];\nA = [1 1; 1 1];",
     "net.txt": "A = ~[1 0; 1 1];",
     "holds A, B; say which": mat(A=LINKS, B=LINKS),
-    "A is a struct": mat(A={"links": LINKS}),
-    "save it with -v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
-    "Octave": "# name: A\n# type: sparse matrix\n1 1 1\n2 2 1\n2 1 1",
+    "again with -v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
+    "Octave text file whose": "# name: A\n# type: sparse matrix\n1 1 1\n2 2 1\n2 1 1",
     "not a whole .mat": mat(A=LINKS)[:150],
     "save it again with -v7": wrong_data_type(),
     "not a whole .npy": FORMS["npy"][:-3],
     "never unpickled": saved(np.save, np.array([print], dtype=object)),
-    "not a text file": pickle.dumps(LINKS),
-    "as CSV": saved(spreadsheet),
-    "of shape \\(2, 2, 2\\)": saved(np.save, np.ones((2, 2, 2))),
+    "is a Python pickle": pickle.dumps(LINKS),
+    "not a text file": bytes(range(1, 99)),
+    "not a whole Excel": saved(spreadsheet),
+    "of shape \\(2, 2, 2, 2\\)": saved(np.save, np.ones((2, 2, 2, 2))),
     "1,000,000,000 is above the limit max_users": "1 2\n2 3\n3 1000000000",
     "max_users": "p edge 99999999 0",
     "max_file_bytes": huge_npy(),
@@ -257,7 +237,7 @@ def test_damaged_text_gives_a_matrix_or_a_clear_error(text, edits, options):
     for at, length, piece in edits:
         text = text[:at] + piece + text[at + length :]
     with suppress(InputError):
-        matrix, notes = read(text, **options)
+        matrix, notes, _ = read(text, **options)
         assert (matrix.dtype, matrix.ndim, bool(notes)) == (bool, 2, True)
 
 

@@ -6,12 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from topocli.core.errors import InputError, located
+from topocli.core.errors import located
+from topocli.network.reading import FORMATS, UNITS
 
 if TYPE_CHECKING:
+    from topocli.core.array_types import Bools
     from topocli.network.model import Network
 
 Command = Callable[..., None]
+
+_MOST_SHOWN = 24  # rows and columns of a network that is shown as it was read
 
 
 def _threshold(
@@ -27,11 +31,16 @@ def _threshold(
 
 _READING: dict[str, dict[str, Any]] = {
     "format": {
-        "type": click.Choice(["table", "edges"]),
+        "type": click.Choice(FORMATS),
         "help": "What a file of 2 or 3 columns is.",
     },
-    "variable": {"metavar": "NAME", "help": "Which matrix to take from a file with several."},
+    "variable": {"metavar": "NAME", "help": "Which matrix or sheet to take, of several."},
+    "slice": {"metavar": "N", "type": click.IntRange(1), "help": "Which of a stack, from 1."},
     "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this count as 1."},
+    "gains-in": {
+        "type": click.Choice(UNITS, case_sensitive=False),
+        "help": "What the entries are; amplitudes count by magnitude.",
+    },
     "transpose": {"is_flag": True, "help": "Rows and columns are the other way round."},
     "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
     "keep-diagonal": {"is_flag": True, "help": "Leave a zero diagonal as it is."},
@@ -56,21 +65,23 @@ def reading_options(command: Command) -> Command:
 def read_given_network(
     path: Path, streams: str, given: dict[str, Any]
 ) -> tuple["Network", list[str]]:
+    """The network, and lines that say how it was read and, if it is small, show it."""
     from topocli.core.values import whole
-    from topocli.network.files import Reading, read_links, read_sharing
-    from topocli.network.model import Network
+    from topocli.network.loading import OPTIONS, network_and_notes
 
-    keys = [name.replace("-", "_") for name in _READING]
-    reading = Reading(**{key: given[key] for key in (*keys, "side_information", "users")})
-    links, notes = read_links(path, reading)
-    sharing = given["sharing"]
-    if sharing.lower() not in ("none", "full"):
-        if not Path(sharing).exists():
-            raise InputError(f"--sharing must be none, full or a file, but {sharing} is not there")
-        reading = Reading(**{key: given[f"sharing_{key}"] for key in keys})
-        sharing, more = read_sharing(Path(sharing), reading, links)
-        notes += more
     with located("--streams"):
         counts = [whole(1)(count) for count in streams.split(",")]
-    with located(path):
-        return Network(links, sharing, counts if len(counts) > 1 else counts[0]), notes
+    options = {name: given[name] for name in OPTIONS}
+    each = counts if len(counts) > 1 else counts[0]
+    network, notes = network_and_notes(path, given["sharing"], each, options)
+    notes += _shown("Links as read (rows: receivers; columns: transmitters)", network.links)
+    if given["sharing"].lower() not in ("none", "full"):
+        notes += _shown("Sharing as read (rows: transmitters; columns: messages)", network.sharing)
+    return network, notes
+
+
+def _shown(title: str, matrix: "Bools") -> list[str]:
+    if max(matrix.shape) > _MOST_SHOWN:
+        return []
+    rows = (" ".join(str(int(entry)) for entry in row) for row in matrix)
+    return [f"{title}:", *(f"  {number:2} | {row}" for number, row in enumerate(rows, 1))]

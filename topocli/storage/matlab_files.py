@@ -1,79 +1,81 @@
-"""Reading numeric variables from a MATLAB `.mat` file, with sizes checked first."""
+"""Reading numeric variables from a MATLAB `.mat` file of any version, or from an HDF5 file.
 
-import io
-import math
+One wrong byte can crash or hang the libraries' readers, so they run in a process of their own:
+`matlab_child.py`.
+"""
+
+import json
+import os
 import subprocess
 import sys
-import warnings
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import numpy as np
+from numpy.typing import NDArray
 
 from topocli.core import limits
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, RunError
 from topocli.storage.numpy_files import Arrays, read_npz
 
-_NOT_NUMERIC = {"char", "cell", "struct", "object", "function", "opaque", "unknown"}
-_DAMAGED = "is not a whole .mat file; save it again with -v7"
+HDF5 = (b"MATLAB 7.3 MAT-file", b"\x89HDF")
+NO_LIBRARY = 3  # the child's exit code
+_PATIENCE = 60  # seconds
+_INDEX_BYTES = 2**24  # what the list of variables may add to their size
+
+
+class Variable(NamedTuple):
+    shape: tuple[int, ...]  # (0,) if it cannot be told
+    kind: str  # dense, sparse, lists (a cell array, as rows padded with NaN), or fault
+    values: NDArray[Any]  # for a fault, its message
+
+    def checked(self) -> NDArray[Any]:
+        if self.kind == "fault":
+            raise InputError(str(self.values))
+        return self.values
 
 
 def is_mat(data: bytes, path: Path) -> bool:
     """By its content; only version 4, which has no signature, needs the name too."""
     modern = data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
-    oldest = path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20]
-    return modern or oldest or data.startswith((b"MATLAB 7.3 MAT-file", b"\x89HDF"))
+    oldest = path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20] and 0 in data[2:4]
+    return modern or (oldest and not data.startswith((b"PK", b"\xff"))) or data.startswith(HDF5)
 
 
-def variables(data: bytes) -> dict[str, tuple[int, ...]]:
-    """The shape of each variable that could hold a matrix; (0,) if it is not numeric itself."""
-    listed = _listing(data).items()
-    return {n: (0,) if kind in _NOT_NUMERIC else s for n, (s, kind) in listed if kind != "char"}
+def variables(data: bytes, wanted: str | None = None) -> dict[str, Variable]:
+    """Every variable, and a struct's fields as `name.field`.
 
-
-def _listing(data: bytes) -> dict[str, tuple[tuple[int, ...], str]]:
-    import scipy.io  # slow to import, and most commands never read a .mat
-
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise InputError("is a MATLAB v7.3 (HDF5) file; save it with -v7")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            listed = scipy.io.whosmat(io.BytesIO(data))
-    except Exception:  # a damaged file can raise almost anything
-        raise InputError(_DAMAGED) from None
-    return {name: (shape, kind) for name, shape, kind in listed}
+    If one is wanted, the others are only listed.
+    """
+    return _load(data, [] if wanted is None else [wanted])
 
 
 def read_variables(data: bytes, names: list[str]) -> Arrays:
-    """Those of the named variables that are there, as dense arrays.
+    """Those of the named variables that are there, as dense arrays."""
+    found = {name: each for name, each in _load(data, names).items() if name in names}
+    for name, each in found.items():
+        if each.kind == "lists":
+            raise InputError(f"{name} is a cell; save a numeric matrix as a variable of its own")
+    return {name: each.checked() for name, each in found.items()}
 
-    One wrong byte can crash SciPy's reader outright, so it runs in a process of its own.
-    """
-    found = {name: entry for name, entry in _listing(data).items() if name in names}
-    for name, (shape, kind) in found.items():
-        if kind in _NOT_NUMERIC:
-            raise InputError(f"{name} is a {kind}; save a numeric matrix as a variable of its own")
-        limits.FILE_BYTES.check(8 * math.prod(shape), f"bytes in {name}")
-    command = [sys.executable, "-P", "-m", __name__, *found]
-    child = subprocess.run(command, input=data, capture_output=True)
+
+def _load(data: bytes, names: list[str]) -> dict[str, Variable]:
+    command = [sys.executable, "-P", "-m", "topocli.storage.matlab_child", json.dumps(names)]
+    # "::" keeps HDF5 from loading a filter plug-in that the file asks for.
+    environment = os.environ | {"HDF5_PLUGIN_PRELOAD": "::", "OPENBLAS_NUM_THREADS": "1"}
+    damaged = InputError("is not a whole .mat file; save it again with -v7")
+    try:
+        child = subprocess.run(
+            command, input=data, capture_output=True, env=environment, timeout=_PATIENCE
+        )
+    except subprocess.TimeoutExpired:
+        raise damaged from None
+    if child.returncode == NO_LIBRARY:
+        raise RunError(f"cannot read .mat files: {child.stderr.decode(errors='replace').strip()}")
     if child.returncode:
-        raise InputError(_DAMAGED)
-    return dict(zip(found, read_npz(child.stdout, limits.FILE_BYTES).values(), strict=True))
-
-
-def _convert(names: list[str]) -> None:
-    """A .mat on standard input → its named variables, in order, as a .npz on standard output."""
-    import scipy.io
-
-    loaded = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=names)
-    for name in names:
-        if hasattr(loaded[name], "toarray"):
-            sparse = loaded[name].tocsc()
-            sparse.check_format(full_check=True)  # toarray trusts the indices
-            loaded[name] = sparse.toarray()
-    converted = io.BytesIO()
-    np.savez(converted, *(loaded[name] for name in names))
-    sys.stdout.buffer.write(converted.getvalue())
-
-
-if __name__ == "__main__":
-    _convert(sys.argv[1:])
+        raise damaged
+    room = limits.FILE_BYTES._replace(most=limits.FILE_BYTES.most + _INDEX_BYTES)
+    index, *arrays = read_npz(child.stdout, room).values()
+    return {
+        name: Variable(tuple(shape), kind, values)
+        for (name, shape, kind), values in zip(json.loads(str(index)), arrays, strict=True)
+    }

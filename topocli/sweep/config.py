@@ -20,6 +20,7 @@ from topocli.core.values import (
     sweep,
     whole,
 )
+from topocli.network.reading import FORMATS, UNITS
 
 # Each topology's own key, which is also its column in the result file.
 TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}
@@ -71,10 +72,11 @@ Probabilities = Annotated[tuple[float, ...], sweep(real(0, 1))]
 
 class MatrixFile(Section):
     file: str | None = None
-    format: Annotated[str, BeforeValidator(one_of("table", "edges"))] | None = None
+    format: Annotated[str, BeforeValidator(one_of(*FORMATS))] | None = None
     variable: str | None = None
+    slice: Count | None = None
     threshold: Annotated[float, BeforeValidator(real())] | None = None
-    gains_in: Annotated[str, BeforeValidator(one_of("power", "amplitude", "db"))] | None = None
+    gains_in: Annotated[str, BeforeValidator(one_of(*UNITS))] | None = None
     transpose: bool = False
     undirected: bool = False
     keep_diagonal: bool = False

@@ -9,11 +9,12 @@ from pydantic import ValidationError
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
-from topocli.network.files import Reading, read_links, read_sharing
+from topocli.network.files import read_links, read_sharing
+from topocli.network.forms.cells import Row, numbers
+from topocli.network.forms.literals import written_out
 from topocli.network.gains import Gains, read_gains
-from topocli.network.literals import parse_literals
 from topocli.network.model import Network, binary_matrix
-from topocli.network.tables import Line, Row, numbers
+from topocli.network.reading import Reading
 from topocli.sweep.config import GivenNetwork, MatrixFile
 
 
@@ -29,11 +30,11 @@ def load_given(entry: GivenNetwork, position: int, folder: Path, with_gains: boo
     gains = None
     if with_gains and entry.file is not None and entry.threshold is not None:
         gains = read_gains(folder / Path(entry.file).expanduser(), _reading(entry))
-        links, notes = gains.links(entry.threshold), list(gains.notes)
+        links, notes, names = gains.links(entry.threshold), list(gains.notes), gains.names
     elif entry.file is not None:
-        links, notes = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
+        links, notes, names = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
     else:
-        links, notes = _written_out(entry.links or [], "links"), []
+        links, notes, names = _written_out(entry.links or [], "links"), [], ()
     sharing = entry.sharing
     if isinstance(sharing, list):
         sharing = _written_out(sharing, "sharing")
@@ -44,7 +45,7 @@ def load_given(entry: GivenNetwork, position: int, folder: Path, with_gains: boo
             raise InputError(
                 f"sharing must be none, full, a matrix or a file, but {path} is not there"
             )
-        sharing, more = read_sharing(path, _reading(source), links)
+        sharing, more, _ = read_sharing(path, _reading(source), links, names)
         notes += more
     return Given(name, Network(links, sharing), notes, gains)
 
@@ -64,7 +65,7 @@ def _written_out(rows: list[Any], name: str) -> Bools:
     """Strings of digits, lists of numbers, or a MATLAB matrix, which YAML has cut at its commas."""
     with located(name):
         if all(isinstance(row, str) for row in rows) and any(";" in row for row in rows):
-            table = parse_literals([Line(1, f"[{','.join(rows)}]")]).get("ans")
+            table = written_out(f"[{','.join(rows)}]")
             return binary_matrix(table.values if table else [], "the matrix")
         if len(rows) == 1 and isinstance(rows[0], str) and " " in rows[0]:
             raise InputError("YAML has joined its lines into one row; end each row with ;")

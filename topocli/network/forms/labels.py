@@ -3,14 +3,14 @@
 import re
 
 from topocli.core.errors import InputError, shown
-from topocli.network.tables import Table
+from topocli.network.forms.content import Edges, Table
 
-_RECEIVER = re.compile(r"(rx|receiver|target|to|dst|destination)(?![a-z])", re.IGNORECASE)
+_RECEIVER = re.compile(r"(rx|receiver|target|to|dst|destination|victim)(?![a-z])", re.IGNORECASE)
 _TRANSMITTER = re.compile(r"(tx|transmitter)(?![a-z])", re.IGNORECASE)
 
 
-def check_edge_header(table: Table) -> None:
-    names = table.header[-table.values.shape[1] :]
+def check_edge_header(edges: Edges) -> None:
+    names = edges.header
     if len(names) > 1 and _RECEIVER.match(names[0]):
         raise InputError(
             f"its first column is headed {shown(names[0])}, but an edge names the sender first; "
@@ -37,3 +37,14 @@ def check_order(table: Table) -> None:
     )
     if across != down and sorted(across) == sorted(down):
         raise InputError("its rows and columns name the users in different orders; sort both alike")
+
+
+def odd_one_out(table: Table) -> list[str]:
+    """A warning if a row or column, such as Noise, is the only one without a number."""
+    sides = {"row": table.labels, "column": table.header[-table.values.shape[1] :]}
+    plain = {side: [n for n in names if not re.search(r"\d", n)] for side, names in sides.items()}
+    return [
+        f"warning: the {side} {shown(names[0])} counts as a user; delete it if it is none"
+        for side, names in plain.items()
+        if len(names) == 1 and len(sides[side]) > 3 and names[0]
+    ]

@@ -1,0 +1,116 @@
+"""Binary files of arrays, Matrix Market, and spreadsheets."""
+
+import io
+
+import numpy as np
+
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+from topocli.network.forms.cells import Row, trimmed
+from topocli.network.forms.content import (
+    ABSENT,
+    Content,
+    Numbers,
+    Table,
+    lists_table,
+    sparse_table,
+)
+from topocli.network.forms.source import Source
+from topocli.network.forms.tables import parse_rows
+from topocli.storage import matlab_files, numpy_files, spreadsheets
+from topocli.storage.foreign import reading_as
+
+
+def array_table(array: Numbers, source: Source, stacked_last: bool = False) -> Table:
+    """A stack of matrices runs along the odd side, or else as the language that saved it has it."""
+    if array.ndim == 3 and array.size:
+        first, middle, last = array.shape
+        axis = 2 if first == middle != last else 0 if first != middle == last else 2 * stacked_last
+        what = f"matrices along axis {axis + 1}"
+        array = array.take(source.choose_slice(array.shape[axis], what), axis)
+    if array.ndim != 2 or not array.size or array.dtype.kind not in "biufc":
+        raise InputError(f"holds {array.dtype} of shape {array.shape}; give a matrix of numbers")
+    limits.USERS.check(max(array.shape) if array.shape[1] > 3 else 0, "the side of the matrix")
+    limits.TEXT_LINES.check(len(array), "rows")
+    with np.errstate(all="ignore"):
+        values = array.astype(complex if array.dtype.kind == "c" else float)
+    if len(values) == values.shape[1] > 1 and np.isnan(values.diagonal()).all():
+        np.fill_diagonal(values, ABSENT)
+        source.notes.append("its diagonal is blank")
+    return Table(values)
+
+
+def read_mat(source: Source) -> Table:
+    variables = matlab_files.variables(source.data, source.reading.variable)
+    chosen = variables[source.choose({name: each.shape for name, each in variables.items()})]
+    values = chosen.checked()
+    if chosen.kind == "lists":
+        source.notes.append("took list i of the cell array as row i (see option side-information)")
+        return lists_table([row[~np.isnan(row)].tolist() for row in values])
+    if chosen.kind == "sparse" and values.shape[1] > 3:
+        values = np.where(values == 0, ABSENT, values)
+    return array_table(values, source, stacked_last=source.data.startswith(b"MATLAB"))
+
+
+def read_npy(source: Source) -> Table:
+    return array_table(numpy_files.read_npy(source.data, limits.FILE_BYTES), source)
+
+
+def read_npz(source: Source) -> Table:
+    arrays = numpy_files.read_npz(source.data, limits.FILE_BYTES)
+    if {"format", "shape", "data"} <= arrays.keys():
+        return _scipy_sparse(source, arrays["shape"])
+    shapes = {name: array.shape for name, array in arrays.items()}
+    return array_table(arrays[source.choose(shapes)], source)
+
+
+def read_matrix_market(source: Source) -> Table:
+    import scipy.io
+
+    text = source.text.strip().encode() + b"\n"
+    with reading_as("Matrix Market file"):
+        rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(text))
+        limits.USERS.check(max(rows, columns), "the side of the matrix")
+        if not rows or not columns or entries > len(text):
+            raise ValueError(f"it announces {rows} x {columns} with {entries} entries")
+        _check_entries(source)
+        matrix = scipy.io.mmread(io.BytesIO(text))
+    if isinstance(matrix, np.ndarray):
+        return array_table(matrix, source)._replace(is_matrix=True)
+    return sparse_table(matrix.shape, matrix.row, matrix.col, matrix.data)
+
+
+def read_workbook(source: Source) -> Content:
+    sheets = {
+        name: [Row(line, cells) for line, row in rows if (cells := trimmed(row))]
+        for name, rows in spreadsheets.read_sheets(source.data).items()
+    }
+    shapes = {
+        name: (len(rows), max(len(row.cells) for row in rows))
+        for name, rows in sheets.items()
+        if rows
+    }
+    if not shapes:
+        raise InputError("has no values; if it holds only formulas, open it and save it again")
+    return parse_rows(sheets[source.choose(shapes, "sheet")], source)
+
+
+def _check_entries(source: Source) -> None:
+    """SciPy reads `0,5` as 0, and `0.5` too where the first line says integer."""
+    allowed = "0123456789+- \t" + ("" if source.has_line("%.* integer ") else ".eEinfINF")
+    for line in source.lines:
+        if line.text.strip(allowed):
+            raise ValueError(f"line {line.number} is {shown(line.text)}")
+
+
+def _scipy_sparse(source: Source, shape: Numbers) -> Table:
+    import scipy.sparse
+
+    with reading_as("sparse .npz file"):
+        limits.USERS.check(int(shape.max()), "the side of the matrix")
+        matrix = scipy.sparse.load_npz(io.BytesIO(source.data))
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)  # the conversion trusts the indices
+        matrix = matrix.tocoo()
+        matrix.sum_duplicates()
+        return sparse_table(matrix.shape, matrix.row, matrix.col, matrix.data)

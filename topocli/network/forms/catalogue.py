@@ -1,0 +1,112 @@
+"""Every form of network file: how it is recognised, and who reads it. The first that fits wins."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from topocli.core import limits
+from topocli.core.errors import InputError
+from topocli.network.forms import (
+    arrays,
+    displays,
+    dot,
+    edges,
+    graphs,
+    lists,
+    literals,
+    objects,
+    octave,
+    tables,
+)
+from topocli.network.forms.content import Content, Table
+from topocli.network.forms.source import Source
+from topocli.network.reading import Reading
+from topocli.storage import archives, matlab_files
+from topocli.storage.text_files import read_bytes
+
+Test = Callable[[Source], bool]
+
+
+class Form(NamedTuple):
+    name: str
+    fits: Test
+    read: Callable[[Source], Content] | str  # or, for a form that is not read, the remedy
+
+
+def _starts(pattern: bytes) -> Test:
+    return lambda source: bool(re.match(pattern, source.data, re.DOTALL))
+
+
+def _zip_with(pattern: str) -> Test:
+    return lambda source: any(re.fullmatch(pattern, name) for name in archives.names(source.data))
+
+
+def _line(pattern: str) -> Test:
+    return lambda source: source.has_line(pattern)
+
+
+def _is_mat(source: Source) -> bool:
+    return matlab_files.is_mat(source.data, Path(f"file{source.suffix}"))
+
+
+_AS_CSV = "save the table as CSV"
+
+FORMS = (
+    Form("MATLAB or HDF5 file", _is_mat, arrays.read_mat),
+    Form("NumPy array", _starts(rb"\x93NUMPY"), arrays.read_npy),
+    Form("NumPy or SciPy archive", _zip_with(r".*\.npy"), arrays.read_npz),
+    Form("Excel workbook", _zip_with(r"xl/workbook\.xml"), arrays.read_workbook),
+    Form("OpenDocument file", _zip_with(r"content\.xml"), f"{_AS_CSV} or .xlsx"),
+    Form(".xlsb, Word or Numbers file", _zip_with(r"(xl|word|Index)/.*"), f"{_AS_CSV} or .xlsx"),
+    Form(".xls or encrypted workbook", _starts(rb"\xd0\xcf\x11\xe0"), f"{_AS_CSV} or .xlsx"),
+    Form("compressed archive", _starts(archives.PACKED), "unpack it, and give the file inside"),
+    Form("Python pickle", _starts(rb"\x80[\2-\5]"), f"it is never unpickled, so {_AS_CSV} or .npy"),
+    Form("R data file", _starts(rb"RD[XA]\d\n|X\n\0\0"), f"{_AS_CSV}, with write.csv"),
+    Form("Parquet or Arrow file", _starts(rb"PAR1[\0-\x1f]|ARROW1"), _AS_CSV),
+    Form("binary Octave file", _starts(rb"Octave-1-"), "save it with -v7"),
+    Form("picture, PDF or RTF file", _starts(rb"\x89PNG|\xff\xd8\xff|%PDF-|\{\\rtf"), _AS_CSV),
+    Form("Matrix Market file", _line("%%MatrixMarket"), arrays.read_matrix_market),
+    Form("Octave text file", _line(r"# name: .*\n# type: "), octave.read_octave),
+    Form("GraphML or GEXF file", _line(r"(<.*>)?<(graphml|gexf)\b"), graphs.read_xml_graph),
+    Form("HTML or other XML file", _line(r"<(\?xml|!doctype|html|table)"), f"{_AS_CSV} or GraphML"),
+    Form("Graphviz DOT file", _line(r"(strict +)?(di)?graph\b[^\n=\[{]*\s*\{"), dot.read_dot),
+    Form("GML file", _line(r"graph\s*\["), graphs.read_gml),
+    Form("Pajek file", _line(r"\*vertices\s"), graphs.read_pajek),
+    Form("DIMACS file", _line(edges.PROBLEM_LINE), edges.read_dimacs),
+    Form("JSON file or Python dictionary", objects.is_object, objects.read_object),
+    Form("graph6, sparse6 or digraph6 file", graphs.is_graph6, graphs.read_graph6),
+    Form("LaTeX matrix", displays.has_latex, displays.read_latex),
+    Form("index coding problem", lists.is_side_information, lists.read_side_information),
+    Form("list of Python tuples", edges.is_tuples, edges.read_tuples),
+    Form("networkx edge list", edges.has_attributes, edges.read_with_attributes),
+    Form("adjacency list", lists.is_adjacency_list, lists.read_adjacency_list),
+    Form("console display", displays.is_console, displays.read_console),
+    Form("MATLAB, Python or Mathematica matrix", literals.has_literal, literals.read_literal),
+    Form("R script", _line(r".*\b(matrix|rbind|cbind)\(\s*c\("), f"{_AS_CSV}, with write.csv"),
+    Form("table", lambda source: True, tables.read_table),
+)
+EDGE_LIST = "edge list"  # any of the above whose numbers turn out to be one
+
+
+def read_content(path: Path, reading: Reading, notes: list[str]) -> tuple[Content, str]:
+    """What the file holds, and the name of its form. Content decides, and seldom the ending."""
+    data, suffix = read_bytes(path, limits.FILE_BYTES), path.suffix.lower()
+    if data.startswith(archives.GZIP):
+        data, suffix = archives.gunzip(data), Path(path.stem).suffix.lower()
+    source = Source(data, suffix, reading, notes)
+    form = next(form for form in FORMS if form.fits(source))
+    if isinstance(form.read, str):
+        raise InputError(f"is {with_article(form.name)}, which is not read; {form.read}")
+    content, name = form.read(source), form.name
+    if reading.slice not in (None, 1) and not source.chose_slice:
+        raise InputError("holds no stack of matrices; leave out the option slice")
+    if reading.variable and not source.chose_variable:
+        notes.append("warning: it has no variables, so the option variable did nothing")
+    if isinstance(content, Table) and edges.is_edge_list(content, source):
+        content = edges.read_plain(content, source)
+    return content, EDGE_LIST if name == "table" and not isinstance(content, Table) else name
+
+
+def with_article(name: str) -> str:
+    return f"{'an' if re.match(r'[aeiouEO.]|R |HTML', name) else 'a'} {name}"

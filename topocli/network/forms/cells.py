@@ -1,0 +1,158 @@
+"""Text → lines without comments → rows of cells → numbers."""
+
+import cmath
+import csv
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+from topocli.network.forms.content import Table
+
+_UNSIGNED = r"(?:[0-9]++[.,]?+[0-9]*+|[.,][0-9]++)(?:[eE][+-]?[0-9]++)?"
+_UNIT = r"(?:(?i:dB[mWi]?)|[munpµμ]?W)"
+_REAL = re.compile(rf"([+-]?{_UNSIGNED}) ?{_UNIT}?")
+_COMPLEX = re.compile(rf"\(?((?:[+-]?{_UNSIGNED}(?=[+-]))?\+?[+-]?{_UNSIGNED})[ij]\)?")
+_UNITS_USED = re.compile(rf"(?<=[0-9.]) ?({_UNIT})")
+_DOTS = {"...", "..", "…", "⋮"}
+_WORDS = {"true": 1.0, "false": 0.0, "-inf": -math.inf, "inf": math.inf}
+
+# Blanks inside one entry: `-60 dBm`, MATLAB's `1 + 2i` and NumPy's `1.  +2.j`.
+_INNER_BLANKS = re.compile(
+    rf"(?<=[0-9.])(?: (?={_UNIT}(?!\w))| ++([+-]) ++(?={_UNSIGNED}i)| ++(?=[+-]{_UNSIGNED}j))"
+)
+
+# A spreadsheet's #N/A or #DIV/0! is a broken entry: as a comment it would take its row with it.
+_COMMENT = re.compile(
+    r"(?:^|(?<=[\s;\]]))(?:%|#(?!N/A|[A-Z/0]+[!?]|\d))|(?<=\d)%(?= *[a-zA-Z])|^\s*//"
+)
+_BLOCK_COMMENT = re.compile(
+    r"^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE | re.DOTALL
+)
+_RULE = re.compile(r"[|+: ]*+[-=]{3}[-=|+: ]*")  # under a header, as in Markdown
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def content_lines(text: str) -> list[Line]:
+    """The lines that hold more than blanks, separators, rules and comments."""
+    text = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text)
+    if any(letter in text for letter in "ijBW"):
+        text = _INNER_BLANKS.sub(r"\1", text)
+    bare = (
+        _COMMENT.split(line, maxsplit=1)[0] if "%" in line or "#" in line or "//" in line else line
+        for line in text.split("\n")
+    )
+    lines = [
+        Line(n, line.strip(" "))
+        for n, line in enumerate(bare, 1)
+        if line.strip(' \t,;"') and not _RULE.fullmatch(line)
+    ]
+    if not lines:
+        raise InputError("holds no data; give a matrix of 0 and 1, or an edge list")
+    return lines
+
+
+def split(lines: list[Line]) -> list[Row]:
+    """Cells, by the separator of the last line, which is data whatever stands above it."""
+    last = lines[-1].text.strip().rstrip(";")
+    if len(lines) == 1 and ";" in last:  # MATLAB's rows, without the brackets
+        limits.TEXT_LINES.check(last.count(";"), "rows")
+        return split([Line(lines[0].number, row) for row in last.split(";")])
+    mark, rows = separator(last), []
+    for number, text in lines:
+        text = text.rstrip("; \t")
+        try:
+            cells = next(csv.reader([text], delimiter=mark)) if mark else text.split()
+        except csv.Error as error:
+            raise InputError(f"line {number} is not a table row: {error}") from None
+        if cells := trimmed([cell.strip(" \t\"'") for cell in cells]):
+            rows.append(Row(number, cells))
+    return rows or [Row(lines[-1].number, [last])]
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def separator(line: str) -> str | None:
+    """None stands for any run of blanks."""
+    line = line.strip().rstrip(";")
+    mark = next((mark for mark in "|;\t," if mark in line), None)
+    if mark == "\t" and re.search(r"\d +\d|,\t", line):
+        return "," if "," in line else None
+    return mark
+
+
+def numbers(rows: list[Row]) -> Table:
+    """The rows as a matrix. A row that is one run of 0s and 1s has an entry for each digit."""
+    if not rows:
+        raise InputError("has no row of numbers; give a matrix of 0 and 1, or an edge list")
+    if all(len(cells) == 1 and re.fullmatch("[01]+", cells[0]) for _, cells in rows):
+        limits.USERS.check(max(len(cells[0]) for _, cells in rows), "digits in a row")
+        rows = [Row(line, list(cells[0])) for line, cells in rows]
+    width = len(rows[0].cells)
+    limits.USERS.check(max(width, len(rows) if width > 3 else 0), "the side of the table")
+    for line, cells in rows:
+        if _DOTS.intersection(cells):
+            raise InputError(f"line {line} was cut short for display; save the matrix as a file")
+        if len(cells) != width:
+            raise InputError(
+                f"line {line} has {len(cells)} entries, but line {rows[0].line} has {width}; "
+                "fill every row to the same length with 0, and start any remark with #"
+            )
+    values = np.array([[number(cell) for cell in cells] for _, cells in rows])
+    if np.isnan(values).any():
+        i, j = np.argwhere(np.isnan(values))[0]
+        cell = rows[i].cells[j]
+        raise InputError(
+            f"line {rows[i].line}, entry {j + 1} is {shown(cell) if cell else 'empty'}; "
+            "write a number, 0 for no link (-inf in dB)"
+        )
+    return Table(values, [row.line for row in rows], unit=_unit(rows))
+
+
+@lru_cache(maxsize=1024)
+def number(cell: str) -> complex:
+    """NaN for anything that is no number."""
+    if real := _REAL.fullmatch(cell):
+        return float(real[1].replace(",", "."))
+    if both := _COMPLEX.fullmatch(cell.replace(" ", "")):
+        return complex(re.sub(r"\+(?=[+-])", "", both[1]).replace(",", ".") + "j")
+    return _WORDS.get(cell.lower(), math.nan)
+
+
+def is_number(cell: str) -> bool:
+    return not cmath.isnan(number(cell))
+
+
+def whole(cell: str) -> int | None:
+    """The cell as a count or a user's number, if it can be one."""
+    found = re.fullmatch(r"\+?([0-9]{1,18})(?:[.,]0*)?", cell)
+    if found:
+        return int(found[1])
+    value = number(cell) if "e" in cell.lower() and cell[0].isdigit() else math.nan
+    return int(value) if isinstance(value, float) and value.is_integer() else None
+
+
+def _unit(rows: list[Row]) -> str | None:
+    texts = (" ".join(cells) for _, cells in rows)
+    found = {u for text in texts if {*"BbW"} & {*text} for u in _UNITS_USED.findall(text)}
+    units = {unit.lower() for unit in found}
+    if len(units) > 1:
+        raise InputError(f"mixes the units {' and '.join(sorted(found))}; convert them to one")
+    return ("db" if units.pop().startswith("db") else "power") if units else None

@@ -1,0 +1,238 @@
+"""Edge lists: plain, with names, with count lines, from networkx or Python, and DIMACS."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from topocli.core.errors import InputError, shown
+from topocli.network.forms.cells import Row, is_number, numbers, whole
+from topocli.network.forms.content import Content, Edges, Table
+from topocli.network.forms.source import Source
+
+WEIGHT = re.compile(r"weight|gain|value|power|rss|rsrp|snr|strength|amplitude", re.IGNORECASE)
+PROBLEM_LINE = r"p[ \t]+[a-z]+[ \t]+([0-9]{1,15})[ \t]+([0-9]{1,15})[ \t]*$"
+
+_ID = r"([ _.]?(id|node|index|name))?"
+_SENDER = re.compile(rf"(tx|transmitter|source|src|from|sender|interferer){_ID}", re.IGNORECASE)
+_RECEIVER = re.compile(rf"(rx|receiver|target|dst|to|destination|victim){_ID}", re.IGNORECASE)
+_OTHER_HEADER = re.compile(r"(node|user|end|vertex|v)[ _]?[1a],\w+[2b]|u,v|i,j", re.IGNORECASE)
+_ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([^,})]+)""")
+_WITH_ATTRIBUTES = re.compile(r"([^\s,;{]+)[ \t,;]+([^\s,;{]+)[ \t,;]+\"?(\{.*\})\"?")
+_TUPLE = re.compile(r"\(([^(){},]*+,[^(){}]*+)(\{[^{}]*\})?\s*\)")
+_TUPLES = re.compile(rf"(?:\w+ *= *)?(?:[\w.]+\()?[\[{{(]?(?:\s*{_TUPLE.pattern},?)++\s*[\]}})]*;?")
+_SNAP_COUNTS = re.compile(r"^# *Nodes: *([0-9]{1,15})\s+Edges", re.MULTILINE)
+_HEADER_ROWS = 10
+
+
+def read_dimacs(source: Source) -> Edges:
+    rows, counts, start = [], list[int](), 0
+    for line in source.lines:
+        kind, *cells = line.text.lower().split() or ["c"]
+        if kind in ("e", "a") and len(cells) in (2, 3):
+            rows.append(Row(line.number, cells))
+        elif not counts and (problem := re.match(PROBLEM_LINE, line.text.strip().lower())):
+            counts, start = [int(count) for count in problem.groups()], line.number
+        elif not kind.startswith("c"):
+            raise InputError(f"line {line.number} is {shown(line.text)}; write edges as `e 2 13`")
+    if not counts:
+        raise InputError("has its `p edge` line inside a comment; move it out")
+    if counts[1] != len(rows):
+        source.notes.append(
+            f"line {start} announces {counts[1]} edges; took the {len(rows)} listed"
+        )
+    return counted(edges_of(numbers(rows)) if rows else Edges([]), counts, start)
+
+
+def has_attributes(source: Source) -> bool:
+    return source.lines[-1].text.rstrip('"').endswith("}") and bool(
+        _WITH_ATTRIBUTES.fullmatch(source.lines[-1].text)
+    )
+
+
+def read_with_attributes(source: Source) -> Edges:
+    """networkx ends each edge with its attributes, as in `0 1 {'weight': 0.5}`."""
+    rows = []
+    for number, text in source.lines:
+        if not (found := _WITH_ATTRIBUTES.fullmatch(text)):
+            raise InputError(f"line {number} is {shown(text)}; write edges as `0 1 {{}}`")
+        rows.append(Row(number, [found[1], found[2], *_weight(found[3])]))
+    return named_edges(rows)
+
+
+def is_tuples(source: Source) -> bool:
+    return "(" in source.lines[0].text + source.lines[-1].text + source.code[:200] and bool(
+        _TUPLES.fullmatch(source.code)
+    )
+
+
+def read_tuples(source: Source) -> Content:
+    """Python's `[(1, 2), (2, 3)]`. Longer tuples may be the rows of a matrix."""
+    rows, line, position = [], 0, 0
+    for found in _TUPLE.finditer(source.code):
+        line, position = line + source.code.count("\n", position, found.start()), found.start()
+        cells = [cell.strip(" \t\n'\"") for cell in found[1].strip(", \n").split(",")]
+        rows.append(Row(source.lines[line].number, cells + _weight(found[2] or "")))
+    if "{'" in source.code or not all(is_number(cell) for row in rows for cell in row.cells[:2]):
+        return named_edges(rows)
+    table = numbers(rows)
+    return edges_of(table) if table.values.shape[1] == 2 and table.values.real.max() > 1 else table
+
+
+def with_names(rows: list[Row], source: Source) -> Edges | None:
+    """The edges, if a header says which columns hold their ends, or if the ends are names."""
+    if source.reading.format == "table":
+        return None
+    for at, (_, header) in enumerate(rows[: min(_HEADER_ROWS, len(rows) - 1)]):
+        ends = [
+            [j for j, cell in enumerate(header) if role.fullmatch(cell)]
+            for role in (_SENDER, _RECEIVER)
+        ]
+        if [*map(len, ends)] == [1, 1] and len(rows[at + 1].cells) > 1:
+            return _by_header(header, sorted(ends[0] + ends[1]), rows[at + 1 :], source)
+    if len(rows[-1].cells) not in (2, 3) or any(map(is_number, rows[-1].cells[:2])):
+        return None
+    top, uses = rows[0].cells, Counter(cell for row in rows for cell in row.cells[:2])
+    odd = _OTHER_HEADER.fullmatch(",".join(top[:2])) or not re.search(r"\d", "".join(top))
+    plain = (len(top) == 2 and not odd) or (len(top) == 3 and is_number(top[2]))
+    if not plain and len(rows) > 1 and all(uses[cell] == 1 for cell in top[:2]):
+        rows = rows[1:]
+        source.notes.append(f"took {shown(' '.join(top))} as a heading")
+    alike = all(len(cells) == len(rows[-1].cells) and all(cells) for _, cells in rows)
+    weighted = all(is_number(cell) for _, cells in rows for cell in cells[2:])
+    if alike and weighted and (max(uses.values()) > 1 or _is_said_to_list(source)):
+        return named_edges(rows)
+    return None
+
+
+def named_edges(rows: list[Row]) -> Edges:
+    for line, cells in rows:
+        if len(cells) not in (2, 3) or not all(cells[:2]):
+            raise InputError(f"line {line} is no edge: give two users, and at most a weight")
+    edges = Edges([(c[0], c[1]) for _, c in rows], lines=[row.line for row in rows])
+    if all(len(row.cells) == 2 for row in rows):
+        return edges
+    weights = numbers([Row(line, ["0", "0", *(cells[2:] or [""])]) for line, cells in rows])
+    return edges._replace(weights=weights.values[:, 2], unit=weights.unit)
+
+
+def could_be_edges(table: Table) -> bool:
+    ends = table.values[:, :2]
+    whole_numbers = np.isfinite(ends).all() and (ends.real.round() == ends).all()
+    return table.values.shape[1] in (2, 3) and bool(whole_numbers and ends.real.min() >= 0)
+
+
+def is_edge_list(table: Table, source: Source) -> bool:
+    """Whether only an edge list fits the numbers, or only a table. If both do, ask."""
+    if table.is_matrix or source.reading.format == "table":
+        return False
+    if _is_said_to_list(source) or not could_be_edges(table):
+        return _is_said_to_list(source)
+    ends, (count, width) = table.values[:, :2].real, table.values.shape
+    if ends.min() == 0 and ends.max() <= 1:
+        return False
+    if width == 2:
+        if source.reading.threshold is not None:
+            return False
+        if ends.max() > 1 and (count != 2 or table.header):
+            return True
+    elif (ends[:, 0] == ends[:, 1]).all() or (count == 3 and (ends.max() > 6 or ends.min() == 0)):
+        return False  # three edges name at most six users
+    elif count > 3 and len(np.unique(ends, axis=0)) == count:
+        weights = table.values[:, 2]
+        if (weights == 1).all() or not np.isin(weights, np.arange(ends.max() + 2)).all():
+            return True
+    elif ends.min() == 0:
+        return False
+    raise InputError(
+        f"has {width} columns and could be a table or an edge list"
+        f"{' with weights, or an adjacency list' if width == 3 else ''}; "
+        f"say which with the option format (table{', adjacency' * (width == 3)} or edges)"
+    )
+
+
+def edges_of(table: Table) -> Edges:
+    values = table.values
+    if values.shape[1] not in (2, 3):
+        raise InputError(f"{table.place(0)} is no edge: give two users, and at most a weight")
+    ends = [(f"{a:.18g}", f"{b:.18g}") for a, b in values[:, :2].real.tolist()]
+    weights = values[:, 2] if values.shape[1] == 3 else None
+    return Edges(ends, weights, table.lines, table.header[-values.shape[1] :], table.unit)
+
+
+def read_plain(table: Table, source: Source) -> Edges:
+    """A table as edges. Its first row may count the users and the edges that follow."""
+    edges = edges_of(table)
+    if not table.lines or len(edges.ends) < 2 or not could_be_edges(table):
+        return edges
+    if announced := _SNAP_COUNTS.search(source.data[:2000].decode("latin-1")):
+        return edges._replace(users=int(announced[1]))
+    (users, count, *third), rest = table.values[0].real, table.values[1:, :2].real
+    if rest.max() > users or users < 2:
+        return edges
+    if third:
+        if users == count and third[0] == len(rest) > 1:
+            raise InputError(
+                f"{table.place(0)} counts rows, columns and entries, as in Matrix Market; put "
+                "`%%MatrixMarket matrix coordinate real general` above it"
+            )
+        return edges
+    in_order = any(pairs == sorted(pairs) for pairs in (rest.tolist(), rest[:, ::-1].tolist()))
+    is_lone_loop = users == count and (rest[:, 0] != rest[:, 1]).all()
+    said = source.reading.format == "edges"
+    if count == len(rest) and (count > users or (not said and (in_order or is_lone_loop))):
+        source.notes.append(f"took {table.place(0)} as a count line, not as an edge")
+        return edges._replace(ends=edges.ends[1:], lines=edges.lines[1:], users=int(users))
+    if not said and (count == len(rest) or (count > users + 1 and len(rest) > 2)):
+        raise InputError(
+            f"{table.place(0)} could be an edge or a count line ({users:g} users, {count:g} edges; "
+            f"{len(rest)} follow); start a count line with #, or set the option format to edges"
+        )
+    return edges
+
+
+def counted(edges: Edges, counts: list[int], line: int) -> Edges:
+    """With the number of users from a line that gives it, and perhaps that of the edges too."""
+    listed = len(edges.ends)
+    highest = max((whole(end) or 0 for pair in edges.ends for end in pair), default=0)
+    if counts == [listed] and highest > listed:
+        return edges
+    # Undirected files count each edge once or twice, whichever way they list it.
+    if counts[1:] and counts[1] not in (listed, 2 * listed, listed / 2):
+        raise InputError(
+            f"line {line} announces {counts[1]} edges, but {listed} follow; "
+            "if none is lost, correct that line"
+        )
+    return edges._replace(users=counts[0])
+
+
+def _is_said_to_list(source: Source) -> bool:
+    return source.reading.format == "edges" or source.suffix in (".edges", ".edgelist")
+
+
+def _weight(attributes: str) -> list[str]:
+    """The attribute that is named like a weight, if there is one."""
+    found = _ATTRIBUTE.findall(attributes)
+    return [value.strip() for name, value in found if WEIGHT.search(name)][:1]
+
+
+def _by_header(header: list[str], columns: list[int], rows: list[Row], source: Source) -> Edges:
+    if len(rows[0].cells) == len(header) + 1:  # an index, without a corner cell
+        header, columns = ["", *header], [j + 1 for j in columns]
+    others = [j for j, name in enumerate(header) if name and j not in columns]
+    weights = [j for j in others if WEIGHT.search(header[j])]
+    if not weights and others == [2] == [len(header) - 1] and is_number(rows[0].cells[-1]):
+        weights = others
+    if len(weights) > 1 or (others and not weights and source.reading.threshold is not None):
+        names = {header[j]: (len(rows), 2) for j in weights or others}
+        weights = [header.index(source.choose(names, "column"))]
+    columns += weights
+    source.notes.append(f"took the columns {', '.join(header[j] for j in columns)}")
+    blank = [""] * len(header)
+    edges = named_edges([Row(line, [(cells + blank)[j] for j in columns]) for line, cells in rows])
+    in_decibels = bool(weights) and "db" in header[columns[-1]].lower()
+    if not source.reading.undirected and any("Undirected" in row.cells for row in rows):  # Gephi
+        raise InputError("calls its edges undirected; set the option undirected")
+    return edges._replace(
+        header=[header[j] for j in columns], unit=edges.unit or ("db" if in_decibels else None)
+    )

@@ -1,0 +1,81 @@
+"""One list for each user: adjacency lists, and the side information of index coding."""
+
+import re
+
+from topocli.core.errors import InputError, shown
+from topocli.network.forms.cells import Row, is_number, whole
+from topocli.network.forms.content import Edges, Table, lists_table
+from topocli.network.forms.edges import named_edges
+from topocli.network.forms.source import Source
+
+_HEADED = re.compile(r"(\w+)[ \t]*(?::|-+>|→)([\w \t,;\[\]{}]*)")
+_RECEIVER = re.compile(r"\(\s*([0-9]{1,9})\s*(?:\|([0-9,\s]*+)[-∅]?\s*)?\)")
+_RECEIVERS = re.compile(rf"[\s$]*(?:{_RECEIVER.pattern}[\s,;.$]*+)++")
+
+
+def is_side_information(source: Source) -> bool:
+    if "(" not in source.lines[0].text:
+        return False
+    text = _without_latex(source.code)
+    return "|" in text and bool(_RECEIVERS.fullmatch(text))
+
+
+def read_side_information(source: Source) -> Table:
+    """`(1|2,3),(2|1),(3|-)`: the receiver that wants message 1 knows messages 2 and 3."""
+    found = _RECEIVER.findall(_without_latex(source.code))
+    known = {int(user): [float(n) for n in re.findall(r"\d+", rest)] for user, rest in found}
+    if sorted(known) != list(range(1, len(found) + 1)):
+        raise InputError(
+            f"has {len(found)} receivers, which want the messages {shown(sorted(known))}; "
+            "give exactly one receiver for each message, from 1"
+        )
+    table = lists_table([sorted({*known[user]} - {user}) for user in sorted(known)])
+    return table._replace(is_side_information=True)
+
+
+def is_adjacency_list(source: Source) -> bool:
+    if source.reading.format:
+        return source.reading.format == "adjacency"
+    if source.suffix in (".adjlist", ".adj") and not _is_binary(source):
+        return True
+    if source.has_line(r"# GMT \w{3} \w{3} "):  # as networkx heads it
+        return True
+    if all(_HEADED.fullmatch(line.text) for line in source.lines):
+        return source.reading.threshold is None and not _is_binary(source)
+    rows = [row.cells for row in source.rows]
+    if len({*map(len, rows)}) == 1 or any(len({*cells[1:]}) < len(cells) - 1 for cells in rows):
+        return False
+    heads = {cells[0] for cells in rows}
+    closed = len(heads) == len(rows) > 2 and all(heads.issuperset(cells) for cells in rows)
+    return (
+        closed
+        and "" not in heads
+        and not any(is_number(head) and whole(head) is None for head in heads)
+    )
+
+
+def read_adjacency_list(source: Source) -> Edges:
+    """Each line names a user, and then those to whom its edges lead."""
+    rows = [Row(number, _cells(text)) for number, text in source.lines]
+    if "{" in source.code and ":" not in source.lines[0].text:
+        raise InputError("is a multiline adjacency list; save it with write_adjlist instead")
+    rows = [row for row in rows if row.cells]
+    edges = named_edges([Row(line, [cells[0], end]) for line, cells in rows for end in cells[1:]])
+    nodes = [*(row.cells[0] for row in rows), *(end for _, end in edges.ends)]
+    return edges._replace(nodes=list(dict.fromkeys(nodes)))
+
+
+def _cells(text: str) -> list[str]:
+    return re.findall(r"[^\s,;:\[\]{}\"']+", re.sub(r"-+>|→", " ", text))
+
+
+def _is_binary(source: Source) -> bool:
+    """Whether the lines are a table of 0 and 1, perhaps with labels."""
+    rows = [_cells(line.text)[1:] for line in source.lines]
+    square = {*map(len, rows)} <= {len(rows), len(rows) - 1} and len({*map(len, rows)}) == 1
+    bits = all(not cell.strip("01") for cells in rows for cell in cells)
+    return bits and (square or len(rows[0]) > 2 or len("".join(rows[0])) == len(rows) > 2)
+
+
+def _without_latex(text: str) -> str:
+    return re.sub(r"\\(?:emptyset|varnothing|left|right|[,; ])", "", text.replace(r"\mid", "|"))

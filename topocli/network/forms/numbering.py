@@ -1,0 +1,103 @@
+"""Edges → a matrix: which user each name or number is. `a b` goes to row b, column a."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+from topocli.network.forms.cells import is_number, whole
+from topocli.network.forms.content import ABSENT, Edges, Table
+
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
+_RECEIVING = re.compile(r"(r|rx|receiver|u|ue|user|d|dst|ms|sta)[ _-]?", re.IGNORECASE)
+_MOST_NAMED = 12
+
+
+def edge_table(
+    edges: Edges, shape: tuple[int, int] | None, known: Sequence[str], notes: list[str]
+) -> tuple[Table, Sequence[str]]:
+    """The matrix and its users' names. `known` are the names that another file gave them."""
+    edges = _without_roles(edges, notes)
+    spelled = dict.fromkeys([*edges.nodes, *(end for pair in edges.ends for end in pair)])
+    plain = {name: name if whole(name) is None else str(whole(name)) for name in spelled}
+    labels = list(dict.fromkeys(plain.values()))
+    if edges.users is not None:
+        shape = shape or (edges.users, edges.users)
+        if not edges.users or shape != (edges.users, edges.users):
+            raise InputError(f"announces {edges.users} users, but {max(*shape, 1)} are needed")
+    names = known if known and {*labels} <= {*known} else _names(labels, edges, shape)
+    if known and not all(map(is_number, labels)) and names is not known:
+        stranger = next(label for label in labels if label not in known)
+        raise InputError(f"names {shown(stranger)}, who is not in the network; use the same names")
+    rows, columns = shape or (len(names), len(names))
+    limits.USERS.check(max(rows, columns), "users")
+    position = {name: i for i, name in enumerate(names)}
+    places = np.array([[position.get(plain[end], -1) for end in pair] for pair in edges.ends], int)
+    places = places.reshape(-1, 2)
+    if (wrong := (places < 0) | (places >= [columns, rows])).any():
+        i, j = np.argwhere(wrong)[0]
+        raise InputError(
+            f"{edges.place(i)} names user {edges.ends[i][j]}; number the users from 1 to "
+            f"{(columns, rows)[j]}, or from 0"
+        )
+    _say_names(names, notes)
+    if shape is None and not edges.nodes:
+        notes.append("users without an edge may be missing from it (see option users)")
+    return Table(_filled((rows, columns), places, edges, notes), unit=edges.unit), names
+
+
+def _names(labels: list[str], edges: Edges, shape: tuple[int, int] | None) -> list[str]:
+    if not all(map(is_number, labels)):
+        parts = [part for label in labels if (part := _NUMBERED.fullmatch(label))]
+        if len(parts) == len(labels) and len({part[1] for part in parts}) == 1:
+            return [part[0] for part in sorted(parts, key=lambda part: int(part[2]))]
+        return labels if edges.nodes else sorted(labels)
+    numbers = sorted(number for number in map(whole, labels) if number is not None)
+    if len(numbers) == (max(shape) if shape else len(edges.nodes)) > 0 and (
+        edges.nodes or (edges.users and numbers[-1] > edges.users + 1)
+    ):
+        return [str(number) for number in numbers]  # all are here, whatever their numbers
+    first = 0 if 0 in numbers else 1
+    count = max(shape) if shape else max([*numbers, 1]) + 1 - first
+    limits.USERS.check(count, "users")
+    return [str(number) for number in range(first, first + count)]
+
+
+def _without_roles(edges: Edges, notes: list[str]) -> Edges:
+    """`Tx1 Rx2` is the edge `1 2`: the two are the ends of users, and not users themselves."""
+    pairs = []
+    for ends in edges.ends:
+        a, b = map(_NUMBERED.fullmatch, ends)
+        if not a or not b or a[1] == b[1]:
+            return edges
+        pairs.append({a[1]: a[2], b[1]: b[2]})
+    roles = list(dict.fromkeys(role for pair in pairs for role in pair))
+    if len(roles) != 2:
+        return edges
+    sender, receiver = sorted(roles, key=lambda role: bool(_RECEIVING.fullmatch(role)))
+    notes.append(f"took {sender}N and {receiver}N as the two ends of user N, with {sender}N as `a`")
+    nodes = [found[2] for node in edges.nodes if (found := _NUMBERED.fullmatch(node))]
+    ends_by_number = [(pair[sender], pair[receiver]) for pair in pairs]
+    return edges._replace(ends=ends_by_number, nodes=[*dict.fromkeys(nodes)], header=(), users=None)
+
+
+def _say_names(names: Sequence[str], notes: list[str]) -> None:
+    if list(names) == [str(i) for i in range(len(names))]:
+        notes.append("it counts from 0, so its node 0 is user 1 here")
+    elif list(names) != [str(i + 1) for i in range(len(names))]:
+        listed = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
+        notes.append(f"users 1 to {len(names)} are {listed}")
+
+
+def _filled(
+    shape: tuple[int, int], places: np.ndarray, edges: Edges, notes: list[str]
+) -> np.ndarray:
+    weights = np.ones(len(places), np.float32) if edges.weights is None else edges.weights
+    order = np.argsort(abs(weights) if np.iscomplexobj(weights) else weights)
+    values = np.full(shape, ABSENT, dtype=np.result_type(weights, np.float32))
+    values[places[order, 1], places[order, 0]] = weights[order]
+    if (values[places[:, 1], places[:, 0]] != weights).any() and not np.isnan(weights).any():
+        notes.append("warning: an edge is listed with several weights; took the largest")
+    return values

@@ -1,0 +1,134 @@
+"""JSON, and Python's dictionaries: named matrices, node-link graphs, and neighbours by node."""
+
+import ast
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+from topocli.network.forms import edges
+from topocli.network.forms.cells import Row, numbers
+from topocli.network.forms.content import Content, Edges
+from topocli.network.forms.graphs import Link, graph_edges
+from topocli.network.forms.source import Source
+from topocli.network.forms.tables import parse_rows, with_diagonal
+from topocli.storage.foreign import reading_as
+
+_START = re.compile(r"""\s*(?:\w+ *= *)?(\{\s*(?:"[^"]*"|'[^']*'|\d+)\s*:|\[\s*(?:\[\s*)?[{"'])""")
+_COUNTS = ("users", "n", "K", "num_nodes", "nodes")
+_SOURCE_KEYS, _TARGET_KEYS = ("source", "from", "tx", "src"), ("target", "to", "rx", "dst")
+
+
+def is_object(source: Source) -> bool:
+    return bool(_START.match(source.text)) or (source.suffix == ".json" and "null" in source.text)
+
+
+def read_object(source: Source) -> Content:
+    source.check_nesting()
+    start = _START.match(source.text)
+    text = source.text[start.start(1) if start else 0 :]
+    with reading_as("JSON file"):
+        try:
+            value = json.loads(text)
+        except json.JSONDecodeError as error:
+            limits.CONFIG_BYTES.check(len(text), f"is no JSON ({error}); bytes as Python")
+            try:
+                value = ast.literal_eval(text)  # constants only: nothing is called
+            except (SyntaxError, ValueError):
+                raise error from None
+        return _content(value, source)
+
+
+def _content(value: Any, source: Source) -> Content:
+    if isinstance(value, list):
+        return _listed("", value, {}, source)
+    graph = value.get("elements", value.get("graph") if "nodes" not in value else None)
+    if isinstance(graph, dict):  # as Cytoscape and JSON Graph wrap it
+        value = {key: item for key, item in value.items() if item is not graph} | graph
+    if "adjacency" in value and _are_records(value.get("nodes")):
+        nodes = [node["id"] for node in value["nodes"]]
+        lists = zip(nodes, value["adjacency"], strict=True)
+        return _graph(source, value, nodes, [(a, b["id"], b) for a, row in lists for b in row])
+    found = dict(_lists_of_rows(value, ""))
+    found |= {name: [] for name in ("edges", "links") if value.get(name) == []}
+    if not found and all(isinstance(each, list | dict | set | tuple) for each in value.values()):
+        return _neighbours(value, source)
+    name = source.choose({name: (2, 2) for name in found if name != "nodes"})
+    return _listed(name, found[name], value, source)
+
+
+def _lists_of_rows(value: dict[Any, Any], prefix: str) -> Iterator[tuple[str, list[Any]]]:
+    for key, item in value.items():
+        if isinstance(item, dict):
+            yield from _lists_of_rows(item, f"{prefix}{key}.")
+        elif isinstance(item, list) and item and all(map(_is_row, item)):
+            yield f"{prefix}{key}", item
+
+
+def _is_row(item: Any) -> bool:
+    is_digits = isinstance(item, str) and len(item) > 1 and not item.strip("01 ")
+    return is_digits or isinstance(item, list | tuple | dict)
+
+
+def _are_records(items: Any) -> bool:
+    return isinstance(items, list) and bool(items) and all(isinstance(i, dict) for i in items)
+
+
+def _listed(name: str, items: list[Any], around: dict[str, Any], source: Source) -> Content:
+    listed = around.get("nodes")
+    nodes = [
+        node.get("data", node).get("id", node.get("name", i)) if isinstance(node, dict) else node
+        for i, node in enumerate(listed if isinstance(listed, list) else [])
+    ]
+    if not items or (_are_records(items) and _ends(items[0])):
+        return _graph(source, around, nodes, [_link(item, nodes) for item in items])
+    if _are_records(items):  # the rows of a table, as pandas has them
+        rows = [list(items[0]), *([item.get(key) for key in items[0]] for item in items)]
+        return parse_rows(_rows(rows), source)
+    rows_of_text = _rows([item.split() if isinstance(item, str) else item for item in items])
+    if name.rpartition(".")[2].lower() in ("edges", "arcs"):
+        counts = [around[key] for key in _COUNTS if type(around.get(key)) is int]
+        found = edges.named_edges(rows_of_text)._replace(lines=(), nodes=[*map(str, nodes)])
+        return found._replace(users=counts[0] if counts else None)
+    table = numbers(with_diagonal(rows_of_text, source.notes))
+    return table._replace(lines=())
+
+
+def _rows(rows: list[Any]) -> list[Row]:
+    return [Row(i, [str(cell) for cell in row] or [""]) for i, row in enumerate(rows, 1)]
+
+
+def _ends(record: dict[str, Any]) -> tuple[str, str] | None:
+    record = record.get("data", record)
+    pairs = zip(_SOURCE_KEYS, _TARGET_KEYS, strict=True)
+    return next((pair for pair in pairs if record.keys() >= {*pair}), None)
+
+
+def _link(record: dict[str, Any], nodes: list[Any]) -> Link:
+    if not (keys := _ends(record)):
+        raise InputError(f"has the edge {shown(record)}; give each a source and a target")
+    record = record.get("data", record)
+    ends = [record[key] for key in keys]
+    if nodes and isinstance(nodes[0], str) and all(type(end) is int for end in ends):
+        ends = [str(end) if str(end) in nodes else nodes[end] for end in ends]  # D3's positions
+    return ends[0], ends[1], {key: value for key, value in record.items() if key not in keys}
+
+
+def _graph(source: Source, around: dict[str, Any], nodes: list[Any], links: list[Link]) -> Edges:
+    arcs, both_ways = (links, []) if around.get("directed", True) else ([], links)
+    found = graph_edges(source, nodes, arcs, both_ways)
+    return found._replace(states_direction="directed" in around, nodes=found.nodes if nodes else ())
+
+
+def _neighbours(value: dict[Any, Any], source: Source) -> Edges:
+    """`{a: [b, c]}` or `{a: {b: weight}}`, which is also how pandas writes column a, row b."""
+    links: list[Link] = []
+    for a, ends in value.items():
+        if not isinstance(ends, dict) and len({*ends}) < len(ends):
+            raise InputError(f"{shown(a)} lists a user twice; write a matrix as a list of its rows")
+        for b, data in (ends if isinstance(ends, dict) else {b: {} for b in ends}).items():
+            if data is not None:
+                links.append((a, b, data if isinstance(data, dict) else {"weight": data}))
+    return graph_edges(source, value, links)._replace(states_direction=False)

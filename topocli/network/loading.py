@@ -1,0 +1,101 @@
+"""`topocli.read_network`: a network from its file, its sharing and the reading options."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from topocli.core import limits, values
+from topocli.core.array_types import Bools
+from topocli.core.errors import InputError, located, shown, suggestion
+from topocli.network.files import read_links, read_sharing
+from topocli.network.model import Network
+from topocli.network.reading import FORMATS, UNITS, Reading
+
+Sharing = str | os.PathLike[str] | ArrayLike
+
+_FOR_SHARING = "sharing_"
+_KEYS = [field.name for field in fields(Reading)]
+OPTIONS = (*_KEYS, *(_FOR_SHARING + k for k in _KEYS if k not in ("side_information", "users")))
+
+_CONVERTERS: dict[str, Callable[[Any], Any]] = {
+    "format": values.one_of(*FORMATS),
+    "variable": str,
+    "slice": values.whole(1),
+    "threshold": values.real(),
+    "gains_in": values.one_of(*UNITS),
+    "users": values.whole(1, limits.USERS),
+}
+
+
+def read_network(
+    path: str | os.PathLike[str],
+    sharing: Sharing = "none",
+    streams: int | Sequence[int] = 1,
+    **reader_options: Any,
+) -> Network:
+    """Read a network from a file in any form that `topocli solve` reads.
+
+    `sharing` is "none", "full", a matrix or a file. The options are the command's reading flags,
+    with _ for -. What was assumed goes to the logger "topocli", and anything doubtful as a warning.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"read_network needs a file name, got {shown(path)}; Network takes arrays")
+    network, notes = network_and_notes(Path(path), sharing, streams, reader_options)
+    for note in notes:
+        level = logging.WARNING if ": warning: " in note else logging.INFO
+        logging.getLogger("topocli").log(level, "%s", note)
+    return network
+
+
+def network_and_notes(
+    path: Path, sharing: Sharing, streams: int | Sequence[int], options: Mapping[str, Any]
+) -> tuple[Network, list[str]]:
+    reading, sharing_reading = readings(options)
+    links, notes, names = read_links(path, reading)
+    held, more = given_sharing(sharing, sharing_reading, links, names)
+    with located(path):
+        if isinstance(held, str) and held.lower() == "none" and len(links) != links.shape[1]:
+            raise InputError(
+                f"has {len(links)} rows and {links.shape[1]} columns, so a row or column is "
+                "missing or extra; if the network has more of one end than of the other, sharing "
+                "'none' has no meaning: give the sharing as full or as a matrix"
+            )
+        return Network(links, held, streams), notes + more
+
+
+def readings(options: Mapping[str, Any]) -> tuple[Reading, Reading]:
+    """The options for the network's file and for the sharing file, checked."""
+    own: dict[str, Any] = {}
+    for_sharing: dict[str, Any] = {}
+    for name, value in options.items():
+        if name not in OPTIONS:
+            raise InputError(f"{name} is not a reading option ({suggestion(name, OPTIONS)})")
+        key = name.removeprefix(_FOR_SHARING)
+        if value is not None:
+            with located(name):
+                (own if key == name else for_sharing)[key] = _CONVERTERS.get(key, _switch)(value)
+    return Reading(**own), Reading(**for_sharing)
+
+
+def given_sharing(
+    sharing: Sharing, reading: Reading, links: Bools, names: Sequence[str]
+) -> tuple[ArrayLike, list[str]]:
+    """The sharing as `Network` takes it, read from its file if it names one."""
+    if not isinstance(sharing, str | os.PathLike) or str(sharing).lower() in ("none", "full"):
+        unused = ["warning: the sharing is not a file, so the options for one did nothing"]
+        word = str(sharing) if isinstance(sharing, os.PathLike) else sharing
+        return word, unused if reading != Reading() else []
+    if not os.path.exists(sharing):  # noqa: PTH110, as Path.exists raises on a very long name
+        raise InputError(f"sharing must be none, full or a file, but {sharing} is not there")
+    return read_sharing(Path(sharing), reading, links, names)[:2]
+
+
+def _switch(value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"must be True or False, got {shown(value)}")
+    return bool(value)
