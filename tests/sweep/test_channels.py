@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 from commands import arrays, topocli, write_config
 
+from topocli.network.gains import Gains
+from topocli.scheme.rates import NOISE_POWER, given_channel
+
 GAINS = np.array([[4, 2, 0.01], [0.02, 0.5, 0.03], [0.05, 0.04, 9]])
 P = 10 ** (np.array([0, 30]) / 10)
 
@@ -69,3 +72,13 @@ def test_gains_are_never_dropped_in_silence():
 def test_refused(keys, words):
     assert words in topocli("run", config(**keys), code=2).stderr
     assert not Path("results").exists()
+
+
+def test_known_phases_are_kept_and_unknown_ones_drawn():
+    h, rng = np.sqrt(GAINS) * [1, 1j, -1], np.random.default_rng(0)
+    known = Gains(GAINS, h, GAINS, "power", [])
+    assert given_channel(known, rng) / np.sqrt(NOISE_POWER) == pytest.approx(h)
+    drawn = np.array([given_channel(known._replace(amplitude=None), rng) for _ in range(400)])
+    drawn /= np.sqrt(NOISE_POWER * GAINS)
+    assert abs(drawn) == pytest.approx(1)
+    assert abs(drawn.mean(axis=0)).max() < 0.2

@@ -97,7 +97,7 @@ def _summary(key: Key, rows: Results, exact: Results | None, sweeps_p: bool) -> 
     rtr = published_rtr(key, sweeps_p) if any_streams else None
 
     ceiling = optimal = below = distance = None
-    if rows["lower_bound"].all():
+    if any_streams or rows["lower_bound"].all():
         bounds = 1 / rows["dof_ceiling"] if any_streams else rows["lower_bound"]
         ceiling, optimal = streams / bounds.mean(), rows.proved.mean()
     elif exact:
