@@ -7,7 +7,7 @@ import numpy as np
 
 from topocli.core.errors import InputError, shown
 from topocli.network.forms.cells import Row, is_number, numbers, whole
-from topocli.network.forms.content import Content, Edges, Table
+from topocli.network.forms.content import Content, Edges, Numbers, Table
 from topocli.network.forms.source import Source
 
 WEIGHT = re.compile(r"weight|gain|value|power|rss|rsrp|snr|strength|amplitude", re.IGNORECASE)
@@ -140,7 +140,7 @@ def is_edge_list(table: Table, source: Source) -> bool:
         return False  # three edges name at most six users
     elif count > 3 and len(np.unique(ends, axis=0)) == count:
         weights = table.values[:, 2]
-        if (weights == 1).all() or not np.isin(weights, np.arange(ends.max() + 2)).all():
+        if (weights == 1).all() or (abs(weights.real.round()) != weights).any():
             return True
     elif ends.min() == 0:
         return False
@@ -177,9 +177,9 @@ def read_plain(table: Table, source: Source) -> Edges:
                 "`%%MatrixMarket matrix coordinate real general` above it"
             )
         return edges
-    in_order = any(pairs == sorted(pairs) for pairs in (rest.tolist(), rest[:, ::-1].tolist()))
+    in_order = len(rest) > 2 and _is_sorted(rest)
     is_lone_loop = users == count and (rest[:, 0] != rest[:, 1]).all()
-    said = source.reading.format == "edges"
+    said = source.reading.format == "edges" or _is_sorted(table.values.real)
     if count == len(rest) and (count > users or (not said and (in_order or is_lone_loop))):
         source.notes.append(f"took {table.place(0)} as a count line, not as an edge")
         return edges._replace(ends=edges.ends[1:], lines=edges.lines[1:], users=int(users))
@@ -189,6 +189,10 @@ def read_plain(table: Table, source: Source) -> Edges:
             f"{len(rest)} follow); start a count line with #, or set the option format to edges"
         )
     return edges
+
+
+def _is_sorted(ends: Numbers) -> bool:
+    return any(pairs == sorted(pairs) for pairs in (ends.tolist(), ends[:, ::-1].tolist()))
 
 
 def counted(edges: Edges, counts: list[int], line: int) -> Edges:
@@ -217,8 +221,13 @@ def _weight(attributes: str) -> list[str]:
 
 
 def _by_header(header: list[str], columns: list[int], rows: list[Row], source: Source) -> Edges:
-    if len(rows[0].cells) == len(header) + 1:  # an index, without a corner cell
-        header, columns = ["", *header], [j + 1 for j in columns]
+    if len(rows[0].cells) == len(header) + 1:  # an index without a corner cell, or bare weights
+        first = [whole(row.cells[0]) for row in rows]
+        is_index = len(rows) > 2 and first in ([*range(len(rows))], [*range(1, len(rows) + 1)])
+        if len(header) > 2 or (is_index and source.reading.threshold is None):
+            header, columns = ["", *header], [j + 1 for j in columns]
+        else:
+            header = [*header, "weight"]
     others = [j for j, name in enumerate(header) if name and j not in columns]
     weights = [j for j in others if WEIGHT.search(header[j])]
     if not weights and others == [2] == [len(header) - 1] and is_number(rows[0].cells[-1]):

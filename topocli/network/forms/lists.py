@@ -3,7 +3,7 @@
 import re
 
 from topocli.core.errors import InputError, shown
-from topocli.network.forms.cells import Row, is_number, whole
+from topocli.network.forms.cells import Row
 from topocli.network.forms.content import Edges, Table, lists_table
 from topocli.network.forms.edges import named_edges
 from topocli.network.forms.source import Source
@@ -47,11 +47,8 @@ def is_adjacency_list(source: Source) -> bool:
         return False
     heads = {cells[0] for cells in rows}
     closed = len(heads) == len(rows) > 2 and all(heads.issuperset(cells) for cells in rows)
-    return (
-        closed
-        and "" not in heads
-        and not any(is_number(head) and whole(head) is None for head in heads)
-    )
+    named = all(head.isidentifier() for head in heads)
+    return closed and (named or all(head.isdecimal() for head in heads))
 
 
 def read_adjacency_list(source: Source) -> Edges:
@@ -74,7 +71,10 @@ def _is_binary(source: Source) -> bool:
     rows = [_cells(line.text)[1:] for line in source.lines]
     square = {*map(len, rows)} <= {len(rows), len(rows) - 1} and len({*map(len, rows)}) == 1
     bits = all(not cell.strip("01") for cells in rows for cell in cells)
-    return bits and (square or len(rows[0]) > 2 or len("".join(rows[0])) == len(rows) > 2)
+    labelled = len({*map(len, rows)}) == 1 and not source.lines[-1].text[0].isdigit()
+    return bits and (
+        square or labelled or len(rows[0]) > 2 or len("".join(rows[0])) == len(rows) > 2
+    )
 
 
 def _without_latex(text: str) -> str:

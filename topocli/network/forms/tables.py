@@ -47,7 +47,11 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
     if labels:
         notes.append("took the first column as row labels")
     table = numbers(rows)._replace(header=header, labels=labels)
-    if labels and not is_number(labels[0]) and table.values.shape[1] > 2:
+    if (
+        labels
+        and (not is_number(labels[0]) or _counts_up(header[1:]))
+        and table.values.shape[1] > 2
+    ):
         table = table._replace(is_matrix=not source.reading.format)
     if any(_DECIBELS.search(cell) for row in headings for cell in row.cells):
         table = table._replace(unit=table.unit or ("db" if table.values.real.min() < 0 else None))
@@ -64,13 +68,13 @@ def _refuse_empty_last_column(table: Table, source: Source) -> None:
     if height == width + 1 and not (table.header or listed or source.reading.format):
         raise InputError(
             f"has {height} rows, but its last column, number {height}, is empty; fill it in, or "
-            "delete the separator at the end of each line"
+            "set the option format to table if each line just ends in a separator"
         )
 
 
 def with_diagonal(rows: list[Row], notes: list[str]) -> list[Row]:
     """A diagonal that is blank all the way, found from the bottom right, becomes -inf."""
-    width, filled = max(len(row.cells) for row in rows[-2:]), list[Row]()
+    width, filled = max((len(row.cells) for row in rows[-2:]), default=0), list[Row]()
     for column, (line, cells) in zip(range(width - 1, -1, -1), reversed(rows), strict=False):
         before, entry, after = cells[:column], cells[column : column + 1], cells[column + 1 :]
         if len(cells) < column or not _BLANK.fullmatch("".join(entry)):
@@ -97,7 +101,9 @@ def _count_lines(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         is_digits = len(last) == 1 and len(cells[0]) == width
         is_header = _counts_up(cells) and len(cells) == width - 1 and len(rows) == width
         if len(cells) >= min(width, 3) or None in counts or is_digits or is_header:
-            return (rows[:count], rows[count:]) if whole(rows[0].cells[0]) != 1 else ([], rows)
+            return (
+                (rows[:count], rows[count:]) if (whole(rows[0].cells[0]) or 0) > 1 else ([], rows)
+            )
     return [], rows
 
 
