@@ -109,6 +109,7 @@ PLAIN = {
     "dashes on the diagonal": "  a b c\na - 0 1\nb 1 - 1\nc 0 0 -",
     "NaN on the diagonal": "A = [NaN 0 1; 1 NaN 1; 0 0 NaN];",
     "totals": "1,0,1\n1,1,1\n0,0,1\nTotal,2,1,3",
+    "remarks": "a,b,c,Remarks\n1,0,1,checked\n1,1,1\n0,0,1,moved 2 m",
     "unnamed totals": "1 0 1 2\n1 1 1 3\n0 0 1 1\n2 1 3 6",
     "markdown": "|    | T1 | T2 | T3 |\n|:--|---|---|---|\n| R1 | 1 | 0 | 1 |\n| R2 | 1 | 1 | 1 |\n"
     "| R3 | 0 | 0 | 1 |",
@@ -242,6 +243,8 @@ REFUSED = {
     "as in Matrix Market": "3 3 4\n1 3 .5\n2 1 1\n2 3 1\n1 1 1",
     "mixes the units": "1mW 2W\n1W 2W",
     "line 3 has 2 entries": "1,0,1\n1,,1\n0,0,",
+    "line 1, entry 2 is 'O'": ",O,1\n1,,1\n0,0,1",
+    "not among its nodes": '{"nodes": [0, 1], "edges": [{"source": null, "target": 1}]}',
     "cut short": "    0  1 ... 9\n0  1  0 ... 1\n1  1  1 ... 1",
     "does not continue": "Columns 1 through 2\n1 0\n1 1\n0 0\nColumn 4\n1\n1\n1",
     "fill_diagonal.* could change": "A = np.array([[1, 1], [1, 0]])\nnp.fill_diagonal(A, 0)",

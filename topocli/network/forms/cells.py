@@ -117,7 +117,8 @@ def numbers(rows: list[Row]) -> Table:
             )
     values = np.array([[number(cell) for cell in cells] for _, cells in rows])
     if np.isnan(values).any():
-        i, j = np.argwhere(np.isnan(values))[0]
+        # A blank diagonal is in order by itself, so any other gap is the cause.
+        i, j = min(np.argwhere(np.isnan(values))[: width + 1], key=lambda at: at[0] == at[1])
         cell = rows[i].cells[j]
         raise InputError(
             f"line {rows[i].line}, entry {j + 1} is {shown(cell) if cell else 'empty'}; "

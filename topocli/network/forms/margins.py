@@ -1,4 +1,4 @@
-"""Leaving out the means and totals that a spreadsheet has beside its table."""
+"""Leaving out the means, totals and remarks that a spreadsheet has beside its table."""
 
 import re
 
@@ -9,7 +9,8 @@ from topocli.network.forms.content import Numbers, Table
 
 _SUMMARY = re.compile(
     r"((row|col|column|grand|in|out|rx|tx)[ _.-]?)?"
-    r"(mean|average|avg|median|sum|total|all|max|min|maximum|minimum|std|sd|stdev|count|degree|Σ)"
+    r"(mean|average|avg|median|sum|total|all|max|min|maximum|minimum|std|sd|stdev|count|degree|Σ"
+    r"|remark|note|comment)"
     r"s?([ _.:(\[]\D*)?",
     re.IGNORECASE,
 )

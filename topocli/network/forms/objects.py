@@ -22,13 +22,14 @@ _SOURCE_KEYS, _TARGET_KEYS = ("source", "from", "tx", "src"), ("target", "to", "
 
 
 def is_object(source: Source) -> bool:
-    return bool(_START.match(source.text)) or (source.suffix == ".json" and "null" in source.text)
+    return bool(_START.match(_uncommented(source))) or (source.suffix == ".json" and "null" in source.text)
 
 
 def read_object(source: Source) -> Content:
     source.check_nesting()
-    start = _START.match(source.text)
-    text = source.text[start.start(1) if start else 0 :]
+    text = _uncommented(source)
+    start = _START.match(text)
+    text = text[start.start(1) if start else 0 :]
     with reading_as("JSON file"):
         try:
             value = json.loads(text)
@@ -39,6 +40,10 @@ def read_object(source: Source) -> Content:
             except (SyntaxError, ValueError):
                 raise error from None
         return _content(value, source)
+
+
+def _uncommented(source: Source) -> str:
+    return re.sub(r"(?m)^[ \t]*+(?://|#).*", "", source.text)
 
 
 def _content(value: Any, source: Source) -> Content:
@@ -119,6 +124,8 @@ def _link(record: dict[str, Any], nodes: list[Any]) -> Link:
 def _graph(source: Source, around: dict[str, Any], nodes: list[Any], links: list[Link]) -> Edges:
     arcs, both_ways = (links, []) if around.get("directed", True) else ([], links)
     found = graph_edges(source, nodes, arcs, both_ways)
+    if nodes and (strangers := found.nodes[len({*map(str, nodes)}) :]):
+        raise InputError(f"has an edge at {shown(strangers[0])}, which is not among its nodes")
     return found._replace(states_direction="directed" in around, nodes=found.nodes if nodes else ())
 
 
