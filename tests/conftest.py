@@ -8,6 +8,9 @@ import psutil
 import pytest
 from hypothesis import settings
 
+# Its parameters name signals that Windows lacks.
+collect_ignore = ["sweep/test_failures.py"] if sys.platform == "win32" else []
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
 settings.load_profile("seeded")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -11,7 +12,9 @@ from pathlib import Path
 
 import pytest
 from commands import ROOT, arrays, same_rows, topocli, wait_for, write_config
+from dask.utils import parse_bytes
 
+from topocli.core import limits
 from topocli.sweep import executors
 from topocli.sweep.loading import load_plan
 from topocli.sweep.trial import VersionMismatch, run_task
@@ -94,6 +97,56 @@ def test_a_worker_of_another_version_and_a_lost_scheduler(cluster, start):
     message = process.communicate(timeout=60)[1]
     assert "Traceback" not in message, message
     assert process.returncode == 1
+
+
+def test_sigterm_after_a_lost_worker(cluster, start):
+    _, address, worker = cluster
+    hold(5)
+    lost, process = (
+        worker(),
+        start("run", write_config(algorithm="in_turn"), "--scheduler", address),
+    )
+    wait_for(holders)
+    lost.kill()
+    while "waiting for a worker" not in (line := process.stderr.readline()):
+        assert line
+    process.terminate()
+    message = process.communicate(timeout=60)[1]
+    assert (process.returncode, "Traceback" in message) == (143, False), message
+
+
+def test_the_slurm_recipe_replaces_a_job_that_reached_its_walltime(plugins, start):
+    page = (ROOT / "docs" / "sweeps.md").read_text(encoding="utf-8")
+    recipe = re.search(r"```python\n(.*?SLURMCluster.*?)```", page, re.DOTALL)[1]
+    small = {'"ib0"': '"lo"', "jobs=64": "jobs=1", "sleep(10)": "sleep(0.2)"}
+    for old, new in (small | {"configs/fig_dof_q.yaml": write_config(algorithm="in_turn")}).items():
+        assert old in recipe
+        recipe = recipe.replace(old, new)
+    Path("recipe.py").write_text(recipe)
+    mocks = {
+        "sbatch": 'sed "/dask_worker/s/^/exec /" "$1" > job.sh\n'
+        'sh job.sh >> job.log 2>&1 &\necho $! >> jobs\necho "Submitted batch job $!"',
+        "scancel": 'kill "$1" 2> /dev/null',
+        "topocli": f'exec "{sys.executable}" -m topocli "$@"',
+    }
+    for name, script in mocks.items():
+        Path(name).write_text(f"#!/bin/sh\n{script}\n")
+        Path(name).chmod(0o755)
+    settings = {
+        "PATH": f"{Path.cwd()}{os.pathsep}{os.environ['PATH']}",
+        "DASK_DISTRIBUTED__DEPLOY__LOST_WORKER_TIMEOUT": "0.1s",
+    }
+    hold(5)
+    process = start(module="recipe", env=os.environ | settings)
+    first = wait_for(holders)[0]
+    assert Path("jobs").read_text().split() == [str(first)]
+    os.kill(first, signal.SIGKILL)
+    hold(0)
+    message = process.communicate(timeout=120)[1]
+    assert process.returncode == 0, message
+    assert (len(arrays()["rank"]), len(Path("jobs").read_text().split())) == (4, 2)
+    memory = re.search(r"--memory-limit (\S+)", Path("job.sh").read_text())[1]
+    assert 0.8 * parse_bytes(memory) > limits.SOLVE_BYTES.most
 
 
 def test_a_worker_refuses_a_task_of_another_revision():

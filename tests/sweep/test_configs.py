@@ -151,7 +151,9 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(
     ids=lambda value: str(value)[:20],
 )
 def test_limits_hold_under_a_cap_on_memory_and_cpu_time(keys, limit, start):
-    resource = pytest.importorskip("resource")
+    if sys.platform != "linux":
+        pytest.skip("limits the address space")
+    import resource
 
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))

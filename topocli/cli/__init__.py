@@ -1,5 +1,6 @@
 """Parse, call, print. Each command imports what it needs when it runs, so `--help` is quick."""
 
+import io
 import os
 import signal
 import sys
@@ -26,6 +27,13 @@ def _terminate(signal_number: int, frame: object) -> None:
 
 class _Commands(click.Group):
     """Turns the errors that users can meet into one line and an exit code."""
+
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        # Redirected output on Windows is in a code page, which lacks most of the world's letters.
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
         usual = signal.signal(signal.SIGTERM, _terminate)

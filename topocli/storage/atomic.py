@@ -1,12 +1,32 @@
 """Writing a file so that readers see the old one or the new one, whole."""
 
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from topocli.core.errors import RunError
+
+_PAUSES = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0)  # seconds between tries
+
+
+class InUse(RunError):
+    """Another program has the file open, which on Windows keeps it from being replaced."""
+
+
+def once_free(path: Path, change: Callable[[], object]) -> None:
+    """Replace or delete `path`, waiting a few seconds for any reader to close it."""
+    for pause in (0, *_PAUSES):
+        time.sleep(pause)
+        try:
+            change()
+        except PermissionError as error:
+            reason = error.strerror
+        else:
+            return
+    raise InUse(f"cannot write {path}: {reason}; close any program that has it open")
 
 
 @contextmanager
@@ -29,6 +49,6 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            temporary.replace(path)
+            once_free(path, lambda: temporary.replace(path))
         finally:
             temporary.unlink(missing_ok=True)

@@ -36,7 +36,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
         raise InputError(
             "--scheduler needs Dask: install topocli with its extra, pip install '.[cluster]'"
         ) from None
-    for name in ("distributed", "distributed.client"):  # their errors are reported here instead
+    # Their errors are reported here instead. Tornado logs each task that a stop leaves unfinished.
+    for name in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", module="distributed")
     if not address.strip():

@@ -22,7 +22,9 @@ _SOURCE_KEYS, _TARGET_KEYS = ("source", "from", "tx", "src"), ("target", "to", "
 
 
 def is_object(source: Source) -> bool:
-    return bool(_START.match(_uncommented(source))) or (source.suffix == ".json" and "null" in source.text)
+    return bool(_START.match(_uncommented(source))) or (
+        source.suffix == ".json" and "null" in source.text
+    )
 
 
 def read_object(source: Source) -> Content:
