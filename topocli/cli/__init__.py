@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from topocli.cli.init import init
+from topocli.cli.rates import rates
 from topocli.cli.results import plot, report
 from topocli.cli.run import run
 from topocli.cli.solve import solve
@@ -57,7 +58,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, plot, report, solve, verify, init],
+    commands=[run, plot, report, solve, rates, verify, init],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="topocli")

@@ -12,7 +12,7 @@ _PACKAGE = Path(__file__).parents[1]
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 def init(folder: Path) -> None:
-    """Copy the shipped configs to DIR/configs. Files that are there already stay as they are.
+    """Copy the shipped configs and sample gains to DIR/configs. Files already there are kept.
 
     \b
     Example:
@@ -23,7 +23,7 @@ def init(folder: Path) -> None:
     shipped = (
         _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
     )
-    for source in sorted(shipped.glob("*.yaml")):
+    for source in sorted([*shipped.glob("*.yaml"), *shipped.glob("*.csv")]):
         target = folder / "configs" / source.name
         if target.exists():
             click.echo(f"{target} is there already; kept", err=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from topocli.cli.reading import read_given_network, reading_options
+from topocli.cli.targets import check_target
 from topocli.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -84,8 +85,8 @@ def solve(
     if streams and max_streams:
         raise InputError("give --streams or --max-streams, not both")
     inputs = [path, Path(given["sharing"])]
-    _check_target(out, "--out", (".npz", ".mat"), inputs)
-    _check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
+    check_target(out, "--out", (".npz", ".mat"), inputs)
+    check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
     network, notes = read_given_network(path, streams or str(max_streams or 1), given)
     click.echo("\n".join([*notes, wording.network_words(network)]), err=as_json)
 
@@ -129,17 +130,6 @@ def _write_files(
         title = f"Rank {solution.rank}, DoF {solution.dof}: {status}"
         draw_network(network, solution.scheme, title, draw)
         click.echo(f"wrote {draw}", err=True)
-
-
-def _check_target(
-    target: Path | None, flag: str, endings: tuple[str, ...], inputs: list[Path]
-) -> None:
-    if target is None:
-        return
-    if target.suffix.lower() not in endings:
-        raise InputError(f"{flag} {target}: the name must end in {' or '.join(endings)}")
-    if target.resolve() in [each.resolve() for each in inputs]:
-        raise InputError(f"{flag} {target} would overwrite the input; choose another name")
 
 
 def _solver(algorithm: str, given: dict[str, Any]) -> Callable[["Network"], "Solution"]:

@@ -133,23 +133,23 @@ def one_of(*names: str) -> Callable[[object], str]:
     return convert
 
 
-def sweep(convert: Callable[[Any], Any]) -> BeforeValidator:
+def several(convert: Callable[[Any], Any], value: object) -> tuple[Any, ...]:
     """One value, a list or a MATLAB range, as a tuple without repeats."""
+    items = value if isinstance(value, list) else [value]
+    if not items:
+        raise InputError("is an empty list; give at least one value")
+    values: list[Any] = []
+    for position, item in enumerate(items):
+        try:
+            values += [convert(each) for each in _expanded(item)]
+            limits.CONFIG_VALUES.check(len(values), "has too many values")
+        except InputError as error:
+            raise KeyProblem((position,), str(error)) from None
+    return tuple(dict.fromkeys(values))
 
-    def validate(value: object) -> tuple[Any, ...]:
-        items = value if isinstance(value, list) else [value]
-        if not items:
-            raise InputError("is an empty list; give at least one value")
-        values: list[Any] = []
-        for position, item in enumerate(items):
-            try:
-                values += [convert(each) for each in _expanded(item)]
-                limits.CONFIG_VALUES.check(len(values), "has too many values")
-            except InputError as error:
-                raise KeyProblem((position,), str(error)) from None
-        return tuple(dict.fromkeys(values))
 
-    return BeforeValidator(validate)
+def sweep(convert: Callable[[Any], Any]) -> BeforeValidator:
+    return BeforeValidator(lambda value: several(convert, value))
 
 
 def _expanded(item: object) -> list[object]:

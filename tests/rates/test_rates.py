@@ -1,0 +1,180 @@
+"""`topocli rates` against its definitions, and against symbols sent through a channel."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from commands import ROOT, topocli
+
+from topocli import Network, solve
+from topocli.network.gains import Gains, read_gains
+from topocli.network.reading import Reading
+from topocli.rates.comparison import compare
+from topocli.rates.thresholds import steps_to_try
+from topocli.rates.transmission import for_decoders
+
+SHIPPED = ROOT / "configs" / "gains.csv"
+RING = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
+ALIGNED = ["10011", "01011", "11100", "01110", "10101"]
+
+
+def random_gains(users, seed):
+    rng = np.random.default_rng(seed)
+    return 10 ** np.where(np.eye(users), rng.uniform(-0.3, 0.3), rng.uniform(-4, 0, (users, users)))
+
+
+def rates(gains, *flags):
+    np.savetxt("gains.csv", gains, delimiter=",")
+    return json.loads(topocli("rates", "gains.csv", "--json", *flags).stdout)
+
+
+def simulate(transmission, gains, P, rng, symbols=40_000):
+    """Rates from the measured error of each symbol's estimate, and the peak transmit power."""
+    (r, K), (U, V, senders) = transmission.decoders.shape, transmission
+
+    def gaussian(*shape):
+        return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+
+    channel = np.sqrt(gains) * np.exp(2j * np.pi * rng.random((K, K)))
+    sent, x = gaussian(K, symbols), np.zeros((K, r, symbols), complex)
+    for i in range(K):
+        x[senders[i]] += np.sqrt(P) * np.outer(V[:, i], sent[i])
+    found = []
+    for k in range(K):
+        output = U[:, k].conj() @ (np.tensordot(channel[k], x, 1) + gaussian(r, symbols))
+        estimate = output * np.vdot(output, sent[k]) / np.vdot(output, output)
+        found.append(np.log2(np.var(sent[k]) / np.var(sent[k] - estimate)) / r)
+    return np.array(found), (abs(x) ** 2).mean(axis=2).max()
+
+
+@pytest.mark.parametrize(
+    ("links", "sharing"), [(ALIGNED, "none"), (ALIGNED, "full"), (["111", "111", "111"], "full")]
+)
+def test_rates_and_the_power_limit_agree_with_a_simulation(links, sharing):
+    rng, network = np.random.default_rng(1), Network(links, sharing)
+    K, decoders = network.users, solve(network).scheme.decoders
+    gains = np.where(network.links, rng.uniform(0.2, 2, (K, K)), rng.uniform(0, 0.02, (K, K)))
+    mixing = rng.standard_normal((len(decoders), 2 * len(decoders))).view(complex)
+    for basis in (decoders, mixing @ decoders):
+        transmission = for_decoders(network, basis, gains)
+        assert network.sharing[transmission.senders, np.arange(K)].all()
+        for P in (3.0, 1000.0):
+            measured, peak = simulate(transmission, gains, P, rng)
+            assert transmission.rates(gains, np.array([P]))[0] == pytest.approx(measured, abs=0.02)
+            assert peak == pytest.approx(P, rel=0.03)
+
+
+def test_the_baselines_are_their_formulas_and_the_extreme_thresholds():
+    g, P = random_gains(4, 1), 10 ** np.array([[-1.0], [1.0], [3.0]])
+    own = g.diagonal()
+    tin = np.log2(1 + P * own / (1 + P * (g.sum(axis=1) - own)))
+    for threshold, name, expected in ((9, "tin", tin), (0, "tdma", np.log2(1 + P * own) / 4)):
+        found = rates(g, "--snr-db", "-10:20:30", "--threshold", threshold)
+        assert (found["snr_db"], found["threshold"]) == ([-10, 10, 30], [threshold] * 3)
+        for key in (name, "topological"):
+            assert found["sum_rate"][key] == pytest.approx(expected.sum(axis=1))
+            assert found["worst_rate"][key] == pytest.approx(expected.min(axis=1))
+
+
+def test_the_slope_is_the_dof_until_weak_links_count():
+    for weak, slope in ((0, 3 / 2), (1e-6, 0)):
+        found = rates(np.maximum(RING, weak), "--snr-db", "200,230", "--threshold", 0.5)
+        growth = np.diff(found["sum_rate"]["topological"])[0] / np.log2(1000)
+        assert growth == pytest.approx(slope, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_search_is_the_best_of_all_thresholds(seed):
+    g, snr = random_gains(4, seed) * (np.arange(16).reshape(4, 4) != 1), [0, 20, 40, 80]
+    gains = Gains(g, None, g, "power", [])
+
+    def sums(**settings):
+        return compare(gains, snr, **settings).rates["topological"].sum(axis=1)
+
+    found = compare(gains, snr)
+    best = found.rates["topological"].sum(axis=1)
+    assert best == pytest.approx(np.max([sums(threshold=x) for x in [-1, *g.ravel()]], axis=0))
+    assert best == pytest.approx(
+        [sums(threshold=c.threshold)[i] for i, c in enumerate(found.choices)]
+    )
+    assert (best >= np.maximum(*(found.rates[n].sum(axis=1) for n in ("tin", "tdma"))) - 1e-7).all()
+    assert (sums(sharing="full") >= best - 1e-7).all()
+
+
+def test_a_long_ladder_is_searched_closely_where_it_is_promising():
+    steps = list(steps_to_try(10_000, 80, lambda: [300]))
+    assert len(steps) == len({*steps}) == 80
+    assert 0 < min(steps) < 5 < 9_000 < max(steps) < 10_000
+    assert sum(abs(step - 300) < 30 for step in steps) >= 5
+
+
+def test_every_unit_gives_the_same_rates_and_what_was_assumed_is_said():
+    g = random_gains(3, 2) / 10
+    h = np.sqrt(g) * np.exp(1j * np.arange(9).reshape(3, 3))
+    expected = rates(g)["sum_rate"]["topological"]
+    for values, flags, words in [
+        (g, [], "assumed that the gains are powers"),
+        (10 * np.log10(g), [], "assumed that the gains are dB"),
+        (h, [], "took the gains as amplitudes"),
+        (abs(h) * [1, -1, 1], ["--gains-in", "amplitude"], "took the gains as amplitudes"),
+        (g.T, ["--transpose", "--gains-in", "power"], "took the gains as powers"),
+    ]:
+        assert rates(values, *flags)["sum_rate"]["topological"] == pytest.approx(expected)
+        assert words in topocli("rates", "gains.csv", "--threshold", 9, *flags).stdout
+
+
+def test_an_edge_list_of_gains_has_no_gain_where_it_has_no_edge():
+    Path("g.csv").write_text("tx,rx,gain_dB\n1,1,10\n2,2,0\n1,2,-10")
+    assert read_gains(Path("g.csv"), Reading()).power == pytest.approx(
+        np.array([[10, 0], [0.1, 1]])
+    )
+
+
+@pytest.mark.parametrize(
+    ("gains", "flags", "words"),
+    [
+        (RING, ["--snr-db", 60], "At 60 dB, the topological scheme is (49|50) % above .* TDMA"),
+        (np.eye(2), [], r"At 0 to 40 dB, treating interference as noise \(TIN\) is as good"),
+        (np.ones((2, 2)), ["--snr-db", 30], "At 30 dB, TDMA is as good"),
+        (np.ones((2, 2)), ["--snr-db", 30, "--threshold", 2], "TDMA is better"),
+        ([[1, 9], [9, 1]], ["--sharing", "full"], "message 1 to transmitter 2.*\nPhases"),
+        ([[1, 1e-3], [0.9, 1]], ["--snr-db", 10], "worst user is better off under TDMA"),
+        ([[1e-9]], [], "50 dB below the noise"),
+    ],
+)
+def test_the_verdict(gains, flags, words):
+    np.savetxt("gains.csv", gains)
+    assert re.search(words, topocli("rates", "gains.csv", *flags).stdout)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "words"),
+    [
+        ("1,NaN\n.1,1", [], "line 1, entry 2 is 'NaN'"),
+        ("1,.1\n.1,inf", [], "line 2, entry 2 is inf; write a finite gain"),
+        ("1,.1\n-.1,1", [], "line 2, entry 1 is -0.1, but a power cannot be negative"),
+        ("-1,-.1\n-.1,-1", ["--gains-in", "power"], "a power cannot be negative"),
+        ("1,.1i\n.1,1", ["--gains-in", "db"], "only amplitudes are complex"),
+        ("1,.1\n.1,0", [], "user 2 has no direct link"),
+        (",-70\n-80,", [], "line 1, entry 1 is missing, so user 1 has no direct link"),
+        ("1,.1,.2\n.1,1,.3", [], "2 rows and 3 columns, but gains must be square"),
+        ("1 2\n2 3\n3 1", ["--format", "edges"], "holds no gains"),
+        ("900,1\n1,900", ["--gains-in", "db"], "too large a gain"),
+        ("-5dB,-9dB\n-9dB,-5dB", ["--gains-in", "amplitude"], "says that it is in db"),
+        ("1,.1\n.1,1", ["--snr-db", "high"], "--snr-db: must be a finite number"),
+        ("1,.1\n.1,1", ["--draw", "rates.doc"], "must end in .png"),
+        ("0,1\n1,1", ["--gains-in", "db", "--sharing", "gains.csv"], "lacks its own message"),
+    ],
+)
+def test_bad_input(text, flags, words):
+    Path("gains.csv").write_text(text)
+    assert words in topocli("rates", "gains.csv", *flags, code=2).stderr
+
+
+def test_the_shipped_gains_follow_their_stated_model():
+    places = np.array(re.findall(r"\((-?\d+),(-?\d+)\)", SHIPPED.read_text()), float) @ [1, 1j]
+    transmitters, receivers = np.split(places / 1000, 2)
+    expected = -128.1 - 37.6 * np.log10(abs(receivers[:, None] - transmitters))
+    assert read_gains(SHIPPED, Reading()).level == pytest.approx(expected, abs=0.051)

@@ -1,0 +1,16 @@
+"""Refusing a bad name for an output file before any work is done."""
+
+from pathlib import Path
+
+from topocli.core.errors import InputError
+
+
+def check_target(
+    target: Path | None, flag: str, endings: tuple[str, ...], inputs: list[Path]
+) -> None:
+    if target is None:
+        return
+    if target.suffix.lower() not in endings:
+        raise InputError(f"{flag} {target}: the name must end in {' or '.join(endings)}")
+    if target.resolve() in [each.resolve() for each in inputs]:
+        raise InputError(f"{flag} {target} would overwrite the input; choose another name")
