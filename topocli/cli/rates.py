@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from topocli.cli.reading import reading_options
+from topocli.cli.reading import gains_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import located
 
@@ -38,7 +38,7 @@ _MOST_DB = 300
 @click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
 )
-@reading_options
+@gains_options
 def rates(
     path: Path, snr_db: str, sharing: str, draw: Path | None, as_json: bool, **given: Any
 ) -> None:

@@ -36,30 +36,39 @@ _READING: dict[str, dict[str, Any]] = {
     },
     "variable": {"metavar": "NAME", "help": "Which matrix or sheet to take, of several."},
     "slice": {"metavar": "N", "type": click.IntRange(1), "help": "Which of a stack, from 1."},
-    "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this count as 1."},
+    "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this are links."},
     "gains-in": {
         "type": click.Choice(UNITS, case_sensitive=False),
         "help": "What the entries are; amplitudes count by magnitude.",
     },
     "transpose": {"is_flag": True, "help": "Rows and columns are the other way round."},
     "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
-    "keep-diagonal": {"is_flag": True, "help": "Leave a zero diagonal as it is."},
+}
+_FOR_LINKS = {
+    "--sharing-keep-diagonal": "--keep-diagonal for the sharing file.",
+    "--keep-diagonal": "Leave a zero diagonal as it is.",
+    "--side-information": "NETWORK lists what each receiver knows.",
 }
 
 
-def reading_options(command: Command) -> Command:
-    """Each once for NETWORK and once for the sharing file."""
+def gains_options(command: Command) -> Command:
+    """Each once for the first file and once for the sharing file."""
     for name, settings in reversed(_READING.items()):
         same: dict[str, Any] = settings | {"help": f"--{name} for the sharing file."}
         command = click.option(f"--sharing-{name}", **same)(command)
     for name, settings in reversed(_READING.items()):
         command = click.option(f"--{name}", **settings)(command)
-    command = click.option(
+    return click.option(
         "--users", metavar="N", type=click.IntRange(1), help="How many users an edge list has."
     )(command)
-    return click.option(
-        "--side-information", is_flag=True, help="NETWORK lists what each receiver knows."
-    )(command)
+
+
+def reading_options(command: Command) -> Command:
+    """Those of `gains_options`, and the ones that only links have."""
+    command = gains_options(command)
+    for flag, words in _FOR_LINKS.items():
+        command = click.option(flag, is_flag=True, help=words)(command)
+    return command
 
 
 def read_given_network(

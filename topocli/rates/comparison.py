@@ -18,7 +18,7 @@ from topocli.rates.transmission import Transmission, all_at_once, for_decoders, 
 # Work is counted, not timed, so the answer does not depend on the machine's speed.
 _QUICK, _THOROUGH = 200, 20_000  # conflicts for each threshold, and for those that win
 _MOST_THRESHOLDS, _LEAST_THRESHOLDS = 400, 24
-_THRESHOLDS_TIMES_USERS = 8_000
+_THRESHOLDS_TIMES_USERS = 20_000
 _ROUNDING = 1e-9  # a scheme must be better by more than this to replace a simpler one
 
 

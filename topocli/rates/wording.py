@@ -59,9 +59,9 @@ def verdicts(comparison: Comparison) -> list[str]:
         at = list(run)
         where = _span([f"{comparison.snr_db[i]:g}" for i in (at[0], at[-1])])
         margin = _span([f"{100 * extreme(abs(lead[at])):.0f}" for extreme in (np.min, np.max)])
-        baseline = _BASELINES[str(name)]
+        baseline, short = _BASELINES[str(name)], LABELS[str(name)]
         words = {
-            1: f"the topological scheme is {margin} % above the better baseline, {str(name).upper()}",
+            1: f"the topological scheme is {margin} % above the better baseline, {short}",
             0: f"{baseline} is as good: the topological scheme gains nothing",
             -1: f"{baseline} is better: the topological scheme is {margin} % below it",
         }

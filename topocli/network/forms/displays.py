@@ -21,7 +21,7 @@ _PROMPT = re.compile(r">+( .*)?|octave:\d+>.*|\[\d+ rows x \d+ columns\]")
 _R_HEADER = re.compile(r"(?:\[,\d+\]\s*)+")
 _LITERAL = re.compile(r"[\[{](?!\d+,\]|\d+ rows|[\d.]+%) *(?:[-+.\d\[{]|true|false|$)", re.M | re.I)
 _ENVIRONMENT = re.compile(
-    r"\\begin\{(\w?matrix|smallmatrix|array|tabular)\*?\}(?:\[\w+\])?(?:\{[^\n&]*?\}(?=[\s\\]|\d))?"
+    r"\\begin\{(\w?matrix|smallmatrix|array|tabular)\*?\}(?:\[\w+\])?(?:\{[^\n&]{0,300}?\}(?=[\s\\]|\d))?"
 )
 _DECORATION = re.compile(r"\\(?:cline|cmidrule)\S*|\\(?![lcvd]?dots)[a-zA-Z]+|\\[,;! ]|[{}$_~]")
 
