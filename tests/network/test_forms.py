@@ -147,7 +147,7 @@ PLAIN = {
     ),
     "mat struct": mat(net={"A": LINKS, "name": "mine", "d": [1, 1, 1]}),
     "mat v7.3": hdf5(lambda root: root.update(A=LINKS.T * 1.0, K=[[3.0]])),
-    "mat v7.3 sparse": hdf5(sparse_v73),
+    "mat v7.3 sparse": hdf5(sparse_v73).replace(b"7.3", b"7.0", 1),  # as MATLAB 7.4 heads it
     "hdf5": hdf5(lambda root: root.update({"run/links": LINKS}), matlab=False),
 }
 
@@ -271,6 +271,13 @@ REFUSED = {
 def test_refusals(words):
     with pytest.raises(InputError, match=words):
         read(REFUSED[words])
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_the_oldest_mat_files(order):
+    header = np.array([1000 * (order == ">"), 3, 3, 0, 2], f"{order}i4").tobytes()
+    content = header + b"A\0" + LINKS.astype(f"{order}f8").tobytes("F")
+    assert np.array_equal(read(content, "net.mat")[0], LINKS)
 
 
 def test_the_manual_lists_the_forms():

@@ -15,7 +15,7 @@ import numpy as np
 from topocli.core import limits
 from topocli.core.errors import InputError
 from topocli.storage import hdf5_files
-from topocli.storage.matlab_files import HDF5, NO_LIBRARY, Variable
+from topocli.storage.matlab_files import NO_LIBRARY, Variable, is_hdf5
 
 Loaders = Iterator[tuple[str, Callable[[], Any]]]
 
@@ -100,7 +100,7 @@ def _fault(error: InputError) -> Variable:
 
 def _variables(data: bytes, wanted: list[str]) -> Iterator[tuple[str, Variable]]:
     size = 0
-    for root, load in hdf5_files.loaders(data) if data.startswith(HDF5) else _classic(data):
+    for root, load in hdf5_files.loaders(data) if is_hdf5(data) else _classic(data):
         try:
             if wanted and not any(name.startswith(root) for name in wanted):
                 raise InputError(f"{root} was not asked for")

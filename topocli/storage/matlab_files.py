@@ -17,8 +17,8 @@ from topocli.core import limits
 from topocli.core.errors import InputError, RunError
 from topocli.storage.numpy_files import Arrays, read_npz
 
-HDF5 = (b"MATLAB 7.3 MAT-file", b"\x89HDF")
 NO_LIBRARY = 3  # the child's exit code
+_MATLAB_HEADER = 512  # bytes
 _PATIENCE = 60  # seconds
 _INDEX_BYTES = 2**24  # what the list of variables may add to their size
 
@@ -37,8 +37,14 @@ class Variable(NamedTuple):
 def is_mat(data: bytes, path: Path) -> bool:
     """By its content; only version 4, which has no signature, needs the name too."""
     modern = data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
-    oldest = path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20] and 0 in data[2:4]
-    return modern or (oldest and not data.startswith((b"PK", b"\xff"))) or data.startswith(HDF5)
+    oldest = path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20]
+    is_other = data.startswith((b"PK", b"\xff", b"\x1f\x8b"))  # zipped, UTF-32 or gzipped
+    return modern or (oldest and not is_other) or is_hdf5(data)
+
+
+def is_hdf5(data: bytes) -> bool:
+    """MATLAB puts its own header in front, which does not always say 7.3."""
+    return data.startswith(b"\x89HDF", _MATLAB_HEADER if data.startswith(b"MATLAB") else 0)
 
 
 def variables(data: bytes, wanted: str | None = None) -> dict[str, Variable]:

@@ -23,7 +23,7 @@ from topocli.storage.foreign import reading_as
 
 def array_table(array: Numbers, source: Source, stacked_last: bool = False) -> Table:
     """A stack of matrices runs along the odd side, or else as the language that saved it has it."""
-    if array.ndim == 3 and array.size:
+    if stacked := array.ndim == 3 and array.size > 0:
         first, middle, last = array.shape
         axis = 2 if first == middle != last else 0 if first != middle == last else 2 * stacked_last
         what = f"matrices along axis {axis + 1}"
@@ -37,7 +37,7 @@ def array_table(array: Numbers, source: Source, stacked_last: bool = False) -> T
     if len(values) == values.shape[1] > 1 and np.isnan(values.diagonal()).all():
         np.fill_diagonal(values, ABSENT)
         source.notes.append("its diagonal is blank")
-    return Table(values)
+    return Table(values, is_matrix=stacked and not source.reading.format)
 
 
 def read_mat(source: Source) -> Table:
