@@ -44,7 +44,8 @@ def is_mat(data: bytes, path: Path) -> bool:
 
 def is_hdf5(data: bytes) -> bool:
     """MATLAB puts its own header in front, which does not always say 7.3."""
-    return data.startswith(b"\x89HDF", _MATLAB_HEADER if data.startswith(b"MATLAB") else 0)
+    start = _MATLAB_HEADER if data.startswith(b"MATLAB") else 0
+    return data.startswith(b"MATLAB 7.3") or data.startswith(b"\x89HDF", start)
 
 
 def variables(data: bytes, wanted: str | None = None) -> dict[str, Variable]:
