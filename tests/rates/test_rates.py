@@ -125,6 +125,14 @@ def test_every_unit_gives_the_same_rates_and_what_was_assumed_is_said():
         assert words in topocli("rates", "gains.csv", "--threshold", 9, *flags).stdout
 
 
+def test_small_whole_gains_are_a_table_and_its_heading_can_give_the_unit():
+    Path("g.csv").write_text("Measured at 20 dBm\n4,1,2\n1,5,1\n2,1,6")
+    assert read_gains(Path("g.csv"), Reading()).power[0].tolist() == [4, 1, 2]
+    Path("g.csv").write_text("SNR in dB\n20,10\n0,30")
+    assert read_gains(Path("g.csv"), Reading()).power[0] == pytest.approx([100, 10])
+    assert read_gains(Path("g.csv"), Reading(gains_in="power")).power[0].tolist() == [20, 10]
+
+
 def test_an_edge_list_of_gains_has_no_gain_where_it_has_no_edge():
     Path("g.csv").write_text("tx,rx,gain_dB\n1,1,10\n2,2,0\n1,2,-10")
     assert read_gains(Path("g.csv"), Reading()).power == pytest.approx(

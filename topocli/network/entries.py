@@ -19,9 +19,11 @@ from topocli.network.reading import Reading
 class Role(NamedTuple):
     meaning: str  # of an entry in row {0}, column {1}
     transmitters_across: bool
+    holds_gains: bool = False
 
 
 LINKS = Role("receiver {} hears transmitter {}", True)
+GAINS = LINKS._replace(holds_gains=True)
 SIDE_INFORMATION = Role("receiver {} knows message {}", True)
 SHARING = Role("transmitter {} holds message {}", False)
 
@@ -79,7 +81,7 @@ def read_entries(
     names: Sequence[str] = (),
 ) -> Entries:
     """`shape` is the one needed, and `names` are what another file has called the users."""
-    content, form = read_content(path, reading, notes)
+    content, form = read_content(path, reading, notes, role.holds_gains)
     order = -1 if reading.transpose else 1
     if isinstance(content, Edges):
         if not reading.transpose:

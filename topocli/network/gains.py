@@ -1,7 +1,6 @@
 """A K × K matrix of channel gains from a file, with its unit settled and its entries checked."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from topocli.core.array_types import Bools, Complexes, Floats
 from topocli.core.errors import InputError, located
-from topocli.network.entries import LINKS, Entries, doubts, read_entries
+from topocli.network.entries import GAINS, Entries, doubts, read_entries
 from topocli.network.forms.content import ABSENT
 from topocli.network.reading import Reading
 
@@ -36,8 +35,7 @@ def read_gains(path: Path, reading: Reading) -> Gains:
     notes: list[str] = []
     shape = (reading.users, reading.users) if reading.users else None
     with located(path):
-        # Any threshold tells the readers to expect weights.
-        entries = read_entries(path, replace(reading, threshold=0.0), LINKS, shape, notes)
+        entries = read_entries(path, reading, GAINS, shape, notes)
         if reading.side_information or entries.table.is_side_information or not entries.weighted:
             raise InputError("says who is linked, but holds no gains; give a gain for each link")
         if reading.undirected and entries.values.shape[0] == entries.values.shape[1]:

@@ -89,12 +89,14 @@ FORMS = (
 EDGE_LIST = "edge list"  # any of the above whose numbers turn out to be one
 
 
-def read_content(path: Path, reading: Reading, notes: list[str]) -> tuple[Content, str]:
+def read_content(
+    path: Path, reading: Reading, notes: list[str], holds_gains: bool = False
+) -> tuple[Content, str]:
     """What the file holds, and the name of its form. Content decides, and seldom the ending."""
     data, suffix = read_bytes(path, limits.FILE_BYTES), path.suffix.lower()
     if data.startswith(archives.GZIP):
         data, suffix = archives.gunzip(data), Path(path.stem).suffix.lower()
-    source = Source(data, suffix, reading, notes)
+    source = Source(data, suffix, reading, notes, holds_gains)
     form = next(form for form in FORMS if form.fits(source))
     if isinstance(form.read, str):
         raise InputError(f"is {with_article(form.name)}, which is not read; {form.read}")

@@ -129,10 +129,10 @@ def is_edge_list(table: Table, source: Source) -> bool:
     if _is_said_to_list(source) or not could_be_edges(table):
         return _is_said_to_list(source)
     ends, (count, width) = table.values[:, :2].real, table.values.shape
-    if ends.min() == 0 and ends.max() <= 1:
+    if (ends.min() == 0 and ends.max() <= 1) or (source.holds_gains and count <= width):
         return False
     if width == 2:
-        if source.reading.threshold is not None:
+        if source.expects_weights:
             return False
         if ends.max() > 1 and (count != 2 or table.header):
             return True
@@ -224,7 +224,7 @@ def _by_header(header: list[str], columns: list[int], rows: list[Row], source: S
     if len(rows[0].cells) == len(header) + 1:  # an index without a corner cell, or bare weights
         first = [whole(row.cells[0]) for row in rows]
         is_index = len(rows) > 2 and first in ([*range(len(rows))], [*range(1, len(rows) + 1)])
-        if len(header) > 2 or (is_index and source.reading.threshold is None):
+        if len(header) > 2 or (is_index and not source.expects_weights):
             header, columns = ["", *header], [j + 1 for j in columns]
         else:
             header = [*header, "weight"]
@@ -232,7 +232,7 @@ def _by_header(header: list[str], columns: list[int], rows: list[Row], source: S
     weights = [j for j in others if WEIGHT.search(header[j])]
     if not weights and others == [2] == [len(header) - 1] and is_number(rows[0].cells[-1]):
         weights = others
-    if len(weights) > 1 or (others and not weights and source.reading.threshold is not None):
+    if len(weights) > 1 or (others and not weights and source.expects_weights):
         names = {header[j]: (len(rows), 2) for j in weights or others}
         weights = [header.index(source.choose(names, "column"))]
     columns += weights

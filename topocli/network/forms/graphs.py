@@ -43,9 +43,7 @@ def graph_edges(
     key = _weight_key(source, [data for _, _, data in links])
     if key is None:
         return edges
-    cells = [
-        str(data.get(key, 1 if source.reading.threshold is None else "")) for *_, data in links
-    ]
+    cells = [str(data.get(key, "" if source.expects_weights else 1)) for *_, data in links]
     for (a, b), cell in zip(edges.ends, cells, strict=True):
         if not is_number(cell):
             raise InputError(f"the edge {a} {b} has the {key} {shown(cell)}; give it a number")
@@ -57,7 +55,7 @@ def _weight_key(source: Source, attributes: list[Mapping[str, Any]]) -> str | No
     numeric = {str(k) for data in attributes for k, v in data.items() if is_number(str(v))}
     keys = sorted(numeric.difference(_NO_WEIGHTS))
     named = [key for key in keys if WEIGHT.search(key)]
-    if source.reading.variable or not (named or source.reading.threshold is None):
+    if source.reading.variable or (source.expects_weights and not named):
         named = keys
     return source.choose(dict.fromkeys(named, (2, 2)), "attribute") if named else None
 

@@ -41,7 +41,7 @@ def is_adjacency_list(source: Source) -> bool:
     if source.has_line(r"# GMT \w{3} \w{3} "):  # as networkx heads it
         return True
     if all(_HEADED.fullmatch(line.text) for line in source.lines):
-        return source.reading.threshold is None and not _is_binary(source)
+        return not source.expects_weights and not _is_binary(source)
     rows = [row.cells for row in source.rows]
     if len({*map(len, rows)}) == 1 or any(len({*cells[1:]}) < len(cells) - 1 for cells in rows):
         return False

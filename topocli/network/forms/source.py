@@ -23,8 +23,13 @@ class Source:
     suffix: str
     reading: Reading
     notes: list[str]
+    holds_gains: bool = False
     chose_variable: bool = False
     chose_slice: bool = False
+
+    @property
+    def expects_weights(self) -> bool:
+        return self.holds_gains or self.reading.threshold is not None
 
     @cached_property
     def text(self) -> str:

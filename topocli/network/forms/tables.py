@@ -10,7 +10,7 @@ from topocli.network.forms.source import Source
 
 _BLANK = re.compile(r"|-+|[–—*xX\\/.]|(?i:nan|n/?a|null|none)|#N/A")
 _INDEX_COLUMN = re.compile(r"Unnamed: \d+(\.\d+)?|index|level_0|X(\.\d+)?|\.\.\.1")
-_DECIBELS = re.compile(r"(?<![a-z])dB[mWi]?(?![a-z])")
+_DECIBELS = re.compile(r"(?<![a-z0-9.])dB[mWi]?(?![a-z])")
 
 
 def read_table(source: Source) -> Content:
@@ -53,8 +53,9 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
         and table.values.shape[1] > 2
     ):
         table = table._replace(is_matrix=not source.reading.format)
-    if any(_DECIBELS.search(cell) for row in headings for cell in row.cells):
-        table = table._replace(unit=table.unit or ("db" if table.values.real.min() < 0 else None))
+    in_decibels = any(_DECIBELS.search(cell) for row in headings for cell in row.cells)
+    if in_decibels and not (table.unit or source.reading.gains_in):
+        table = table._replace(unit="db")
     return _counted(table, counts, source) if counts else margins.without_unnamed(table, notes)
 
 
@@ -64,7 +65,7 @@ def _refuse_empty_last_column(table: Table, source: Source) -> None:
         raise InputError(
             f"the column {shown(table.header[-1])} has no entries; fill it in, or delete it"
         )
-    listed = width == 2 and table.values.real.max() > 1 and source.reading.threshold is None
+    listed = width == 2 and table.values.real.max() > 1 and not source.expects_weights
     if height == width + 1 and not (table.header or listed or source.reading.format):
         raise InputError(
             f"has {height} rows, but its last column, number {height}, is empty; fill it in, or "
