@@ -29,6 +29,19 @@ def compiled_with_heap(function: Function) -> Function:
     return _jit(function, _nrt=True)
 
 
+def compiled_within(function: Function) -> Function:
+    """For a function that only compiled code calls: it is quicker to compile, and is inlined."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy", **options)(function))
+
+
+def is_cached(function: Callable[..., object]) -> bool:
+    """Whether a call would find machine code, in memory or on disk, and not wait for any."""
+    folder = cache_folder(Path(function.__code__.co_filename).parent)
+    stored = folder and any(Path(folder).rglob(f"*.{function.__name__}-*.nbc"))
+    return bool(getattr(function, "signatures", None) or stored)
+
+
 def _jit(function: Function, **options: object) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     usual = numba.config.CACHE_DIR

@@ -1,0 +1,83 @@
+"""What a proof shows about a network. Each claim is followed by its argument."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain
+
+import numpy as np
+
+from topocli.network.model import Network
+from topocli.proof.clauses import refute
+from topocli.proof.inequalities import Inequality, cost_per_stream
+from topocli.proof.setting import Setting, each
+from topocli.proof.text import Line, parsed, sections
+
+
+@dataclass(frozen=True)
+class Shown:
+    rank: int = 0  # no scheme has a smaller one
+    dof_ceiling: Fraction | None = None  # none has more, with any equal number of streams
+    sharing: tuple[tuple[int, int, int], ...] = ()  # this rank needs so many, of so many allowed
+
+
+def check_proof(network: Network, text: str) -> Shown:
+    """Raises FalseProof unless every claim holds, and InputError if the text cannot be read."""
+    setting, shown = Setting(network.links, network.sharing, network.streams), Shown()
+    for section in sections(text):
+        lines = parsed(section)
+        claim = next(lines)
+        if claim.word == "sharing":
+            rank, needed, _ = found = _sharing(network, claim, lines)
+            too_few = network.sharing.sum() - np.trace(network.sharing) < needed
+            rank = max(shown.rank, rank + 1 if too_few else 0)
+            shown = replace(shown, rank=rank, sharing=(*shown.sharing, found))
+        elif claim.word == "ceiling":
+            costs, (streams, uses) = _costs(setting, lines), claim.groups[0]
+            if not uses or sum(costs) * streams < uses:
+                raise claim.false(f"its inequalities show only r / d >= {sum(costs)}")
+            rank = max(shown.rank, _least_rank(setting, costs))
+            shown = replace(shown, rank=rank, dof_ceiling=Fraction(streams, uses))
+        else:
+            ((rank,),), first = claim.groups, next(lines, claim)
+            if first.word == "split":  # each stream is a user of its own
+                owner, ones = network.owner, np.ones_like(network.owner)
+                refute(
+                    Setting(network.links[owner], network.sharing[:, owner], ones),
+                    rank - 1,
+                    None,
+                    lines,
+                )
+            elif first.word not in ("drop", "union"):
+                refute(setting, rank - 1, None, chain([first], lines))
+            elif (least := _least_rank(setting, _costs(setting, chain([first], lines)))) < rank:
+                raise claim.false(f"its inequalities show only rank {least}")
+            shown = replace(shown, rank=max(shown.rank, rank))
+    return shown
+
+
+def _costs(setting: Setting, lines: Iterable[Line]) -> list[Fraction]:
+    def inequality(line: Line) -> Inequality:
+        if line.word not in ("drop", "union"):
+            raise line.false("it is no inequality")
+        a, b = (line.subset(group, setting.users) for group in (1, 2))
+        return Inequality(line.word, line.groups[0][0], a, b)
+
+    return cost_per_stream(setting, map(inequality, lines))
+
+
+def _least_rank(setting: Setting, costs: list[Fraction]) -> int:
+    return math.ceil(sum(cost * d for cost, d in zip(costs, setting.streams, strict=True)))
+
+
+def _sharing(network: Network, claim: Line, lines: Iterable[Line]) -> tuple[int, int, int]:
+    """The claim is about the network's own sharing, and all that its `allow` lines add."""
+    allowed, rest, (rank, needed) = network.sharing.copy(), iter(lines), claim.groups[0]
+    line = next(rest, claim)
+    while line.word == "allow":
+        (user,) = each(line.subset(0, network.users))
+        allowed[list(each(line.subset(1, network.transmitters))), user] = True
+        line = next(rest, claim)
+    refute(Setting(network.links, allowed, network.streams), rank, needed - 1, chain([line], rest))
+    return rank, needed, int(allowed.sum() - np.trace(allowed))

@@ -1,0 +1,71 @@
+"""A proof as text: on each line a word, then groups of whole numbers with colons between them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+
+# For each word, how many numbers each of its groups has; None is any number of them.
+CLAIMS: dict[str, list[int | None]] = {"rank": [1], "ceiling": [2], "sharing": [2]}
+SHAPES: dict[str, list[int | None]] = CLAIMS | {
+    "allow": [1, None],
+    "split": [0],
+    "span": [1, None],
+    "sent": [2, None],
+    "shared": [1, None],
+    "premise": [None],
+    "step": [None, None],
+    "drop": [1, None, None],
+    "union": [1, None, None],
+}
+
+
+class FalseProof(Exception):
+    """The proof can be read, but does not show what it claims."""
+
+
+class Line(NamedTuple):
+    number: int
+    word: str
+    groups: list[list[int]]
+
+    def subset(self, group: int, size: int) -> int:
+        """A group of numbers from 1 to `size`, as an integer with one bit for each."""
+        if not all(1 <= number <= size for number in self.groups[group]):
+            raise self.false(f"it names a number that is not between 1 and {size}")
+        return sum(1 << number - 1 for number in set(self.groups[group]))
+
+    def false(self, reason: str) -> FalseProof:
+        return FalseProof(f"line {self.number} of the proof ({self.word}) is false: {reason}")
+
+
+def sections(text: str) -> list[list[tuple[int, str]]]:
+    """The numbered lines of each claim, the claim first. They are parsed as they are needed."""
+    limits.PROOF_BYTES.check(len(text), "bytes in the proof")
+    limits.PROOF_LINES.check(text.count("\n"), "lines in the proof")
+    found: list[list[tuple[int, str]]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.startswith(tuple(CLAIMS)):
+            found.append([])
+        if found and line.strip():
+            found[-1].append((number, line))
+        elif line.strip():
+            break
+    if not 1 <= len(found) <= len(CLAIMS):
+        raise InputError(f"a proof has 1 to 3 claims, and opens with one: {', '.join(CLAIMS)}")
+    return found
+
+
+def parsed(section: list[tuple[int, str]]) -> Iterator[Line]:
+    for number, line in section:
+        word, _, rest = line.strip().partition(" ")
+        shape, groups = SHAPES.get(word, []), rest.split(":")
+        try:
+            numbers = [list(map(int, group.split())) for group in groups]
+            readable = all(n in (None, len(each)) for n, each in zip(shape, numbers, strict=True))
+        except ValueError:
+            readable = False
+        if not readable or ("-" in rest and word not in ("premise", "step")):
+            raise InputError(f"line {number} of the proof cannot be read: {shown(line)}")
+        yield Line(number, word, numbers)
