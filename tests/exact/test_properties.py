@@ -4,56 +4,57 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from families import random_network, ring, triangular
+from families import networks, planted, random_network, ring, seeds, triangular
 from hypothesis import given
 from hypothesis import strategies as st
 
 from topocli import Network, solve, verify
-from topocli.exact import alignment, chains, matroids, numerical, palette, schedule
-from topocli.exact.choices import choices_of
-from topocli.exact.design import Bound, Hint
-from topocli.exact.transceivers import _assign, build_scheme, tightened
+from topocli.exact import portfolio, search
+from topocli.exact.design import Design, Goal
+from topocli.exact.problem import Problem
+from topocli.exact.transceivers import _assign, checked_scheme, tightened
+from topocli.proof.check import check_proof
 
-seeds = st.integers(0, 2**32)
 QUICK = {"conflicts": 4000, "iterations": 0}
+SCHEMES = {each.name: each for each in portfolio.SCHEMES}
+BOUNDS = {each.name: each for each in portfolio.BOUNDS}
 
 
-@st.composite
-def networks(draw):
-    K = draw(st.integers(2, 7))
-    streams = draw(st.just(1) | st.lists(st.integers(1, 2), min_size=K, max_size=K))
-    p, q = draw(st.sampled_from([0.3, 0.5, 0.7])), draw(st.sampled_from([0, 0.4, 1]))
-    return random_network(draw(seeds), K, p, q, streams, draw(st.integers(K - 1, K + 1)))
-
-
-def planted(seed, K, rank, streams):
-    """Random small decoders, and then as many links as their scheme can bear."""
-    rng = np.random.default_rng(seed)
-    U = rng.integers(-1, 2, (rank, K, streams))
-    for k in range(K):
-        while np.linalg.matrix_rank(U[:, k]) < streams:
-            U[:, k] = rng.integers(-1, 2, (rank, streams))
-    links = np.eye(K, dtype=bool)
-    for j in range(K):
-        for k in rng.permutation(K):
-            heard = links[:, j] | (np.arange(K) == k)
-            others = U[:, heard & (np.arange(K) != j)].reshape(rank, -1)
-            lost = np.linalg.matrix_rank(others) if others.size else 0
-            if np.linalg.matrix_rank(U[:, heard].reshape(rank, -1)) == lost + streams:
-                links[k, j] = True
-    order = rng.permutation(K)
-    sharing = np.eye(K, dtype=bool) | (rng.random((K, K)) < rng.choice([0, 0.3, 1]))
-    return Network(links[:, order], sharing[order], streams)
-
-
-def finish(attempt, most=np.inf):
-    """What an attempt returns, or "unfinished"."""
+def alone(search, network, rank, most=np.inf):
+    """What one search returns, or "unfinished"."""
+    goal = Goal(Problem(network), rank, [], None, np.random.default_rng(0), True, np.inf)
+    attempt = search.attempt(goal)
     try:
         while most > 0:
             most -= sum(next(attempt))
     except StopIteration as end:
         return end.value
     return "unfinished"
+
+
+@given(networks(most_users=12, most_streams=3, densities=(0, 0.1, 0.3, 0.5, 0.8, 1)))
+def test_any_network_gets_a_working_scheme_and_a_proof_of_its_bound(network):
+    solution = solve(network, options=QUICK | {"iterations": 500}, prove=True)
+    verdict = verify(network, solution.scheme)
+    assert (verdict.verified, verdict.certified, verdict.faults) == (True, True, ())
+    assert 1 <= verdict.lower_bound == solution.lower_bound <= solution.rank
+
+
+@pytest.mark.parametrize("colours", [[0] * 7, [0, 1] * 3 + [0]], ids=["one slot", "two slots"])
+@pytest.mark.parametrize("blur", [0, 1e-3], ids=["schedule", "other design"])
+def test_a_design_that_does_not_work_never_replaces_one_that_does(monkeypatch, colours, blur):
+    def liar(goal):
+        yield from ()
+        design = Design.from_colours(colours)
+        return design._replace(decoders=design.decoders + blur)
+
+    monkeypatch.setattr(portfolio, "SCHEMES", [SCHEMES["schedule"]._replace(attempt=liar)])
+    network = Network(ring(7, [0, 1, 2]))
+    solution = solve(network, options=QUICK)
+    assert (solution.rank, solution.certified) == (
+        search.greedy_schedule(Problem(network)).rank,
+        True,
+    )
 
 
 @given(networks(), seeds)
@@ -82,10 +83,9 @@ def test_more_sharing_or_fewer_interfering_links_never_raise_the_rank(network, s
 def test_a_planted_rank_is_never_refuted(seed, shape):
     network, rank = planted(seed, *shape), shape[1]
     assert solve(network, options=QUICK).lower_bound <= rank
-    choices = choices_of(network)
-    assert len(chains.forced_chain(choices, len(choices))) <= rank
-    assert finish(chains.refute_by_chains(choices, rank)) is None
-    assert not isinstance(finish(matroids.refute_by_matroids(choices, rank)), Bound)
+    for each in portfolio.BOUNDS:
+        if portfolio._suits(each, Problem(network), rank):
+            assert alone(each, network, rank, 3000) in (None, "unfinished")
 
 
 @given(seeds, st.integers(1, 3))
@@ -98,9 +98,10 @@ def test_the_chain_proof_equals_trying_every_choice(seed, rank):
         return max((1 + longest(senders, rest) for rest in after), default=0)
 
     impossible = all(longest(senders, range(5)) > rank for senders in product(*able))
-    assert bool(finish(chains.refute_by_chains(choices_of(network), rank))) == impossible
+    assert bool(alone(BOUNDS["chains"], network, rank)) == impossible
+    assert impossible or not alone(BOUNDS["replies"], network, rank)
     if impossible:
-        assert finish(matroids.refute_by_matroids(choices_of(network), rank)).rank == rank + 1
+        assert alone(BOUNDS["matroids"], network, rank).rank == rank + 1
 
 
 @given(networks())
@@ -113,35 +114,74 @@ def test_a_witness_is_a_chain_at_every_transmitter(network):
 
 def test_matroids_prove_more_than_chains_and_find_a_hard_part_in_a_large_network():
     five = ~ring(5, [1, -1])
-    assert finish(chains.refute_by_chains(choices_of(Network(five)), 2)) is None
-    assert isinstance(finish(matroids.refute_by_matroids(choices_of(Network(five)), 3)), Hint)
+    assert alone(BOUNDS["chains"], Network(five), 2) is None
+    assert alone(BOUNDS["matroids"], Network(five), 3) is None
     links = ring(70, [0, 1])
     links[:5, :5] = five
-    assert finish(matroids.refute_by_matroids(choices_of(Network(links)), 2)) == Bound(3, "matroid")
+    bound = alone(BOUNDS["matroids"], Network(links), 2)
+    assert (bound.rank, bound.kind, sorted(bound.users)) == (3, "matroid", [0, 1, 2, 3, 4])
 
 
-SEARCHES = {
-    "schedule": lambda choices, rank, rng: schedule.schedule(choices, rank, []),
-    "few colours": lambda choices, rank, rng: alignment.align_few(choices, rank, [], rng),
-    "any colours": alignment.align_any,
-    "palette": lambda choices, rank, rng: palette.from_palette(choices, rank, []),
-    "numerical": numerical.search_numerically,
-}
+@pytest.mark.parametrize("search", portfolio.BOUNDS, ids=lambda search: search.name)
+def test_each_bound_alone_gives_proofs_that_pass(search):
+    found = 0
+    for seed in range(6):
+        streams = {"one": 1, "several": 2, "any": 1 + seed % 2}[search.users_streams]
+        network = random_network(seed, 6, 0.6, 0.7, streams, transmitters=5 + seed % 3)
+        rank = solve(network, options=QUICK).rank
+        if bound := alone(search, network, rank - 1):
+            text = "\n".join([f"rank {bound.rank}", *bound.argument()])
+            assert check_proof(network, text).rank == rank
+            found += 1
+    assert found >= 2
 
 
-@pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.parametrize("name", SCHEMES)
 def test_each_search_alone_gives_schemes_that_pass(name):
     found = 0
     for seed in range(4):
         network = (
             planted(seed, 7, 3, 1) if seed % 2 else random_network(seed, 4, 0.2, 1, [1, 2, 1, 1])
         )
-        design = finish(SEARCHES[name](choices_of(network), 3, np.random.default_rng(0)), 10_000)
+        design = alone(SCHEMES[name], network, 3, 10_000 if name == "numerical" else 1000)
         if design not in (None, "unfinished"):
-            verdict, found = verify(network, build_scheme(network, design)), found + 1
-            assert (verdict.verified, verdict.certified) == (True, True)
+            assert checked_scheme(network, design).verdict.certified
             assert design.rank <= 3
+            found += 1
     assert found
+
+
+def test_a_large_dense_network_gets_a_bound_and_a_local_search():
+    network = random_network(0, 110, 0.5, 1)
+    greedy, found = (solve(network, options={"conflicts": n, "iterations": 0}) for n in (0, 20_000))
+    assert greedy.lower_bound < found.lower_bound == 4
+    assert found.rank <= 15 < greedy.rank
+
+
+def test_many_streams_get_the_bound_and_the_timetable_of_the_fractional_problem():
+    solution = solve(Network(~ring(7, [1, -1]), streams=30))
+    assert (solution.rank, solution.optimal) == (105, True)
+
+
+@given(networks(most_users=8))
+def test_the_bottleneck_needs_the_rank_and_none_of_it_can_be_spared(network):
+    def rank_of(users):
+        part = Network(network.links[users], network.sharing[:, users], network.streams[users])
+        return solve(part, options=QUICK)
+
+    solution = solve(network, options={"conflicts": 40_000}, prove=True)
+    users = list(solution.bottleneck)
+    assert rank_of(users).rank >= solution.lower_bound
+    for spared in users if solution.bottleneck_minimal and len(users) > 1 else []:
+        assert rank_of([k for k in users if k != spared]).lower_bound < solution.lower_bound
+
+
+def test_a_bottleneck_that_the_budget_left_large_is_not_called_minimal():
+    network = random_network(1, 16, 0.35, 1)
+    hasty, patient = (solve(network, options={"conflicts": n}, prove=True) for n in (8000, 10**6))
+    assert hasty.lower_bound == patient.lower_bound
+    assert (hasty.bottleneck_minimal, patient.bottleneck_minimal) == (False, True)
+    assert len(patient.bottleneck) < len(hasty.bottleneck)
 
 
 @pytest.mark.parametrize("conflicts", [0, 1, 30, 300, 3000])

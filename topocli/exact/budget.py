@@ -2,12 +2,19 @@
 
 import math
 import time
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
+from topocli.network.model import Network
+
 Found = TypeVar("Found")
+
+_USUAL = 300_000  # conflicts: about 12 s, and enough to settle most small networks
+_LARGE = 100  # streams. Above this a gap seldom closes, so a sparse network answers promptly
+_LEAST, _PER_LINK, _PER_STREAM = 25_000, 25, 125
+_PROVABLE = 30  # users. Up to here most gaps are closed by a proof, and beyond it by a scheme
+_MINOR_SHARE = 0.15
 
 
 class Work(NamedTuple):
@@ -20,30 +27,75 @@ class Work(NamedTuple):
 Attempt = Generator[Work, None, Found | None]
 
 
-def default_conflicts(streams: int) -> int:
-    """Enough to settle most small networks. Large ones rarely close, so they answer promptly."""
-    return 250_000 if streams <= 100 else max(25_000, 125 * streams)
+@dataclass
+class Purse:
+    conflicts: float
+    iterations: float = 0
 
 
 @dataclass
 class Budget:
-    conflicts: float
-    iterations: int
-    time_limit: float | None = None
-    _began: float = field(default_factory=time.monotonic, init=False)
+    """Schemes and bounds pay apart, so that the scheme found never depends on the proofs tried."""
 
-    def spend(self, work: Work) -> None:
-        self.conflicts -= work.conflicts
-        self.iterations -= work.iterations
+    total: float  # conflicts, at the start
+    iterations: float
+    for_schemes: float  # their share of the conflicts
+    deadline: float  # by `time.monotonic`
+    interrupted: Callable[[], bool]
+    schemes: Purse = field(init=False)
+    bounds: Purse = field(init=False)
 
-    @contextmanager
-    def share(self, fraction: float) -> Iterator[None]:
-        """For a while, hold back all but a fraction of what is left."""
-        reserve = Work(self.conflicts * (1 - fraction), round(self.iterations * (1 - fraction)))
-        self.spend(reserve)
-        yield
-        self.spend(Work(-reserve.conflicts, -reserve.iterations))
+    def __post_init__(self) -> None:
+        self.schemes = Purse(self.total * self.for_schemes, self.iterations)
+        self.bounds = Purse(self.total - self.schemes.conflicts)
 
-    def allows(self, numerical: bool) -> bool:
-        in_time = time.monotonic() - self._began < (self.time_limit or math.inf)
-        return in_time and (self.iterations if numerical else self.conflicts) > 0
+    @classmethod
+    def of(
+        cls,
+        network: Network,
+        conflicts: int | None,
+        iterations: int,
+        time_limit: float | None,
+        interrupted: Callable[[], bool] = bool,
+    ) -> "Budget":
+        total = default_conflicts(network) if conflicts is None else conflicts
+        for_schemes = _MINOR_SHARE if network.users <= _PROVABLE else 1 - _MINOR_SHARE
+        deadline = time.monotonic() + (time_limit or math.inf)
+        return cls(total, iterations, for_schemes, deadline, interrupted)
+
+    def fresh(self, conflicts: float, for_schemes: float | None = None) -> "Budget":
+        """Another budget, under the same time limit, with iterations in proportion."""
+        iterations = self.iterations * (min(1, conflicts / self.total) if self.total else 1)
+        share = self.for_schemes if for_schemes is None else for_schemes
+        return replace(self, total=conflicts, iterations=iterations, for_schemes=share)
+
+    @property
+    def spent(self) -> float:
+        return self.total - self.schemes.conflicts - self.bounds.conflicts
+
+    def stopped(self) -> bool:
+        return time.monotonic() > self.deadline or self.interrupted()
+
+    def finish(self, attempt: Attempt[Found], purse: Purse) -> Found | None:
+        """Run one attempt alone, for as long as the purse lasts."""
+        try:
+            while purse.conflicts > 0 and not self.stopped():
+                purse.conflicts -= next(attempt).conflicts
+        except StopIteration as end:
+            found: Found | None = end.value
+            return found
+        return None
+
+
+def highs_options(deadline: float) -> dict[str, float]:
+    """HiGHS cannot be run in slices, so it is told the time limit."""
+    left = deadline - time.monotonic()
+    return {"time_limit": max(left, 0.01)} if left < math.inf else {}
+
+
+def default_conflicts(network: Network) -> int:
+    streams = len(network.owner)
+    if streams <= _LARGE:
+        return _USUAL
+    by_density = min(_USUAL, _PER_LINK * int((network.streams @ network.links).sum()))
+    return max(_LEAST, by_density, _PER_STREAM * streams)

@@ -1,21 +1,49 @@
 """Decoders → a whole scheme that is also good at finite power."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from topocli.core.array_types import Complexes, Floats, Ints
 from topocli.exact.design import Design
 from topocli.network.model import Network
+from topocli.scheme.check import LEAST_SIGNAL, MOST_LEAK, Verdict, verify
 from topocli.scheme.model import Scheme
 
 _DEPENDENT = 1e-9  # singular values of unit vectors below this are rounding noise
+_TIGHTENING_ROUNDS = 6
+
+# For each stream, the transmitters that could send it, and the precoder that each would use.
+Offers = list[dict[int, tuple[float, Complexes]]]
 
 
-def build_scheme(network: Network, design: Design) -> Scheme:
-    """Zero-forcing precoders, one transmitter per stream, and each transmitter at full power."""
+class Checked(NamedTuple):
+    design: Design
+    scheme: Scheme
+    verdict: Verdict
+
+
+def checked_scheme(network: Network, design: Design) -> Checked | None:
+    """Zero-forcing precoders, one transmitter per stream, and each transmitter at full power.
+
+    None if a stream finds no transmitter, or if the independent check finds any fault.
+    """
+    offers = offers_for(network, design)
+    if not all(offers):
+        return None
+    gains = [{j: gain for j, (gain, _) in offer.items()} for offer in offers]
+    sender = _assign(gains, network.transmitters)
+    columns = np.transpose([offers[s][j][1] for s, j in enumerate(sender.tolist())])
+    columns = columns / np.sqrt(np.bincount(sender)[sender])
+    scheme = Scheme(design.decoders, columns, sender, np.arange(len(offers)), design.certificate)
+    verdict = verify(network, scheme)
+    return None if verdict.faults else Checked(design, scheme, verdict)
+
+
+def offers_for(network: Network, design: Design) -> Offers:
     U, owner = design.decoders, network.owner
-    slots = abs(U).argmax(axis=0) if (np.count_nonzero(U, axis=0) == 1).all() else None
-    offers: list[dict[int, float]] = [{} for _ in owner]
-    precoders = {}
+    slots = abs(U).argmax(axis=0) if design.is_schedule else None
+    offers: Offers = [{} for _ in owner]
     for j in range(network.transmitters):
         reached = np.flatnonzero(network.links[owner, j])
         if not network.sharing[j, owner[reached]].any():
@@ -24,13 +52,9 @@ def build_scheme(network: Network, design: Design) -> Scheme:
             gains, V = _zero_forcing(U[:, reached])
         else:  # a schedule: no factorisation, however large the rank
             gains, V = 1.0 * (np.bincount(slots[reached])[slots[reached]] == 1), None
-        for i in np.flatnonzero((gains > 0) & network.sharing[j, owner[reached]]):
-            offers[reached[i]][j] = float(gains[i])
-            precoders[j, int(reached[i])] = U[:, reached[i]] if V is None else V[:, i]
-    sender = _assign(offers, network.transmitters)
-    columns = np.transpose([precoders[j, s] for s, j in enumerate(sender.tolist())])
-    columns = columns / np.sqrt(np.bincount(sender)[sender])
-    return Scheme(U, columns, sender, np.arange(len(owner)), design.certificate)
+        for i in np.flatnonzero((gains > LEAST_SIGNAL) & network.sharing[j, owner[reached]]):
+            offers[reached[i]][j] = float(gains[i]), U[:, reached[i]] if V is None else V[:, i]
+    return offers
 
 
 def tightened(decoders: Complexes) -> Complexes:
@@ -39,7 +63,7 @@ def tightened(decoders: Complexes) -> Complexes:
     Repeated whitening and normalising tends to a tight frame. Where a crowded subspace rules that
     out it would squeeze the other directions together, so it runs only a few rounds.
     """
-    for _ in range(6):
+    for _ in range(_TIGHTENING_ROUNDS):
         gram = abs(decoders.conj().T @ decoders)
         once = decoders / np.sqrt((gram > 1 - 1e-12).sum(axis=0))  # equal decoders count once
         values, vectors = np.linalg.eigh(once @ once.conj().T)
@@ -59,7 +83,7 @@ def _zero_forcing(U: Complexes) -> tuple[Floats, Complexes]:
     terms = abs(U.conj().T @ V)
     gains = terms.diagonal().copy()
     np.fill_diagonal(terms, 0)
-    return np.where(terms.max(axis=0) < 1e-12, gains, 0), V
+    return np.where(terms.max(axis=0) < MOST_LEAK, gains, 0), V
 
 
 def _assign(offers: list[dict[int, float]], transmitters: int) -> Ints:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from topocli.core.array_types import Bools, Complexes, Floats
+from topocli.core.array_types import Bools, Complexes, Floats, Ints
 from topocli.exact.budget import Attempt, Work
 from topocli.exact.design import Design
 from topocli.exact.transceivers import tightened
@@ -13,46 +14,70 @@ from topocli.exact.transceivers import tightened
 _TRIES = 12
 _LARGEST = 2**50  # exact as a double, so that MATLAB can read a certificate
 _LEAST_GAIN = 1e-2
+_PARALLEL, _ORTHOGONAL = 1 - 1e-9, 1e-5  # cosines, in the numerical solution
+_DEPENDENT = 1e-9  # singular values, relative to the largest
+_CANDIDATES = 8  # random vectors, of which the one with the fewest accidents is placed
+
+
+class _Pattern(NamedTuple):
+    """How the distinct directions of the decoders and precoders lie to each other."""
+
+    of_decoder: Ints  # the direction of each stream's decoder
+    opposite: Bools  # one is a decoder and the other a precoder
+    needed: Bools  # they must be orthogonal
+    observed: Bools  # they are orthogonal in the numerical solution, needed or not
+    apart: Bools  # they serve one stream, so they must not be
 
 
 def realise(U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Attempt[Design]:
     """From a numerical solution in rows, where precoder s must null decoder t if `nulled[s, t]`.
 
-    Parallel vectors count as one. They are placed one at a time, each at random among the integer
-    vectors that are orthogonal to the right ones before it. That fails if the pattern needs a
-    coincidence.
+    Every other try keeps the observed orthogonalities too, since the needed ones may imply them.
     """
-    (m, rank), zero = U.shape, np.zeros((len(U), len(U)), dtype=np.bool_)
-    unit = np.vstack([U, V])
-    unit /= np.linalg.norm(unit, axis=1, keepdims=True)
-    cosine, opposite = abs(unit @ unit.T), np.block([[zero, ~zero], [~zero, zero]])
-    leaders, direction = np.unique(
-        ((cosine > 1 - 1e-9) & ~opposite).argmax(axis=1), return_inverse=True
-    )
-    opposite, cosine = (matrix[np.ix_(leaders, leaders)] for matrix in (opposite, cosine))
-    tied = opposite & (cosine < 1e-5)
-    needed, apart = np.zeros((2, *tied.shape), dtype=np.bool_)
-    s, t = np.nonzero(nulled)
-    needed[direction[m + s], direction[t]] = apart[direction[m:], direction[:m]] = True
-    needed, apart = needed | needed.T, apart | apart.T
-
+    (m, rank), pattern = U.shape, _pattern(U, V, nulled)
     for attempt in range(_TRIES):
         yield Work(iterations=2 * m)
-        ties, placed = (tied | needed if attempt % 2 else needed), dict[int, list[int]]()
-        for i in _order(ties, rank, rng):
-            basis = _orthogonal_to([placed[k] for k in placed if ties[i, k]], rank)
-            others = [placed[k] for k in placed if opposite[i, k] and not ties[i, k]]
-            placed[i] = vector = _generic_in(basis, others, 2 + attempt, rng)
-            if not 0 < max(map(abs, vector), default=0) < _LARGEST:
-                break
-            if not all(_dot(vector, placed[k]) for k in placed if apart[i, k]):
-                break
-        else:
-            design = Design.from_integers(np.transpose([placed[i] for i in direction[:m]]))
+        ties = pattern.observed | pattern.needed if attempt % 2 else pattern.needed
+        if placed := _place(pattern, ties, rank, 2 + attempt, rng):
+            design = Design.from_integers(np.transpose([placed[i] for i in pattern.of_decoder]))
             decoders = tightened(design.decoders)
             if _least_gain(decoders, nulled) > _LEAST_GAIN:
                 return design._replace(decoders=decoders)
     return None
+
+
+def _pattern(U: Floats, V: Floats, nulled: Bools) -> _Pattern:
+    m, zero = len(U), np.zeros_like(nulled)
+    unit = np.vstack([U, V])
+    unit /= np.linalg.norm(unit, axis=1, keepdims=True)
+    cosine, opposite = abs(unit @ unit.T), np.block([[zero, ~zero], [~zero, zero]])
+    first_parallel = ((cosine > _PARALLEL) & ~opposite).argmax(axis=1)
+    leaders, direction = np.unique(first_parallel, return_inverse=True)
+    opposite, cosine = (matrix[np.ix_(leaders, leaders)] for matrix in (opposite, cosine))
+    needed, apart = np.zeros((2, *cosine.shape), dtype=np.bool_)
+    s, t = np.nonzero(nulled)
+    needed[direction[m + s], direction[t]] = apart[direction[m:], direction[:m]] = True
+    observed = opposite & (cosine < _ORTHOGONAL)
+    return _Pattern(direction[:m], opposite, needed | needed.T, observed, apart | apart.T)
+
+
+def _place(
+    pattern: _Pattern, ties: Bools, rank: int, size: int, rng: np.random.Generator
+) -> dict[int, list[int]] | None:
+    """Each direction at random among the integer vectors orthogonal to its ties before it.
+
+    That fails if the pattern needs a coincidence.
+    """
+    placed: dict[int, list[int]] = {}
+    for i in _order(ties, rank, rng):
+        basis = _orthogonal_to([placed[k] for k in placed if ties[i, k]], rank)
+        others = [placed[k] for k in placed if pattern.opposite[i, k] and not ties[i, k]]
+        placed[i] = vector = _generic_in(basis, others, size, rng)
+        if not 0 < max(map(abs, vector), default=0) < _LARGEST:
+            return None
+        if not all(_dot(vector, placed[k]) for k in placed if pattern.apart[i, k]):
+            return None
+    return placed
 
 
 def _order(ties: Bools, rank: int, rng: np.random.Generator) -> list[int]:
@@ -72,7 +97,8 @@ def _order(ties: Bools, rank: int, rng: np.random.Generator) -> list[int]:
 def _least_gain(U: Complexes, nulled: Bools) -> float:
     """The least distance of a decoder from the span of those that its precoder nulls."""
     pairs = ((U[:, row], u) for row, u in zip(nulled, U.T, strict=True))
-    return min(float(np.linalg.norm(u - A @ np.linalg.lstsq(A, u, 1e-9)[0])) for A, u in pairs)
+    rests = (u - A @ np.linalg.lstsq(A, u, _DEPENDENT)[0] for A, u in pairs)
+    return min(float(np.linalg.norm(rest)) for rest in rests)
 
 
 def _orthogonal_to(vectors: list[list[int]], rank: int) -> list[list[int]]:
@@ -91,7 +117,7 @@ def _generic_in(
     basis: list[list[int]], others: list[list[int]], size: int, rng: np.random.Generator
 ) -> list[int]:
     """A small combination of the basis that is orthogonal to few of the others; [] if none."""
-    weights = rng.integers(-size, size + 1, (8, len(basis))).tolist()
+    weights = rng.integers(-size, size + 1, (_CANDIDATES, len(basis))).tolist()
     candidates = [_combination(each, basis) for each in weights if any(each)]
     return min(candidates, key=lambda v: sum(not _dot(v, other) for other in others), default=[])
 

@@ -9,24 +9,23 @@ import numpy as np
 
 from topocli.core.array_types import Floats
 from topocli.exact.budget import Attempt, Work
-from topocli.exact.choices import Choices, distinct_options, members
-from topocli.exact.design import Design
-from topocli.exact.realise import realise
+from topocli.exact.design import Design, Goal
+from topocli.exact.schemes.realise import realise
 
-MOST_STREAMS = 100
 _STARTS = 16
 _RIDGES = np.concatenate([np.full(150, 0.05), np.geomspace(0.05, 1e-9, 150)])
 _NOISE = np.concatenate([np.linspace(0.04, 0, 150), np.zeros(150)])  # lets streams change option
+_SMALL_PROBLEM = 100  # entries of U. A step on a larger one counts several times
+_RUNAWAY = 1e3  # an entry this large is on its way to infinity, as the ridge fades
+_NULLED = 1e-6
 
 
-def search_numerically(choices: Choices, rank: int, rng: np.random.Generator) -> Attempt[Design]:
-    m, options = len(choices), distinct_options(choices)
-    reach = np.zeros((len(options), m))
-    for row, option in zip(reach, options, strict=True):
-        row[list(members(option))] = 1
-    barred = np.where([[option in own for own in choices] for option in options], 0, -np.inf)
+def search_numerically(goal: Goal) -> Attempt[Design]:
+    owner, rank, rng = goal.problem.owner, goal.rank, goal.rng
+    m, reach = len(owner), 1.0 * goal.problem.reach[:, owner]
+    barred = np.where(goal.problem.owns[owner].T, 0, -np.inf)
     start, stream, eye = np.arange(_STARTS)[:, None], np.arange(m), np.eye(rank)
-    effort = _STARTS * max(1, m * rank // 100)
+    effort = _STARTS * max(1, m * rank // _SMALL_PROBLEM)
     while True:
         U = rng.standard_normal((_STARTS, m, rank)) / np.sqrt(rank)
         for ridge, noise in zip(_RIDGES, _NOISE, strict=True):
@@ -43,10 +42,10 @@ def search_numerically(choices: Choices, rank: int, rng: np.random.Generator) ->
             balance = (np.vecdot(V, V) / np.vecdot(U, U))[..., None] ** 0.25
             U, V = U * balance, V / balance
             yield Work(iterations=effort)
-            if not abs(U).max() < 1e3:  # running off to infinity, as the ridge fades
+            if not abs(U).max() < _RUNAWAY:
                 break
         for u, v, nulled in zip(U, V, reach[taken] > np.eye(m), strict=True):
-            if abs(v @ u.T)[nulled].max(initial=0) < 1e-6:
+            if abs(v @ u.T)[nulled].max(initial=0) < _NULLED:
                 design = yield from realise(u, v, nulled, rng)
                 if design:
                     return design

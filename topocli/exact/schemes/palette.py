@@ -7,17 +7,16 @@ import numpy as np
 
 from topocli.core.array_types import Ints
 from topocli.exact.budget import Attempt
-from topocli.exact.choices import Choices, members, rivals
-from topocli.exact.design import Design
+from topocli.exact.choosing import choose_by_stream
+from topocli.exact.design import Design, Goal
 from topocli.exact.sat import Clause, Formula
+from topocli.exact.sets import members, union
 from topocli.exact.transceivers import tightened
 
-LARGEST_RANK = 6  # the palette has (3^r − 1) / 2 vectors
 
-
-def from_palette(choices: Choices, rank: int, chain: list[int]) -> Attempt[Design]:
+def from_palette(goal: Goal) -> Attempt[Design]:
     """("null", s, b) says that the decoder of stream s is orthogonal to vector b."""
-    f, palette = Formula(), _palette(rank)
+    choices, f, palette = goal.problem.by_stream, Formula(), _palette(goal.rank)
     orthogonal, streams, vectors = (
         (palette @ palette.T == 0).tolist(),
         range(len(choices)),
@@ -25,9 +24,9 @@ def from_palette(choices: Choices, rank: int, chain: list[int]) -> Attempt[Desig
     )
 
     def clauses() -> Iterator[Clause]:
-        yield from f.choose(choices)
+        yield from choose_by_stream(f, goal.problem)
         # Independent decoders can be made unit vectors, which the palette lists first.
-        yield from ([f["decoder", s, a]] for a, s in enumerate(chain[:rank]))
+        yield from ([f["decoder", s, a]] for a, s in enumerate(goal.chain[: goal.rank]))
         for s, options in enumerate(choices):
             u, v, null = (
                 [f[name, s, a] for a in vectors] for name in ("decoder", "precoder", "null")
@@ -37,7 +36,7 @@ def from_palette(choices: Choices, rank: int, chain: list[int]) -> Attempt[Desig
                 yield [-v[b], -null[b]]
                 yield from ([-u[a], null[b] if row[a] else -null[b]] for a in vectors)
                 yield [-null[b], *(u[a] for a in vectors if row[a])]
-            for t in members(rivals(options) ^ 1 << s):
+            for t in members(union(options) ^ 1 << s):
                 yield from ([-f["meets", s, t], -v[b], f["null", t, b]] for b in vectors)
 
     if not (yield from f.satisfy(clauses())):

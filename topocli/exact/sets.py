@@ -1,0 +1,46 @@
+"""A set of users, streams or options is an integer with one bit for each member."""
+
+import operator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+
+from topocli.core.array_types import Bools
+
+
+def members(of: int) -> Iterator[int]:
+    while of:
+        lowest = of & -of
+        yield lowest.bit_length() - 1
+        of ^= lowest
+
+
+def as_set(numbers: Iterable[int]) -> int:
+    return sum(1 << number for number in numbers)
+
+
+def union(sets: Iterable[int]) -> int:
+    return reduce(operator.or_, sets, 0)
+
+
+def intersection(sets: Iterable[int]) -> int:
+    return reduce(operator.and_, sets, -1)
+
+
+def subsets(of: int) -> Iterator[int]:
+    subset = of
+    while subset:
+        yield subset
+        subset = subset - 1 & of
+    yield 0
+
+
+def sets_of(rows: Bools) -> list[int]:
+    return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(rows, 1, "little")]
+
+
+def rows_of(sets: Sequence[int], size: int) -> Bools:
+    width = -(-size // 8)
+    packed = np.frombuffer(b"".join(each.to_bytes(width, "little") for each in sets), np.uint8)
+    return np.unpackbits(packed.reshape(-1, width), 1, size, "little").astype(np.bool_)
