@@ -1,11 +1,13 @@
 """The judge: does a scheme meet conditions (8) and (9) on a network?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from topocli.core.array_types import Complexes, Ints
 from topocli.network.model import Network
+from topocli.proof.check import Shown, check_proof
+from topocli.proof.text import FalseProof
 from topocli.scheme.certificate import certificate_fault
 from topocli.scheme.chain import chain_longer_than
 from topocli.scheme.model import Scheme, require_fit
@@ -24,7 +26,9 @@ class Verdict:
         worst_leak: the largest interference term, with decoders and precoders of unit norm.
         weakest_signal: the smallest singular value of any receiver's signal, likewise.
         available: every transmitter holds all the messages that it sends.
-        faults: one sentence for each kind of failure, a false certificate included.
+        faults: one sentence for each kind of failure, a false certificate or proof included.
+        lower_bound: the least rank that the scheme's proof leaves; 0 without one.
+        optimal: there is no fault, and the rank is certified and meets that bound.
     """
 
     verified: bool
@@ -33,10 +37,29 @@ class Verdict:
     weakest_signal: float
     available: bool
     faults: tuple[str, ...]
+    lower_bound: int = 0
+    optimal: bool = False
 
 
 def verify(network: Network, scheme: Scheme) -> Verdict:
-    """Check a scheme and its certificate, trusting neither."""
+    """Check a scheme, its certificate and its proof, trusting none of them."""
+    return verify_with_claims(network, scheme)[0]
+
+
+def verify_with_claims(network: Network, scheme: Scheme) -> tuple[Verdict, Shown | None]:
+    """Also all that the proof shows, or None if there is none or it is false."""
+    verdict = _verify_scheme(network, scheme)
+    if scheme.proof is None:
+        return verdict, None
+    try:
+        shown = check_proof(network, scheme.proof)
+    except FalseProof as fault:
+        return replace(verdict, faults=(*verdict.faults, str(fault))), None
+    optimal = verdict.certified and not verdict.faults and shown.rank == scheme.rank
+    return replace(verdict, lower_bound=shown.rank, optimal=optimal), shown
+
+
+def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
     require_fit(network, scheme)
     owner, faults = network.owner, []
     U = _scaled(scheme.decoders, np.arange(len(owner)))

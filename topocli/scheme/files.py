@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from topocli.core import limits
 from topocli.core.errors import InputError, RunError, located
@@ -14,11 +15,12 @@ from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 1 has no proof, and its .mat files hold int64
 
 _INDICES = ["precoder_transmitter", "precoder_stream"]
 _NEEDED = ["links", "sharing", "decoders", "precoders", *_INDICES]
-_OPTIONAL = ["streams", "certificate", "format_version"]
+_OPTIONAL = ["streams", "certificate", "proof", "format_version"]
+_EXACT_IN_DOUBLES = 2**53
 
 
 def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
@@ -31,9 +33,12 @@ def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
         name: getattr(network, name) for name in ("links", "sharing", "streams")
     }
     arrays |= {name: value for name, value in vars(scheme).items() if value is not None}
-    arrays |= {name: arrays[name] + matlab for name in _INDICES} | {
-        "format_version": FORMAT_VERSION
-    }
+    arrays |= {name: arrays[name] + matlab for name in _INDICES}
+    arrays["format_version"] = np.array(FORMAT_VERSION)
+    if matlab:
+        arrays = {name: _as_doubles(value) for name, value in arrays.items() if name != "proof"}
+    if scheme.proof is not None:
+        arrays["proof"] = np.frombuffer(scheme.proof.encode(), np.uint8)
     with replacing(path) as file:
         if matlab:
             import scipy.io
@@ -64,7 +69,8 @@ def load_scheme(path: str | Path) -> tuple[Network, Scheme]:
             arrays["precoders"],
             indices[0],
             indices[1],
-            arrays.get("certificate"),
+            _as_integers(arrays["certificate"]) if "certificate" in arrays else None,
+            _as_text(arrays["proof"]) if "proof" in arrays else None,
         )
         sharing, streams = arrays["sharing"], np.squeeze(arrays.get("streams", 1)).tolist()
         try:
@@ -75,6 +81,23 @@ def load_scheme(path: str | Path) -> tuple[Network, Scheme]:
             raise RunError(f"{path}: NOT verified: {error}") from None
         require_fit(network, scheme)
     return network, scheme
+
+
+def _as_doubles(array: NDArray[Any]) -> NDArray[Any]:
+    """MATLAB cannot multiply matrices of integers. Only those that a double would round stay so."""
+    fits = array.dtype.kind in "biu" and (abs(1.0 * array) < _EXACT_IN_DOUBLES).all()
+    return array.astype(np.float64) if fits else array
+
+
+def _as_integers(array: NDArray[Any]) -> NDArray[Any]:
+    whole = array.dtype.kind == "f" and (abs(array) < _EXACT_IN_DOUBLES).all()
+    return array.astype(np.int64) if whole and (array.round() == array).all() else array
+
+
+def _as_text(array: NDArray[Any]) -> str:
+    if array.dtype != np.uint8:
+        raise InputError(f"proof must be the bytes of a text, as uint8, but is {array.dtype}")
+    return array.tobytes().decode(errors="replace")
 
 
 def _read_arrays(data: bytes, path: Path) -> tuple[Arrays, int]:

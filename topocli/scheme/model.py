@@ -1,6 +1,6 @@
 """A linear scheme: the decoders and precoders of Section II-B."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ class Scheme:
         precoder_transmitter: n; who sends each column, from 0.
         precoder_stream: n; which of the m streams it carries, from 0.
         certificate: r × m integer or Gaussian-integer decoders that prove rank r achievable.
+        proof: the text of a proof that no smaller rank is, or of other bounds.
     """
 
     decoders: Complexes
@@ -28,6 +29,7 @@ class Scheme:
     precoder_transmitter: Ints
     precoder_stream: Ints
     certificate: NDArray[Any] | None
+    proof: str | None = field(repr=False)
 
     def __init__(
         self,
@@ -36,6 +38,7 @@ class Scheme:
         precoder_transmitter: ArrayLike,
         precoder_stream: ArrayLike,
         certificate: ArrayLike | None = None,
+        proof: str | None = None,
     ) -> None:
         U, V = _matrix(decoders, "decoders"), _matrix(precoders, "precoders")
         if len(U) != len(V):
@@ -46,12 +49,15 @@ class Scheme:
         exact = None if certificate is None else _matrix(certificate, "certificate")
         if exact is not None and exact.shape != U.shape:
             raise InputError(f"certificate is {exact.shape}, but the decoders are {U.shape}")
+        if not isinstance(proof, str | None):
+            raise InputError(f"proof must be text, got {type(proof).__name__}")
         fields = {
             "decoders": U.astype(np.complex128),
             "precoders": V.astype(np.complex128),
             "precoder_transmitter": _indices(precoder_transmitter, "precoder_transmitter", V),
             "precoder_stream": _indices(precoder_stream, "precoder_stream", V),
             "certificate": exact,
+            "proof": proof,
         }
         for name, value in fields.items():
             object.__setattr__(self, name, value)
