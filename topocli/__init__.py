@@ -11,7 +11,9 @@ from topocli.core.errors import InputError, RunError
 from topocli.core.version import __version__
 
 if TYPE_CHECKING:
-    from topocli.algorithms.solution import Solution, solve
+    from topocli.algorithms.questions import best_dof, least_sharing, solve
+    from topocli.algorithms.solution import Solution
+    from topocli.figures.network import draw
     from topocli.figures.sweeps import plot
     from topocli.network.generators import random_network
     from topocli.network.loading import read_network
@@ -32,6 +34,9 @@ __all__ = [
     "Solution",
     "Verdict",
     "__version__",
+    "best_dof",
+    "draw",
+    "least_sharing",
     "load_results",
     "load_scheme",
     "plot",
@@ -49,6 +54,9 @@ _HOMES = {
     "Scheme": "scheme.model",
     "Solution": "algorithms.solution",
     "Verdict": "scheme.check",
+    "best_dof": "algorithms.questions",
+    "draw": "figures.network",
+    "least_sharing": "algorithms.questions",
     "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
     "plot": "figures.sweeps",
@@ -56,7 +64,7 @@ _HOMES = {
     "run": "sweep.launch",
     "read_network": "network.loading",
     "save_scheme": "scheme.files",
-    "solve": "algorithms.solution",
+    "solve": "algorithms.questions",
     "verify": "scheme.check",
 }
 

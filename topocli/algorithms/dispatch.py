@@ -2,24 +2,28 @@
 
 import sys
 import time
-from collections.abc import Callable
 from contextlib import redirect_stdout
-from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
 from topocli.algorithms import plugins
-from topocli.algorithms.outcome import Outcome
+from topocli.algorithms.outcome import Outcome, Wishes
 from topocli.algorithms.registry import BUILT_IN, Method
 from topocli.core import limits
 from topocli.core.errors import InputError, RunError
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme, require_fit
 
+_NO_WISHES = Wishes()
+
 
 def check_memory(name: str, m: float, columns: float, entries: float, rank: int = 1) -> None:
-    """Refuse a solve whose index arrays and iterates would not fit, from the shape of X."""
+    """Refuse a solve whose index arrays and iterates would not fit, from the shape of X.
+
+    `exact` never forms X. The limit on streams is all that it needs.
+    """
+    if name == "exact":
+        return
     rank = int(m) if name == "nuclear" else rank
     needed = 80 * entries + m * columns + 160 * rank * (m + columns)
     limits.SOLVE_BYTES.check(int(needed), f"bytes for one solve by {name}")
@@ -32,50 +36,26 @@ def check_network_memory(name: str, network: Network, rank: int = 1) -> None:
 
 
 def run_method(
-    network: Network,
-    method: Method,
-    rng: np.random.Generator,
-    announce: Callable[[str], None] = lambda stage: None,
+    network: Network, method: Method, rng: np.random.Generator, wishes: Wishes = _NO_WISHES
 ) -> Outcome:
     check_network_memory(method.name, network)
     if method.name == "exact":
-        return _exact(network, method, rng, announce)
+        from topocli.algorithms.exact import Exact
+
+        return Exact(network, method, rng, wishes).least_rank()
     if method.name not in BUILT_IN:
         return _plug_in(network, method, rng)
     from topocli.algorithms import paper
 
     if method.name == "nuclear":
         return paper.nuclear(network)
-    return paper.least_accepted_rank(network, method, rng, announce)
+    return paper.least_accepted_rank(network, method, rng, wishes.announce)
 
 
 def run_any_streams(network: Network, method: Method, rng: np.random.Generator) -> Outcome:
-    """The best symmetric DoF. For now this is one stream, under the ceiling that all have."""
-    outcome = run_method(network, method, rng)
-    return replace(outcome, network=network, dof_ceiling=Fraction(1))
+    from topocli.algorithms.exact import Exact
 
-
-def _exact(
-    network: Network, method: Method, rng: np.random.Generator, announce: Callable[[str], None]
-) -> Outcome:
-    from topocli.exact.budget import Budget, default_conflicts
-    from topocli.exact.search import minimal_rank
-
-    began = time.thread_time()
-    options = dict(method.options)
-    if options["conflicts"] is None:
-        options["conflicts"] = default_conflicts(len(network.owner))
-    scheme, bound = minimal_rank(network, Budget(**options), rng, announce)
-    seconds = time.thread_time() - began
-    status = "optimal" if scheme.rank == bound.rank else "gap"
-    return Outcome(
-        scheme,
-        status,
-        seconds,
-        lower_bound=bound.rank,
-        proof=bound.proof,
-        witness=bound.witness,
-    )
+    return Exact(network, method, rng, _NO_WISHES).best_dof()
 
 
 def _plug_in(network: Network, method: Method, rng: np.random.Generator) -> Outcome:

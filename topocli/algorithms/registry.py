@@ -47,7 +47,7 @@ BUILT_IN = {
     "rcg": BuiltIn("RCG", 1, RcgOptions, iterative=True),
     "rtr": BuiltIn("RTR", 1, RtrOptions, iterative=True),
     "nuclear": BuiltIn("Nuclear norm", 1, Section, iterative=False),
-    "exact": BuiltIn("Exact", 1, ExactOptions, iterative=False),
+    "exact": BuiltIn("Exact", 2, ExactOptions, iterative=False),
 }
 ITERATIVE = tuple(name for name, algorithm in BUILT_IN.items() if algorithm.iterative)
 

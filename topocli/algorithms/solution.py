@@ -1,24 +1,19 @@
-"""`topocli.solve`: run an algorithm on one network and judge what it returns."""
+"""What a solve returns, once the outcome has been judged."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
-from topocli.algorithms.dispatch import run_method
 from topocli.algorithms.outcome import Outcome
-from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name, resolve
-from topocli.core import values
-from topocli.core.errors import InputError, RunError, located
-from topocli.network.generators import Purpose, trial_generator
+from topocli.core.errors import RunError
 from topocli.network.model import Network
 from topocli.scheme.check import verify
 from topocli.scheme.model import Scheme
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
-    """A scheme and what is known about it.
+    """A scheme and what is known about it. Users and streams count from 0.
 
     Attributes:
         rank: the scheme's number of channel uses.
@@ -28,8 +23,10 @@ class Solution:
         verified: the floating-point scheme passes the check.
         certified: its certificate holds in exact arithmetic.
         proof: the kind of proof behind the bound, or "".
-        witness: for the proof "chain", its streams in order, from 0.
+        witness: for the proof "chain", its streams in order.
         faults: why the scheme is not verified.
+        bottleneck: users that alone already need the bound.
+        bottleneck_minimal: without any one of them, the others are known not to.
     """
 
     rank: int
@@ -42,39 +39,82 @@ class Solution:
     proof: str
     witness: tuple[int, ...]
     faults: tuple[str, ...]
+    bottleneck: tuple[int, ...] = field(default=(), kw_only=True)
+    bottleneck_minimal: bool = field(default=False, kw_only=True)
+
+    def __repr__(self) -> str:
+        head = f"{type(self).__name__}: rank {self.rank}, DoF {self.dof} ({float(self.dof):.4f})"
+        return "\n  ".join([head, self.status, *self._details(), *self.faults])
+
+    @property
+    def status(self) -> str:
+        """What is proved, in a few words."""
+        if self.optimal:
+            return "proved optimal (verified and certified)"
+        if not self.verified:
+            return "NOT verified: this is not a working scheme"
+        checked = "verified and certified" if self.certified else "verified, not certified"
+        if not self.lower_bound:
+            return f"{checked}; the algorithm proves no lower bound"
+        return f"{checked}; gap left: the least rank is {self.lower_bound} to {self.rank}"
+
+    def _details(self) -> list[str]:
+        return []
 
 
-def solve(
-    network: Network,
-    algorithm: str = "exact",
-    seed: int = 0,
-    *,
-    tolerance: float = DEFAULT_TOLERANCE,
-    options: Mapping[str, Any] | None = None,
-    progress: Callable[[str], None] | None = None,
-) -> Solution:
-    """Find a scheme of low rank.
+@dataclass(frozen=True, repr=False)
+class DofSolution(Solution):
+    """From `best_dof`. Here `optimal` says that the DoF meets the ceiling.
 
-    `tolerance` is the residual at which rtr, rcg and altmin accept a rank. `options` are those of
-    the algorithm, as in a config. `progress` is called with a few words at each stage.
+    Attributes:
+        network: with the number of streams that the scheme has.
+        dof_ceiling: no scheme has a higher DoF, at any number of streams.
     """
-    if not isinstance(network, Network):
-        raise InputError(f"solve needs a topocli.Network, got {type(network).__name__}")
-    with located("seed"):
-        rng = trial_generator(values.whole(0)(seed), network.users, 0, Purpose.SOLVER)
-    with located("tolerance"):
-        tolerance = values.tolerance(tolerance)
-    with located("algorithm"):
-        name = known_name(algorithm)
-    try:
-        method = resolve(name, dict(options or {}), tolerance)
-    except values.KeyProblem as problem:
-        raise InputError(problem.sentence()) from None
-    return judge(network, run_method(network, method, rng, progress or (lambda stage: None)))
+
+    network: Network
+    dof_ceiling: Fraction
+
+    @property
+    def status(self) -> str:
+        if self.optimal:
+            return "proved best for any number of streams (verified and certified)"
+        most = float(self.dof_ceiling)
+        return f"verified and certified; gap left: no number of streams gives more than {most:.4f}"
+
+    def _details(self) -> list[str]:
+        return [f"streams per user: {self.network.streams[0]}"]
+
+
+class Step(NamedTuple):
+    shared: int  # so many shared messages
+    rank: int  # reach this rank
+    proved: bool  # and fewer do not
+
+
+@dataclass(frozen=True, repr=False)
+class SharingSolution(Solution):
+    """From `least_sharing`. With `max_shared`, the bound on the rank holds within that number.
+
+    Attributes:
+        network: its sharing holds only the messages in `shared`, and each transmitter's own.
+        shared: pairs of a transmitter and a message.
+        sharing_optimal: fewer would not reach this rank.
+        steps: the trade-off, from the fewest shared messages to the least rank.
+    """
+
+    network: Network
+    shared: tuple[tuple[int, int], ...]
+    sharing_optimal: bool
+    steps: tuple[Step, ...]
+
+    def _details(self) -> list[str]:
+        fewer = "proved least" if self.sharing_optimal else "fewer are not ruled out"
+        return [f"shared messages: {len(self.shared)} ({fewer})"]
 
 
 def judge(network: Network, outcome: Outcome) -> Solution:
-    scheme, verdict = outcome.scheme, verify(network, outcome.scheme)
+    scheme = outcome.scheme
+    verdict = outcome.verdict or verify(network, scheme)
     if outcome.proof and (verdict.faults or outcome.lower_bound > scheme.rank):
         reason = "; ".join(verdict.faults) or "its bound is above its rank"
         raise RunError(f"exact failed its own check ({reason}); please report this network")
@@ -89,4 +129,6 @@ def judge(network: Network, outcome: Outcome) -> Solution:
         proof=outcome.proof,
         witness=outcome.witness,
         faults=verdict.faults,
+        bottleneck=outcome.bottleneck,
+        bottleneck_minimal=outcome.bottleneck_minimal,
     )
