@@ -75,21 +75,27 @@ def read_given_network(
     path: Path, streams: str, given: dict[str, Any]
 ) -> tuple["Network", list[str]]:
     """The network, and lines that say how it was read and, if it is small, show it."""
-    from topocli.core.values import whole
     from topocli.network.loading import OPTIONS, network_and_notes
 
-    with located("--streams"):
-        counts = [whole(1)(count) for count in streams.split(",")]
     options = {name: given[name] for name in OPTIONS}
-    each = counts if len(counts) > 1 else counts[0]
-    network, notes = network_and_notes(path, given["sharing"], each, options)
-    notes += _shown("Links as read (rows: receivers; columns: transmitters)", network.links)
+    network, notes = network_and_notes(path, given["sharing"], stream_counts(streams), options)
+    notes += shown_matrix("Links as read (rows: receivers; columns: transmitters)", network.links)
     if given["sharing"].lower() not in ("none", "full"):
-        notes += _shown("Sharing as read (rows: transmitters; columns: messages)", network.sharing)
+        notes += shown_matrix(
+            "Sharing as read (rows: transmitters; columns: messages)", network.sharing
+        )
     return network, notes
 
 
-def _shown(title: str, matrix: "Bools") -> list[str]:
+def stream_counts(streams: str) -> int | list[int]:
+    from topocli.core.values import whole
+
+    with located("--streams"):
+        counts = [whole(1)(count) for count in streams.split(",")]
+    return counts if len(counts) > 1 else counts[0]
+
+
+def shown_matrix(title: str, matrix: "Bools") -> list[str]:
     if max(matrix.shape) > _MOST_SHOWN:
         return []
     rows = (" ".join(str(int(entry)) for entry in row) for row in matrix)

@@ -5,40 +5,49 @@ from pathlib import Path
 
 import click
 
+from topocli.core.errors import InputError, located
+
 
 @click.command()
 @click.argument("path", metavar="SCHEME", type=click.Path(path_type=Path))
-def verify(path: Path) -> None:
+@click.option("--optimal", is_flag=True, help="Also fail unless the proof shows the rank least.")
+@click.option(
+    "--export-proof",
+    "stem",
+    metavar="STEM",
+    type=click.Path(path_type=Path),
+    help="Write STEM.cnf and STEM.drat, or STEM.lp, for another checker.",
+)
+def verify(path: Path, optimal: bool, stem: Path | None) -> None:
     """Check a scheme file (.npz or .mat) from anywhere, trusting nothing in it.
 
-    If the scheme or its certificate fails, exits 1 and names the receiver and transmitter.
+    If the scheme, its certificate or its proof fails, exits 1 and says where.
 
     \b
     Example:
-      topocli verify scheme.mat
+      topocli verify scheme.mat --optimal
     """
-    from fractions import Fraction
-
+    from topocli.cli import verdicts
     from topocli.cli.wording import network_words
-    from topocli.scheme import check
+    from topocli.proof.export import exported
+    from topocli.scheme.check import verify_with_claims
     from topocli.scheme.files import load_scheme
+    from topocli.storage.atomic import replacing
 
     network, scheme = load_scheme(path)
-    verdict = check.verify(network, scheme)
-    certificate = (
-        "holds" if verdict.certified else "none" if scheme.certificate is None else "FALSE"
-    )
-    dof = Fraction(len(network.owner), network.users * scheme.rank)
-    lines = [
-        network_words(network),
-        f"Rank {scheme.rank}, DoF {dof} per user",
-        f"Worst leak:     {verdict.worst_leak:.2g} (at most {check.MOST_LEAK:g})",
-        f"Weakest signal: {verdict.weakest_signal:.2g} (at least {check.LEAST_SIGNAL:g})",
-        f"Messages:       {'all held by their senders' if verdict.available else 'NOT all held'}",
-        f"Certificate:    {certificate}",
-        *(f"Fault: {fault}" for fault in verdict.faults),
-        f"{'Verified' if verdict.verified else 'NOT verified'}, "
-        f"{'certified' if verdict.certified else 'not certified'}. Users count from 1.",
-    ]
+    if stem and scheme.proof is None:
+        raise InputError(f"{path} holds no proof to export; `topocli solve --out` writes one")
+    if stem and not stem.name.strip("."):
+        raise InputError(f"--export-proof {stem}: give the start of a file name, such as proof")
+    with located(path):
+        verdict, shown = verify_with_claims(network, scheme)
+    lines = [network_words(network), *verdicts.verdict_words(network, scheme, verdict, shown)]
+    if optimal and not verdict.optimal:
+        lines.append(f"NOT proved optimal: {verdicts.why_not_optimal(scheme, verdict)}.")
     click.echo("\n".join(lines))
-    sys.exit(1 if verdict.faults else 0)
+    if stem and scheme.proof and shown:
+        for ending, text in exported(network, scheme.proof).items():
+            with replacing(target := stem.with_name(stem.name + ending)) as file:
+                file.write(text.encode())
+            click.echo(f"wrote {target}", err=True)
+    sys.exit(1 if verdict.faults or (optimal and not verdict.optimal) else 0)

@@ -1,15 +1,23 @@
 """A network and its solution in plain words. Users and transmitters count from 1."""
 
-from fractions import Fraction
+import textwrap
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from topocli.algorithms.solution import Solution
-from topocli.algorithms.streams import StreamSearch
+from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
+from topocli.cli.reasons import ceiling_words, reasons
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme
 
+if TYPE_CHECKING:
+    from topocli.algorithms.questions import Asker
+    from topocli.algorithms.streams import StreamSearch
+
 _MOST_COLUMNS, _MOST_RANK = 24, 8  # for spelling a scheme out
+_MOST_SLOTS, _MOST_PAIRS = 40, 600  # for a timetable
+_WIDTH, _MARGIN = 100, 9
+_MORE_SEARCH = 10  # times the budget, as advice
 
 
 def network_words(network: Network) -> str:
@@ -27,61 +35,113 @@ def network_words(network: Network) -> str:
     )
 
 
-def solution_words(network: Network, solution: Solution, algorithm: str) -> list[str]:
+def solution_words(
+    network: Network, solution: Solution, asker: "Asker", stopped: bool
+) -> list[str]:
     counts = network.streams
     equal = (counts == counts[0]).all()
-    streams = f"{counts[0]} per user" if equal else f"{counts.sum()} in all"
     average = "" if equal else " on average"
-    lines = [
-        f"Streams: {streams}",
-        f"Rank:    {solution.rank}",
-        f"DoF:     {solution.dof} per user{average} ({float(solution.dof):.4f})",
-        f"Status:  {status_words(solution, algorithm)}",
-    ]
-    if solution.proof:
-        lines.append(f"Proof:   {_proof_words(network, solution)}")
-    lines += [f"         {fault}" for fault in solution.faults]
-    if solution.lower_bound and not solution.optimal:
-        lines.append("         A larger budget may close the gap: --option conflicts=5e6")
-    if not solution.verified:
-        lines.append(
-            "         No scheme of this rank need exist. --algorithm exact finds one that does."
-        )
+    fields = {
+        "Streams": [f"{counts[0]} per user" if equal else f"{counts.sum()} in all"],
+        "Rank": [str(solution.rank)],
+        "DoF": [f"{solution.dof} per user{average} ({float(solution.dof):.4f})"],
+        "Ceiling": [ceiling_words(solution)] if isinstance(solution, DofSolution) else [],
+        "Status": [solution.status, *solution.faults, *_advice(network, solution, asker, stopped)],
+        "Share": _shared(solution) if isinstance(solution, SharingSolution) else [],
+        "Why": reasons(network, solution) if solution.proof else [],
+    }
+    lines = []
+    for name, paragraphs in fields.items():
+        for i, paragraph in enumerate(paragraphs):
+            label = ("" if i else f"{name}:").ljust(_MARGIN)
+            indent = " " * (_MARGIN + 2 * paragraph.startswith("- "))
+            lines += textwrap.wrap(
+                paragraph, _WIDTH, initial_indent=label, subsequent_indent=indent
+            )
     return lines
 
 
-def status_words(solution: Solution, algorithm: str) -> str:
-    if solution.optimal:
-        return "proved optimal (verified and certified)"
+def _advice(network: Network, solution: Solution, asker: "Asker", stopped: bool) -> list[str]:
     if not solution.verified:
-        return f"NOT verified: what {algorithm} returned is not a working scheme"
-    checked = "verified and certified" if solution.certified else "verified, not certified"
-    if not solution.lower_bound:
-        return f"{checked}; {algorithm} proves no lower bound"
-    return f"{checked}; gap left: the least rank is {solution.lower_bound} to {solution.rank}"
+        return [
+            f"That does not rule rank {solution.rank} out: --algorithm exact can usually settle "
+            "at once whether a scheme has it."
+        ]
+    settled = solution.optimal and getattr(solution, "sharing_optimal", True)
+    if stopped:
+        return ["The search was stopped; this is the best that it had found."]
+    if settled or not solution.lower_bound:
+        return []
+    from topocli.exact.budget import default_conflicts
+
+    options, single = asker.method.options, Network(network.links, network.sharing)
+    usual = default_conflicts(single if isinstance(solution, DofSolution) else network)
+    more = _MORE_SEARCH * max(usual, options["conflicts"] or 0)
+    longer = "a longer --time-limit, or " * bool(options["time_limit"])
+    return [f"For more search, give {longer}--option conflicts={more}"]
+
+
+def _shared(solution: SharingSolution) -> list[str]:
+    if not solution.shared:
+        return ["nothing"]
+    fewer = "proved least" if solution.sharing_optimal else "fewer are not ruled out"
+    sends = [f"- send message {k + 1} to transmitter {j + 1}" for j, k in solution.shared]
+    return [f"{_messages(len(sends))} ({fewer})", *sends]
+
+
+def _messages(count: int) -> str:
+    return f"{count} message{'s' * (count != 1)}"
+
+
+def trade_off_words(allowed: Network, solution: SharingSolution) -> list[str]:
+    pairs = int(allowed.sharing.sum() - np.trace(allowed.sharing))
+    if not pairs:
+        return ["No message may be shared. Add --sharing full to see which are worth it.", ""]
+    steps = [
+        f"  {_messages(step.shared)}: rank {step.rank}"
+        + " (fewer are not ruled out)" * (not step.proved)
+        for step in solution.steps
+    ]
+    return [f"What sharing buys, of the {_messages(pairs)} allowed:", *steps, ""]
 
 
 def scheme_words(network: Network, scheme: Scheme) -> list[str]:
     """Who sends what in which channel use; nothing if that would not fit on a screen."""
     sender = scheme.precoder_transmitter
+    if (np.count_nonzero(scheme.precoders, axis=0) == 1).all():
+        return _timetable(network, scheme)
     if len(sender) > _MOST_COLUMNS or scheme.rank > _MOST_RANK:
         return []
-    symbols = [_symbol(network, s) for s in scheme.precoder_stream]
-    lines = ["", "Scheme (sK is the symbol for receiver K):"]
-    for use, row in enumerate(scheme.precoders, 1):
-        lines.append(f"  channel use {use}")
-        for j in np.unique(sender):
-            terms = [
-                _term(row[c], symbols[c]) for c in np.flatnonzero((sender == j) & (abs(row) > 5e-3))
-            ]
-            if terms:
-                lines.append(
-                    f"    transmitter {j + 1} sends {' + '.join(terms).replace('+ -', '- ')}"
-                )
+    lines = ["", "Scheme (each symbol is sent times these weights, one for each channel use):"]
+    for j, s, weights in zip(sender, scheme.precoder_stream, scheme.precoders.T, strict=True):
+        label = f"  transmitter {j + 1} to receiver {network.owner[s] + 1}:"
+        lines.append(label.ljust(33) + " ".join(map(_weight, weights)))
     return lines
 
 
-def search_words(shared: StreamSearch, alone: StreamSearch | None, algorithm: str) -> list[str]:
+def _timetable(network: Network, scheme: Scheme) -> list[str]:
+    """Channel uses in which the same users are served in the same way share a line."""
+    slots: dict[str, int] = {}
+    for row in scheme.precoders:
+        sent = np.flatnonzero(row)
+        pairs = zip(
+            network.owner[scheme.precoder_stream[sent]],
+            scheme.precoder_transmitter[sent],
+            strict=True,
+        )
+        served = " ".join(f"{j + 1}>{k + 1}" for k, j in sorted(pairs)) or "nobody"
+        slots[served] = slots.get(served, 0) + 1
+    if len(slots) > _MOST_SLOTS or sum(slot.count(">") for slot in slots) > _MOST_PAIRS:
+        return ["", f"The scheme is a timetable of {len(slots)} different slots; --out saves it."]
+    lines, first = ["", "Timetable (J>K: transmitter J sends one symbol to receiver K):"], 1
+    for served, length in slots.items():
+        uses = f"use {first}" if length == 1 else f"uses {first}-{first + length - 1}"
+        label, first = f"  channel {uses}:".ljust(24), first + length
+        lines += textwrap.wrap(served, _WIDTH, initial_indent=label, subsequent_indent=" " * 24)
+    return lines
+
+
+def search_words(shared: "StreamSearch", alone: "StreamSearch | None") -> list[str]:
     """`alone` is the search without sharing: the same object if the network has none."""
     lines = []
     searches = {"Without sharing": alone} | ({} if shared is alone else {"With sharing": shared})
@@ -90,8 +150,7 @@ def search_words(shared: StreamSearch, alone: StreamSearch | None, algorithm: st
             continue
         lines.append(f"{title}: best DoF {search.best.dof}{_ceiling_words(search)}")
         for count, found in search.solutions.items():
-            status = status_words(found, algorithm)
-            lines.append(f"  {count} per user: rank {found.rank}, DoF {found.dof}, {status}")
+            lines.append(f"  {count} per user: rank {found.rank}, DoF {found.dof}, {found.status}")
     if alone is shared:
         lines.append("Add --sharing full to see what cooperation gains.")
     elif alone:
@@ -102,32 +161,16 @@ def search_words(shared: StreamSearch, alone: StreamSearch | None, algorithm: st
     return [*lines, ""]
 
 
-def _ceiling_words(search: StreamSearch) -> str:
-    ceiling: Fraction | None = search.ceiling
-    if ceiling is None:
+def _ceiling_words(search: "StreamSearch") -> str:
+    if search.dof_ceiling is None:
         return "" if search.best.verified else " (NOT verified)"
-    proved = "proved best" if ceiling == search.best.dof else f"at most {ceiling} possible"
-    return f" ({proved} for up to {len(search.solutions)} streams)"
+    if search.dof_ceiling == search.best.dof:
+        return " (proved best for any number of streams)"
+    possible = max(map(search.possible, range(1, search.most + 1)))
+    proved = "proved best" if possible == search.best.dof else f"at most {possible} possible"
+    return f" ({proved} for up to {search.most} streams)"
 
 
-def _proof_words(network: Network, solution: Solution) -> str:
-    bound = solution.lower_bound
-    if solution.proof == "chain":
-        chain = " > ".join(_symbol(network, s)[1:] for s in solution.witness[:30])
-        return f"rank {bound} is needed by the chain {chain}{' > ...' * (bound > 30)}"
-    if solution.proof == "matroid":
-        return f"no matroid of rank {bound - 1} fits the decoders, so no scheme of that rank exists"
-    return f"every choice of transmitters leaves a chain of {bound}"
-
-
-def _symbol(network: Network, stream: int) -> str:
-    user = network.owner[stream]
-    copy = stream - network.streams_of(user).start
-    return f"s{user + 1}.{copy + 1}" if network.streams[user] > 1 else f"s{user + 1}"
-
-
-def _term(weight: complex, symbol: str) -> str:
-    if abs(weight.imag) > 5e-3:
-        return f"({weight.real:.2f}{weight.imag:+.2f}i) {symbol}"
-    factor = f"{weight.real:.2f} "
-    return {"1.00 ": "", "-1.00 ": "-"}.get(factor, factor) + symbol
+def _weight(weight: complex) -> str:
+    real, imaginary = (round(part, 2) + 0.0 for part in (weight.real, weight.imag))
+    return f"{real:5.2f}{imaginary:+.2f}i" if imaginary else f"{real:5.2f}" if real else "    0"

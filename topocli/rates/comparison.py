@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topocli.algorithms.solution import solve
+from topocli.algorithms.questions import solve
 from topocli.core.array_types import Bools, Floats
 from topocli.core.errors import InputError
 from topocli.network.gains import Gains

@@ -28,8 +28,10 @@ def _classic(data: bytes) -> Loaders:
     """Versions 4 to 7."""
     import scipy.io
 
-    def load(name: str, shape: tuple[int, ...], file: io.BytesIO) -> Any:
-        limits.FILE_BYTES.check(8 * math.prod(shape), f"bytes in {name}")
+    def load(name: str, shape: tuple[int, ...], kind: str, file: io.BytesIO) -> Any:
+        limits.FILE_BYTES.check(
+            (1 if kind == "uint8" else 8) * math.prod(shape), f"bytes in {name}"
+        )
         packed = file.getvalue()[_HEADER:]
         if data.startswith(b"MATLAB") and packed.startswith(_COMPRESSED):
             size = len(zlib.decompressobj().decompress(packed[_TAG:], limits.FILE_BYTES.most + 1))
@@ -38,13 +40,14 @@ def _classic(data: bytes) -> Loaders:
 
     whole = io.BytesIO(data)
     if not data.startswith(b"MATLAB"):
-        for name, shape, _ in scipy.io.whosmat(whole):
-            yield name, partial(load, name, shape, whole)
+        for name, shape, kind in scipy.io.whosmat(whole):
+            yield name, partial(load, name, shape, kind, whole)
         return
     for name, file in scipy.io.matlab.varmats_from_mat(whole):
         with suppress(TypeError):  # objects such as tables, which have no shape
             if name:
-                yield name, partial(load, name, scipy.io.whosmat(file)[0][1], file)
+                listed = scipy.io.whosmat(file)[0]
+                yield name, partial(load, name, listed[1], listed[2], file)
 
 
 def _flattened(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Variable]]:

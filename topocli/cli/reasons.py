@@ -1,0 +1,81 @@
+"""Why no smaller rank will do, in sentences. Users and transmitters count from 1."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
+from topocli.core import limits
+from topocli.network.model import Network
+
+_MOST_NAMED, _MOST_SENTENCES, _FIRST_SENTENCES = 30, 8, 3
+# {0} is the bound, and {1} the rank that it rules out.
+_HOW = {
+    "chain in every choice": (
+        "Whichever transmitters serve them, {0} users form a chain: each one's transmitter is "
+        "heard by all the later ones, so each takes one more channel use."
+    ),
+    "matroid": (
+        "Whichever transmitters serve them, {1} dimensions are too few: some receiver's decoder "
+        "would lie in the span of those that its transmitter must null, and hear nothing itself."
+    ),
+    "inequalities": (
+        "A weighted sum of inequalities shows that their decoders span more than {1} dimensions."
+    ),
+}
+_HOW_CEILING = "A weighted sum of inequalities on the dimensions that their decoders span shows it."
+
+
+def named(noun: str, numbers: Iterable[int], joiner: str = "and") -> str:
+    """`user 3`, or `users 1, 2 and 5`, from numbers that count from 0."""
+    *others, last = (str(number + 1) for number in numbers)
+    if len(others) >= _MOST_NAMED:
+        others, last = others[: _MOST_NAMED - 1], f"{len(others) + 2 - _MOST_NAMED} more"
+    plural = "s" * (joiner == "and")
+    return f"{noun}{plural} {', '.join(others)} {joiner} {last}" if others else f"{noun} {last}"
+
+
+def reasons(network: Network, solution: Solution) -> list[str]:
+    bound = solution.lower_bound
+    chain = list(dict.fromkeys(network.owner[list(solution.witness)].tolist()))
+    how = _chain(network, chain) if chain else [_HOW[solution.proof].format(bound, bound - 1)]
+    if isinstance(solution, SharingSolution) and not solution.bottleneck:
+        return [f"Rank {bound - 1} needs more shared messages than that.", *how]
+    users, alone = named("user", solution.bottleneck).capitalize(), len(solution.bottleneck) == 1
+    if isinstance(solution, DofSolution):
+        claim = f"{users} alone allow{'s' * alone} no more than {ceiling_words(solution)}."
+        return [claim, *(how if solution.dof_ceiling * len(chain) == 1 else [_HOW_CEILING])]
+    if alone:
+        return [f"{users} needs a channel use for each of its streams."]
+    if solution.bottleneck_minimal:
+        spared = "; without any one of them, the others do not."
+    else:
+        spared = ". The budget ended before it was known whether fewer of them do."
+    return [f"{users} alone already need rank {bound}{spared}", *how]
+
+
+def ceiling_words(solution: DofSolution) -> str:
+    """A ceiling that is not a plain fraction has been rounded up to four decimals."""
+    ceiling = solution.dof_ceiling
+    plain = ceiling.numerator <= limits.STREAMS_PER_USER.most
+    return str(ceiling) if plain else f"{float(ceiling):.4f}"
+
+
+def _chain(network: Network, chain: list[int]) -> list[str]:
+    """From the last user of the chain back to the first, with the channel uses so far."""
+    uses = int(network.streams[chain[-1]])
+    lines = [f"- Receiver {chain[-1] + 1} needs {uses} channel use{'s' * (uses > 1)}."]
+    shown = len(chain) if len(chain) <= _MOST_SENTENCES else _FIRST_SENTENCES
+    for i in range(len(chain) - 2, len(chain) - 1 - shown, -1):
+        k, later = chain[i], sorted(chain[i + 1 :])
+        able, more = np.flatnonzero(network.links[k] & network.sharing[:, k]), network.streams[k]
+        uses += more
+        lines.append(
+            f"- Receiver {k + 1} can be served only by {named('transmitter', able, 'or')}, which "
+            f"{named('receiver', later)} also hear{'s' * (len(later) == 1)}. To vanish there but "
+            f"not at receiver {k + 1}, that signal takes {more} more: {uses} so far."
+        )
+    if rest := chain[: len(chain) - shown][::-1]:
+        total = network.streams[chain].sum()
+        lines.append(f"- And so on, for {named('receiver', rest)}: {total} in all.")
+    return lines

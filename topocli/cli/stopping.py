@@ -1,0 +1,41 @@
+"""Ctrl-C or SIGTERM as a request to finish early, with the answer so far."""
+
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Stop:
+    def __init__(self) -> None:
+        self._signal: int | None = None
+
+    def asked(self) -> bool:
+        return self._signal is not None
+
+    @contextmanager
+    def deferred(self, able: bool) -> Iterator[None]:
+        """If the work is `able` to stop by itself, the first signal is only noted."""
+        usual = {number: signal.getsignal(number) for number in _SIGNALS if able}
+
+        def restore() -> None:
+            for number, handler in usual.items():
+                signal.signal(number, handler)
+
+        def note(number: int, frame: object) -> None:
+            self._signal = number
+            restore()
+
+        for number in usual:
+            signal.signal(number, note)
+        try:
+            yield
+        finally:
+            restore()
+
+    def resume(self) -> None:
+        """Exit as the signal that was noted would have made the process do."""
+        if self._signal is not None:
+            sys.exit(128 + self._signal)

@@ -1,0 +1,58 @@
+"""What `verify` found, in plain words."""
+
+from fractions import Fraction
+
+from topocli.network.model import Network
+from topocli.proof.check import Shown
+from topocli.scheme.check import LEAST_SIGNAL, MOST_LEAK, Verdict
+from topocli.scheme.model import Scheme
+
+
+def verdict_words(
+    network: Network, scheme: Scheme, verdict: Verdict, shown: Shown | None
+) -> list[str]:
+    certificate = (
+        "holds" if verdict.certified else "none" if scheme.certificate is None else "FALSE"
+    )
+    dof = Fraction(len(network.owner), network.users * scheme.rank)
+    first, *claims = (
+        _claims(network, dof, shown) if shown else ["none" if scheme.proof is None else "FALSE"]
+    )
+    return [
+        f"Rank {scheme.rank}, DoF {dof} per user",
+        f"Worst leak:     {verdict.worst_leak:.2g} (at most {MOST_LEAK:g})",
+        f"Weakest signal: {verdict.weakest_signal:.2g} (at least {LEAST_SIGNAL:g})",
+        f"Messages:       {'all held by their senders' if verdict.available else 'NOT all held'}",
+        f"Certificate:    {certificate}",
+        f"Proof:          {first}",
+        *(f"                {claim}" for claim in claims),
+        *(f"Fault: {fault}" for fault in verdict.faults),
+        *["The rank is proved least."] * verdict.optimal,
+        f"{'Verified' if verdict.verified else 'NOT verified'}, "
+        f"{'certified' if verdict.certified else 'not certified'}. Users count from 1.",
+    ]
+
+
+def why_not_optimal(scheme: Scheme, verdict: Verdict) -> str:
+    if verdict.faults:
+        return "the file has a fault"
+    if scheme.proof is None:
+        return "the file holds no proof; `topocli solve --out` writes one"
+    if not verdict.certified:
+        return "the file holds no certificate, so its rank is not shown to be exactly achievable"
+    return f"the scheme has rank {scheme.rank}, and the proof shows only {verdict.lower_bound}"
+
+
+def _claims(network: Network, dof: Fraction, shown: Shown) -> list[str]:
+    claims = [f"holds; no scheme has a rank below {max(shown.rank, 1)}"]
+    if shown.dof_ceiling:
+        met = dof == shown.dof_ceiling and len(set(network.streams)) == 1
+        claims.append(
+            f"no number of streams per user gives a DoF above {shown.dof_ceiling}"
+            + ", which this scheme has" * met
+        )
+    claims += [
+        f"rank {rank} needs at least {needed} of the {allowed} shared messages that were allowed"
+        for rank, needed, allowed in shown.sharing
+    ]
+    return claims
