@@ -93,7 +93,7 @@ def test_slots_are_generated_where_they_cannot_be_listed():
 
 def test_several_streams_beat_one_on_a_network_of_the_papers_size():
     network = random_network(0, 20, 0.3, 1)
-    best = best_dof(network, options={"conflicts": 30_000, "iterations": 0})
+    best = best_dof(network, options={"iterations": 0})
     assert solve(network).dof < best.dof < best.dof_ceiling < 1.25 * best.dof
     assert len(repr(best).splitlines()) <= 4
 

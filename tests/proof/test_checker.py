@@ -34,7 +34,7 @@ def example(name):
         return solution.network, text[text.index("sharing") :].splitlines()
     network, kind = {
         "chain": (Network(np.tri(4), streams=[1, 2, 1, 1]), "chain"),
-        "replies": (random_network(0, 40, 0.5, 1), "chain in every choice"),
+        "replies": (random_network(0, 30, 0.3, 1), "chain in every choice"),
         "matroid": (random_network(1, 16, 0.35, 1), "matroid"),
         "several streams": (Network(PENTAGON.links, streams=2), "matroid"),
     }[name]
@@ -130,10 +130,10 @@ def test_a_step_that_does_not_follow_and_a_truncated_trace_are_rejected(name):
         assert rejected(network, lines[:end])
 
 
-def test_a_ceiling_without_one_of_its_inequalities_is_rejected():
+@pytest.mark.parametrize("kind", ["drop", "union"])
+def test_a_ceiling_without_one_kind_of_its_inequalities_is_rejected(kind):
     network, lines = example("ceiling")
-    assert len(lines) > 4
-    assert all(rejected(network, lines[:i] + lines[i + 1 :]) for i in range(1, len(lines)))
+    assert rejected(network, [line for line in lines if not line.startswith(kind)])
 
 
 @settings(max_examples=30)

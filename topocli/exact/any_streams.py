@@ -126,9 +126,11 @@ class _Search:
 
     def sample(self) -> None:
         """Column generation without a list, from the slots of the schedules found so far."""
+        if self.closed() or self.job.budget.stopped() or not self.total:
+            return
         from topocli.exact.schemes.annealing import must_wait  # numba is slow to import
 
-        if self.closed() or self.job.budget.stopped() or must_wait(self.job.budget.deadline):
+        if must_wait(self.job.budget.deadline):
             return
         self.announce()
         start = [

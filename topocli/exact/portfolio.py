@@ -56,7 +56,7 @@ _SEVERAL: dict[str, Any] = {"users_streams": "several", "counts_messages": False
 # The paces come from `make bench-exact`. With few streams, the searches that need no compiler and
 # give the best conditioned schemes go first.
 SCHEMES = [
-    #       name          attempt                    few streams     many streams    most streams, rank
+    #       name          attempt                    few streams     many streams    most m, r
     Search("schedule",    schedule,                  Pace(6),        Pace(0.3)),
     Search("timetable",   timetable,                 Pace(6, 300),   Pace(6),        **_SEVERAL),
     Search("few colours", align_few,                 Pace(1, 200),   Pace(0)),
@@ -72,7 +72,7 @@ BOUNDS = [
     Search("replies",      refute_by_replies,        Pace(1),        Pace(3),        **_ONE),
     Search("chains",       refute_by_chains,         Pace(0.2),      Pace(3), users_streams="one"),
     Search("matroids",     refute_by_matroids,       Pace(12, 60),   Pace(3, 300)),
-    Search("by stream",    refute_by_streams,        Pace(4, 1500),  Pace(0),        24, **_SEVERAL),
+    Search("by stream",    refute_by_streams,        Pace(4, 1500),  Pace(0), 24,    **_SEVERAL),
     Search("inequalities", refute_by_inequalities,   Pace(12, 3000), Pace(3, 1000),  **_ONE),
     Search("inequalities", refute_by_inequalities,   Pace(12, 200),  Pace(12),       **_SEVERAL),
 ]

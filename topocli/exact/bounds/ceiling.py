@@ -30,8 +30,8 @@ _MOST_SETS = 3_500  # intersections of options
 _MOST_SHARES = 8_000  # pairs of a user and an option; a larger network is taken only in parts
 _PARTS = ((20, 2), (8, 2))  # so many users, in so many places
 _ENTRIES_PER_CONFLICT = 4
-_NEGLIGIBLE, _DECIMALS = 1e-9, 10_000
-_LARGEST_FACTOR, _LARGEST_SCALE = 1000, 10**9  # of the weights' common denominator
+_NEGLIGIBLE, _WHOLE, _DECIMALS = 1e-9, 1e-8, 10_000
+_LARGEST_FACTORS, _LARGEST_SCALE = (1000, 10**6), 10**9  # of the weights' common denominator
 
 
 class Ceiling(NamedTuple):
@@ -191,11 +191,14 @@ def _dual_solution(problem: Problem, rows: list[Row], deadline: float) -> Attemp
 
 def _whole_numbers(weights: Floats) -> list[int]:
     """In the same proportions: exactly so, if they are fractions with a modest denominator."""
-    scale = 1
-    for weight in np.sort(weights)[::-1]:
-        scale *= Fraction(weight * scale).limit_denominator(_LARGEST_FACTOR).denominator
-        if scale > _LARGEST_SCALE:
-            break
-    if abs(weights * scale - np.round(weights * scale)).max(initial=0) > 1e-6 * min(scale, 1e3):
-        scale = _LARGEST_SCALE
-    return [round(weight * scale) for weight in weights]
+    for largest in _LARGEST_FACTORS:
+        scale = 1
+        for weight in np.sort(weights)[::-1]:
+            scale *= Fraction(weight * scale).limit_denominator(largest).denominator
+            if scale > _LARGEST_SCALE:
+                break
+        else:
+            scaled = weights * scale
+            if abs(scaled - np.round(scaled)).max(initial=0) < _WHOLE * min(scale, largest):
+                return [round(weight) for weight in scaled]
+    return [round(weight * _LARGEST_SCALE) for weight in weights]
