@@ -1,4 +1,4 @@
-"""`solve`, `verify`, `init`, and other people's algorithms."""
+"""`solve`, `init`, and other people's algorithms."""
 
 import json
 import subprocess
@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
-from commands import FIXTURES, ROOT, arrays, topocli, write_config
+from commands import ROOT, arrays, topocli, write_config
 from families import random_network
 
-from topocli import __version__, load_scheme, verify
+from topocli import __version__
 from topocli.cli import main
 
 EXAMPLE_1 = "A = [1 0 0 1 0 0; 1 1 1 1 0 0; 1 0 1 0 0 0; 0 0 1 1 1 0; 0 0 1 0 1 0; 0 0 1 0 0 1];"
@@ -33,8 +33,8 @@ def test_it_says_what_it_read_and_found():
         "proved optimal",
     ):
         assert words in output
-    assert "channel use 3" in output
-    assert all(f"transmitter {j} sends" in output for j in range(1, 7))
+    assert "2 | 1 1 1 1 0 0" in output
+    assert all(f"transmitter {j} to receiver {j}" in output for j in range(1, 7))
 
 
 def test_json_is_alone_on_standard_output():
@@ -104,60 +104,6 @@ def test_drawing(K, algorithm, name):
         Path(name).read_bytes()[:4]
         == {"a.svg": b"<?xm", "a.pdf": b"%PDF", "a.png": b"\x89PNG"}[name]
     )
-
-
-@pytest.mark.parametrize("ending", ["npz", "mat"])
-def test_saved_schemes_verify_and_count_as_their_language_does(ending):
-    solve("--out", f"scheme.{ending}", "--sharing", "full", "--streams", 2)
-    saved = arrays("scheme.npz") if ending == "npz" else scipy.io.loadmat("scheme.mat")
-    assert saved["decoders"].shape == saved["certificate"].shape == (5, 12)
-    assert saved["precoder_stream"].min() == (ending == "mat")
-    assert "Verified, certified" in topocli("verify", f"scheme.{ending}").stdout
-
-
-@pytest.mark.parametrize("ending", ["npz", "mat"])
-def test_schemes_of_format_version_1_open_whole(ending):
-    network, scheme = load_scheme(FIXTURES / f"scheme_v1.{ending}")
-    assert (network.streams.tolist(), network.sharing.all(), scheme.rank) == ([2, 2, 2], True, 3)
-    assert verify(network, scheme).faults == ()
-    assert verify(network, scheme).certified
-
-
-BY_HAND = {
-    "links": np.tri(2),
-    "sharing": np.eye(2),
-    "decoders": np.eye(2),
-    "precoders": 1j * np.eye(2),
-    "precoder_transmitter": np.array([[1.0], [2.0]]),
-    "precoder_stream": np.array([1, 2], dtype=np.uint8),
-    "optimal": True,
-}
-
-
-@pytest.mark.parametrize(
-    ("changes", "code", "words"),
-    [
-        ({}, 0, "Verified, not certified"),
-        ({"precoders": np.ones((2, 2))}, 1, "receiver 2 hears message 1 from transmitter 1"),
-        ({"precoder_transmitter": [1, 1]}, 1, "transmitter 1 sends to receiver 2"),
-        ({"sharing": np.diag([1, 0])}, 1, "receiver 2"),
-        ({"certificate": np.ones((2, 2))}, 1, "FALSE"),
-        ({"precoder_stream": np.array([0, 1], dtype=np.uint8)}, 2, "from 1 in .mat"),
-        ({"sharing": "full"}, 2, "sharing is a char"),
-        ({"streams": [1, 2]}, 2, "3 streams"),
-        ({"format_version": 2}, 2, "upgrade topocli"),
-    ],
-)
-def test_a_matlab_scheme_made_by_hand(changes, code, words):
-    scipy.io.savemat("mine.mat", BY_HAND | changes)
-    assert words in topocli("verify", "mine.mat", code=code).output
-
-
-def test_a_file_that_is_no_scheme():
-    Path("text.npz").write_text("hello")
-    np.savez("pickled.npz", links=np.array([print]))
-    assert "neither" in topocli("verify", "text.npz", code=2).stderr
-    assert "never unpickled" in topocli("verify", "pickled.npz", code=2).stderr
 
 
 def test_init_copies_the_configs_and_overwrites_nothing():

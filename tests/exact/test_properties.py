@@ -1,8 +1,10 @@
 """What must hold on any network, for the whole search and for each of its parts alone."""
 
+import gc
 from itertools import combinations, product
 
 import numpy as np
+import psutil
 import pytest
 from families import networks, planted, random_network, ring, seeds, triangular
 from hypothesis import given
@@ -48,7 +50,8 @@ def test_a_design_that_does_not_work_never_replaces_one_that_does(monkeypatch, c
         design = Design.from_colours(colours)
         return design._replace(decoders=design.decoders + blur)
 
-    monkeypatch.setattr(portfolio, "SCHEMES", [SCHEMES["schedule"]._replace(attempt=liar)])
+    liars = [SCHEMES["schedule"]._replace(attempt=liar)]
+    monkeypatch.setattr(search, "Race", lambda job: portfolio.Race(job, liars))
     network = Network(ring(7, [0, 1, 2]))
     solution = solve(network, options=QUICK)
     assert (solution.rank, solution.certified) == (
@@ -254,3 +257,14 @@ def test_a_paper_solver_is_verified_when_it_earns_it():
     options = {"gradient_tolerance": 0}
     solution = solve(Network(np.ones((3, 3))), "rtr", tolerance=1e-14, options=options)
     assert (solution.rank, solution.verified, solution.optimal) == (3, True, False)
+
+
+def test_asking_for_the_proof_changes_no_answer_and_leaves_no_file_open():
+    before = len(psutil.Process().open_files())
+    for seed in range(4):
+        network = random_network(seed, 12, 0.45, 1)
+        plain, proved = solve(network), solve(network, prove=True)
+        assert plain.lower_bound == proved.lower_bound == verify(network, proved.scheme).lower_bound
+        assert np.array_equal(plain.scheme.precoders, proved.scheme.precoders)
+    gc.collect()
+    assert len(psutil.Process().open_files()) <= before

@@ -99,8 +99,8 @@ def solve(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
     stop = Stop()
     with stages() as announce:
         network, asker, notes = _start(path, given, Wishes(announce, True, bool(out), stop.asked))
-        click.echo("\n".join([*notes, wording.network_words(network)]), err=as_json)
         with stop.deferred(asker.method.name == "exact"):
+            click.echo("\n".join([*notes, wording.network_words(network)]), err=as_json)
             network, solution, lines, extra = _answer(network, asker, given)
     lines += wording.solution_words(network, solution, asker, stop.asked())
     if solution.verified and not as_json:

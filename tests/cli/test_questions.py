@@ -1,0 +1,132 @@
+"""`solve` beyond the least rank: any streams, least sharing, reasons, stored runs and Ctrl-C."""
+
+import json
+import signal
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from commands import FIXTURES, arrays, topocli, write_config
+from families import random_network, ring, triangular
+
+from topocli import Network, draw, least_sharing, load_scheme
+from topocli import solve as least_rank
+
+EXAMPLE_1 = ["100100", "111100", "101000", "001110", "001010", "001001"]
+PENTAGON = ring(5, [0, 2, 3])
+
+
+def solve(links, *arguments, code=0):
+    np.savetxt("net.txt", Network(links).links, "%d")
+    return topocli("solve", "net.txt", *arguments, code=code)
+
+
+def words(result):
+    return " ".join(result.stdout.split())
+
+
+def test_any_streams_gives_the_dof_its_ceiling_and_a_timetable():
+    found = json.loads(solve(PENTAGON, "--streams", "any", "--json").stdout)
+    assert (found["streams"], found["rank"], found["optimal"]) == (2, 5, True)
+    assert found["dof"] == found["dof_ceiling"] == 0.4
+    output = words(solve(PENTAGON, "--streams", "any"))
+    assert "proved best for any number of streams" in output
+    assert [output.count(f"{k}>{k}") for k in range(1, 6)] == [2] * 5
+
+
+def test_a_ceiling_that_is_not_met_is_not_called_best():
+    output = words(solve(PENTAGON, "--streams", "any", "--option", "conflicts=0"))
+    assert "gap left" in output
+    assert "--option conflicts=" in output
+    assert "proved best" not in output
+
+
+def test_least_sharing_names_its_messages_and_saves_only_those():
+    flags = ["--sharing", "full", "--streams", 2, "--least-sharing"]
+    found = json.loads(solve(EXAMPLE_1, *flags, "--json", "--out", "s.npz").stdout)
+    assert (found["rank"], len(found["shared"]), found["sharing_optimal"]) == (5, 3, True)
+    held = np.argwhere(load_scheme("s.npz")[0].sharing ^ np.eye(6, dtype=bool)) + 1
+    assert sorted(held.tolist()) == sorted(found["shared"])
+    output = words(solve(EXAMPLE_1, *flags))
+    assert "0 messages: rank 6 3 messages: rank 5" in output
+    assert all(f"send message {k} to transmitter {j}" in output for j, k in found["shared"])
+    assert "needs at least 3 of the 30" in topocli("verify", "s.npz", "--optimal").stdout
+
+
+def test_a_backhaul_budget():
+    flags = ["--sharing", "full", "--streams", 2, "--json", "--max-shared"]
+    found = [json.loads(solve(EXAMPLE_1, *flags, most).stdout) for most in (2, 3)]
+    assert [(each["rank"], len(each["shared"])) for each in found] == [(6, 0), (5, 3)]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["--least-sharing", "--streams", "any"], "fixed number of streams"),
+        (["--max-shared", 1, "--max-streams", 2], "fixed number of streams"),
+        (["--streams", "any", "--algorithm", "rtr"], "need --algorithm exact"),
+        (["--row", 0], "net.txt"),
+    ],
+)
+def test_questions_that_do_not_go_together(arguments, said):
+    assert said in solve(PENTAGON, *arguments, code=2).stderr
+
+
+def test_a_chain_is_told_in_sentences():
+    output = words(solve(EXAMPLE_1))
+    assert "Users 3, 4 and 5 alone already need rank 3; without any one of them" in output
+    assert "Receiver 3 can be served only by transmitter 3, which receivers 4 and 5 also" in output
+
+
+def test_a_rank_of_the_papers_solvers_is_not_ruled_out_for_being_unverified():
+    output = words(solve(triangular(2), "--algorithm", "rtr", "--tolerance", 1e-7))
+    assert "does not rule rank" in output
+    assert "--algorithm exact" in output
+
+
+def test_the_picture_marks_the_bottleneck_and_the_shared_messages():
+    def legend(network, solution):
+        figure = draw(network, solution)
+        legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
+        return " ".join(text.get_text() for each in legends for text in each.get_texts()).lower()
+
+    network = Network(EXAMPLE_1, "full", 2)
+    least = least_sharing(network)
+    assert "rank 5" in legend(network, least_rank(network))
+    assert "shared" in legend(least.network, least)
+    assert "rank" not in legend(network, None)
+
+
+@pytest.mark.parametrize("d_k", [2, "any"])
+def test_a_stored_run_is_solved_again_and_takes_every_flag(d_k):
+    topocli("run", write_config(d_k=d_k, q=1, K=6))
+    rows, again = arrays(), ["solve", "results/sweep.npz", "--row", 1]
+    found = json.loads(topocli(*again, "--json", "--out", "s.mat", "--draw", "s.png").stdout)
+    assert (found["rank"], found["dof"]) == (rows["rank"][1], rows["dof"][1])
+    assert load_scheme("s.mat")[0].sharing.all()
+    assert Path("s.png").exists()
+    assert "sharing: none" in topocli(*again, "--sharing", "none").stdout
+    assert "--row N" in topocli(*again[:2], code=2).stderr
+    assert "no row 9" in topocli(*again[:3], 9, code=2).stderr
+
+
+def test_a_run_of_the_first_format_is_solved_again():
+    rows = arrays(FIXTURES / "result_v1_dof.npz")
+    row = np.flatnonzero(rows["algorithm"] == "exact")[0]
+    result = topocli("solve", FIXTURES / "result_v1_dof.npz", "--row", row, "--json")
+    assert json.loads(result.stdout)["rank"] == rows["rank"][row]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
+@pytest.mark.parametrize("question", [[], ["--streams", "any"], ["--least-sharing"]])
+def test_ctrl_c_prints_and_saves_the_answer_so_far(start, question):
+    np.savetxt("net.txt", random_network(1, 60, 0.4).links, "%d")
+    flags = ["--sharing", "full", "--option", "conflicts=1000000000", "--out", "s.npz"]
+    process = start("solve", "net.txt", *flags, *question)
+    while not process.stdout.readline().startswith("Network:"):
+        assert process.poll() is None
+    process.send_signal(signal.SIGINT)
+    assert "was stopped" in process.communicate()[0]
+    assert process.returncode == 130
+    assert "Proof:          holds" in topocli("verify", "s.npz").stdout
