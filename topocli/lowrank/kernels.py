@@ -2,6 +2,11 @@
 
 Each adds to `out`. Its docstring is its whole meaning; the `_emit` function above it says the same
 in vector instructions. Block b of a matrix is the rows `starts[b]:starts[b + 1]`.
+
+An `_emit` function works on one panel of columns, `down` and `across` being the panels of an r × r
+matrix. A row of a panel is loaded in pieces: n complex numbers from column `at`, real and imaginary
+parts in alternate lanes. A product (x + iy) q is kept as the two sums of x q and y q, which
+`plus_i_times` joins at the end.
 """
 
 from functools import partial, reduce
@@ -12,9 +17,13 @@ from topocli.core.jit import compiled
 from topocli.lowrank.simd import Emitter, Panel, Value, unrolled
 
 _SUMS_IN_REGISTERS = 6  # of complex vectors, two registers each; AVX2 has sixteen
+_CONJUGATE = [1.0, -1.0]  # as factors on the two lanes of a complex number
+_REAL_LANES, _IMAGINARY_LANES = [0, 2], [1, 3]  # of two complex numbers side by side
+_AS_IT_IS, _ADJOINT = 1, -1  # the sign of the imaginary parts, and the order of row and column
 
 
 def _emit_grams(e: Emitter, down: Panel, across: Panel, *arrays: Value) -> None:
+    """As many rows of a Gram matrix at a time as have room for their sums in registers."""
     out, starts, P, Q = arrays
     height = max(1, _SUMS_IN_REGISTERS // len(across.pieces))
     with e.loop(0, e.plus(starts.nitems, -1)) as b:
@@ -32,7 +41,7 @@ def _emit_grams(e: Emitter, down: Panel, across: Panel, *arrays: Value) -> None:
                     for variable, part in zip(variables, parts, strict=True):
                         e.add_product(variable, part, q)
             for (a, at, _), (real, imaginary) in sums.items():
-                total = e.plus_i_times(e.builder.load(real), e.builder.load(imaginary), -1)
+                total = e.plus_i_times(e.builder.load(real), e.builder.load(imaginary), _ADJOINT)
                 e.accumulate(out, e.at(e.at(b, down.first, a), across.first, at), total)
 
 
@@ -46,9 +55,11 @@ def add_grams(out: Complexes, starts: Ints, P: Complexes, Q: Complexes) -> None:
 
 
 def _emit_products(e: Emitter, down: Panel, across: Panel, *arrays: Value, mirror: bool) -> None:
+    """M[b] is loaded once, and then the rows of its block stream past it."""
     out, starts, P, M = arrays
 
     def piece(b: Value, a: int, at: int, n: int) -> Value:
+        """Of row a of M[b], or with `mirror` of M[b] + M[b]ᴴ."""
         direct = e.load(M, e.at(e.at(b, down.first, a), across.first, at), n)
         if not mirror:
             return direct
@@ -56,7 +67,7 @@ def _emit_products(e: Emitter, down: Panel, across: Panel, *arrays: Value, mirro
             e.load(M, e.at(e.at(b, across.first, at + k), down.first, a), 1) for k in range(n)
         ]
         joined = e.shuffle(column[0], range(2 * n), column[-1])
-        return e.fma(joined, joined.type([1.0, -1.0] * n), direct)
+        return e.fma(joined, joined.type(_CONJUGATE * n), direct)
 
     with e.loop(0, e.plus(starts.nitems, -1)) as b:
         matrix = {
@@ -118,6 +129,7 @@ def set_sums(out: Complexes, starts: Ints, members: Ints, M: Complexes) -> None:
 def _emit_entries(
     e: Emitter, panel: Panel, out: Value, rows: Value, columns: Value, *pairs: Value
 ) -> None:
+    """Each entry is a row of P times the conjugate of a row of Q, summed over the pairs (P, Q)."""
     with e.loop(0, out.nitems) as i:
         row, column, sums = e.index(rows, i), e.index(columns, i), dict[int, Value]()
         for P, Q in zip(pairs[::2], pairs[1::2], strict=True):
@@ -130,8 +142,10 @@ def _emit_entries(
             reduce(e.builder.fadd, map(e.folded, halves))
             for halves in zip(*sums.values(), strict=True)
         )
-        even, odd = e.shuffle(straight, [0, 2], crossed), e.shuffle(straight, [1, 3], crossed)
-        e.accumulate(out, i, e.fma(odd, odd.type([1.0, -1.0]), even))
+        even, odd = (
+            e.shuffle(straight, lanes, crossed) for lanes in (_REAL_LANES, _IMAGINARY_LANES)
+        )
+        e.accumulate(out, i, e.fma(odd, odd.type(_CONJUGATE), even))
 
 
 _entries = unrolled(_emit_entries, panels=1)
@@ -160,6 +174,7 @@ def _emit_sparse(
     *pairs: Value,
     signs: tuple[int, ...],
 ) -> None:
+    """Each entry of S adds a multiple of one row of P to one row of `out`, for each pair (S, P)."""
     with e.loop(0, pairs[0].nitems) as i:
         row, column, results = e.index(rows, i), e.index(columns, i), {}
         for sign, (at, n) in product(signs, panel.pieces):
@@ -174,9 +189,9 @@ def _emit_sparse(
             e.store(out, position, result)
 
 
-_sparse = unrolled(partial(_emit_sparse, signs=(1,)), panels=1)
-_adjoint = unrolled(partial(_emit_sparse, signs=(-1,)), panels=1)
-_hermitian = unrolled(partial(_emit_sparse, signs=(1, -1)), panels=1)
+_sparse = unrolled(partial(_emit_sparse, signs=(_AS_IT_IS,)), panels=1)
+_adjoint = unrolled(partial(_emit_sparse, signs=(_ADJOINT,)), panels=1)
+_hermitian = unrolled(partial(_emit_sparse, signs=(_AS_IT_IS, _ADJOINT)), panels=1)
 
 
 @compiled

@@ -1,6 +1,7 @@
 """Riemannian trust regions (Section IV-C2).
 
-The constants are those of the authors' experiments: Manopt's defaults, with a largest radius 10 r.
+ρ is the decrease that a step gave, over the one that the quadratic model predicted. The constants
+are those of the authors' experiments: Manopt's defaults, but for the largest radius.
 """
 
 import math
@@ -15,6 +16,12 @@ from topocli.lowrank.operator import Operator
 from topocli.lowrank.solver import Progress, Status
 from topocli.lowrank.tcg import Step, TruncatedCG
 
+_LARGEST_RADIUS = 10.0  # times the rank
+_FIRST_RADIUS = 1 / 8  # of the largest
+_SHRINK, _GROW = 1 / 4, 2  # factors on the radius
+_ACCEPTED, _POOR, _GOOD = 0.1, 0.25, 0.75  # values of ρ
+_NOISE = 1e3 * sys.float_info.epsilon  # of the cost
+
 
 @dataclass(frozen=True)
 class TrustRegions:
@@ -22,8 +29,8 @@ class TrustRegions:
     gradient_tolerance: float
 
     def iterate(self, A: Operator, point: Point, target: float, stride: int) -> Iterator[Progress]:
-        Y, largest_radius = point.Y, 10.0 * point.Y.shape[1]
-        radius, f, moved = largest_radius / 8, cost(A, point, Y), True
+        Y, largest_radius = point.Y, _LARGEST_RADIUS * point.Y.shape[1]
+        radius, f, moved = _FIRST_RADIUS * largest_radius, cost(A, point, Y), True
         model, steps = TruncatedCG(A, point), list[Step]()
         for iteration in range(self.max_iterations + 1):
             status = Status.CONVERGED if f < target else Status.RUNNING
@@ -33,23 +40,29 @@ class TrustRegions:
                 status = Status.MAX_ITERATIONS
             yield Progress(status, f, iteration, model.hessian_products)
 
-            # A rejected step is tried again at a quarter of the radius, on the same path.
+            # A rejected step is tried again at the shrunken radius, on the same path.
             if moved or not steps:
-                steps = model.steps(radius / 4, radius)
+                steps = model.steps(_SHRINK * radius, radius)
             eta, on_boundary = steps.pop()
             candidate = Y + eta
             new_f = cost(A, point, candidate)
-            # Near convergence both decreases are rounding noise; the shift then brings ρ to 1.
-            shift = 1e3 * sys.float_info.epsilon * max(1.0, f)
-            predicted = model.decrease(eta) + shift
-            rho = (f - new_f + shift) / predicted if predicted > 0 else -math.inf
-            if not rho >= 0.25:
-                radius /= 4
-            elif rho > 0.75 and on_boundary:
-                radius = min(2 * radius, largest_radius)
-            moved = rho > 0.1
+            rho = _agreement(f, new_f, model.decrease(eta))
+            radius = min(_next_radius(radius, rho, on_boundary), largest_radius)
+            moved = rho > _ACCEPTED
             if moved:
                 Y[:], f = candidate, new_f
+
+
+def _agreement(f: float, new_f: float, predicted: float) -> float:
+    """ρ. Near convergence both decreases are rounding noise; the shift then brings it to 1."""
+    shift = _NOISE * max(1.0, f)
+    return (f - new_f + shift) / (predicted + shift) if predicted + shift > 0 else -math.inf
+
+
+def _next_radius(radius: float, rho: float, on_boundary: bool) -> float:
+    if not rho >= _POOR:  # NaN too
+        return _SHRINK * radius
+    return _GROW * radius if rho > _GOOD and on_boundary else radius
 
 
 @compiled
