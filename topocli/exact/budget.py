@@ -15,6 +15,7 @@ _LARGE = 100  # streams. Above this a gap seldom closes, so a sparse network ans
 _LEAST, _PER_LINK, _PER_STREAM = 25_000, 25, 125
 _PROVABLE = 30  # users. Up to here most gaps are closed by a proof, and beyond it by a scheme
 _MINOR_SHARE = 0.15
+_SEVERAL = 100_000  # more, all for schemes, where a small network's users have several streams
 
 
 class Work(NamedTuple):
@@ -60,6 +61,8 @@ class Budget:
     ) -> "Budget":
         total = default_conflicts(network) if conflicts is None else conflicts
         for_schemes = _MINOR_SHARE if network.users <= _PROVABLE else 1 - _MINOR_SHARE
+        if extra := _extra(network):
+            for_schemes = (for_schemes * _USUAL + extra) / (_USUAL + extra)
         deadline = time.monotonic() + (time_limit or math.inf)
         return cls(total, iterations, for_schemes, deadline, interrupted)
 
@@ -96,6 +99,11 @@ def highs_options(deadline: float) -> dict[str, float]:
 def default_conflicts(network: Network) -> int:
     streams = len(network.owner)
     if streams <= _LARGE:
-        return _USUAL
+        return _USUAL + _extra(network)
     by_density = min(_USUAL, _PER_LINK * int((network.streams @ network.links).sum()))
     return max(_LEAST, by_density, _PER_STREAM * streams)
+
+
+def _extra(network: Network) -> int:
+    small = network.users <= _PROVABLE and len(network.owner) <= _LARGE
+    return _SEVERAL if small and network.streams.max() > 1 else 0
