@@ -3,9 +3,10 @@ BIN := .venv/bin
 TOPOCLI := $(BIN)/topocli
 QUICK := results/quick
 FULL := results/reference
-FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p,configs/$(name).yaml)
+FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_any_q fig_any_p,configs/$(name).yaml)
 
-.PHONY: reproduce reproduce-full test lint package bench bench-exact bench-runner install
+.PHONY: reproduce reproduce-full check-proofs test lint package install
+.PHONY: bench bench-exact bench-any bench-decisions bench-runner
 
 reproduce: install
 	@echo "This is the quick version, with few trials. For the paper's counts: make reproduce-full"
@@ -16,6 +17,7 @@ reproduce: install
 	$(TOPOCLI) run configs/fig_dof_q.yaml --out $(QUICK) --trials 12
 	$(TOPOCLI) run configs/fig_dof_p.yaml --out $(QUICK) --trials 5
 	$(TOPOCLI) run configs/fig_sum_rate.yaml --out $(QUICK) --trials 25
+	$(TOPOCLI) run configs/fig_any_q.yaml configs/fig_any_p.yaml --out $(QUICK) --trials 2
 	$(TOPOCLI) plot $(QUICK)
 	$(TOPOCLI) report $(QUICK) --check
 	@echo "That was the quick version; its figures are in $(QUICK). Full size: make reproduce-full"
@@ -26,6 +28,9 @@ reproduce-full: install
 	$(TOPOCLI) plot $(FULL)
 	$(TOPOCLI) report $(FULL) --check --csv $(FULL)/report.csv > $(FULL)/report.txt; \
 		status=$$?; cat $(FULL)/report.txt; exit $$status
+
+check-proofs: install
+	$(BIN)/python benchmarks/proofs.py $(FULL)
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -42,8 +47,17 @@ package: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python benchmarks/solvers.py
 
-bench-exact: .venv/.dev
+bench-exact: .venv/.bench
 	$(BIN)/python benchmarks/exact.py $(if $(KNOWN),--known $(KNOWN))
+	$(BIN)/python benchmarks/searches.py
+	$(BIN)/python benchmarks/schedules.py
+
+bench-any: install
+	$(BIN)/python benchmarks/any_streams.py
+
+bench-decisions: install
+	$(BIN)/python benchmarks/sharing.py
+	$(BIN)/python benchmarks/rates.py
 
 bench-runner: .venv/.dev
 	$(BIN)/python benchmarks/runner.py
@@ -58,4 +72,8 @@ install: .venv/.installed
 
 .venv/.dev: .venv/.installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+.venv/.bench: .venv/.installed
+	$(BIN)/pip install --quiet --editable '.[bench]'
 	touch $@

@@ -1,4 +1,4 @@
-"""How long `topocli rates` takes with its threshold search: python benchmarks/rates.py"""
+"""How long `topocli rates` takes with its threshold search. One core."""
 
 import time
 

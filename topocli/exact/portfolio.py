@@ -53,8 +53,8 @@ def _annealing(palette: str) -> Callable[[Goal], Attempt[Design]]:
 _ONE: dict[str, Any] = {"users_streams": "one", "counts_messages": False}
 _SEVERAL: dict[str, Any] = {"users_streams": "several", "counts_messages": False}
 # fmt: off
-# The paces come from `make bench-exact`. With few streams, the searches that need no compiler and
-# give the best conditioned schemes go first.
+# `make bench-exact` shows what each contributes. With few streams, the searches that need no
+# compiler and give the best conditioned schemes go first.
 SCHEMES = [
     #       name          attempt                    few streams     many streams    most m, r
     Search("schedule",    schedule,                  Pace(6),        Pace(0.3)),
@@ -108,9 +108,11 @@ class _Side:
 class Race:
     """Schemes against bounds. A side whose goal has not changed goes on where it stopped."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(
+        self, job: Job, schemes: list[Search] = SCHEMES, bounds: list[Search] = BOUNDS
+    ) -> None:
         self._job = job
-        self._sides = _Side(SCHEMES, job.budget.schemes), _Side(BOUNDS, job.budget.bounds)
+        self._sides = _Side(schemes, job.budget.schemes), _Side(bounds, job.budget.bounds)
 
     def run(
         self, problem: Problem, reach: int, refute: int, chain: list[int], best: Design | None

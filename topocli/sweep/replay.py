@@ -15,7 +15,7 @@ from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
 from topocli.sweep.config import ANY_STREAMS
 from topocli.sweep.journal import load_results
-from topocli.sweep.results import Key
+from topocli.sweep.results import Key, Results
 
 
 class StoredRun(NamedTuple):
@@ -45,9 +45,14 @@ def stored_run(path: Path, row: int) -> StoredRun:
     """Rows count from 0, as in the file's arrays and in `topocli report --rows`."""
     results = load_results(path)
     with located(path):
-        network, key = results.network(row), results.key(row)
-        stored = results.settings["algorithm"].get(key.algorithm, {})
-        method = _method(key.algorithm, stored)
+        run = run_in(results, row)
+    return run._replace(notes=[f"{path}: {note}" for note in run.notes])
+
+
+def run_in(results: Results, row: int) -> StoredRun:
+    network, key = results.network(row), results.key(row)
+    stored = results.settings["algorithm"].get(key.algorithm, {})
+    method = _method(key.algorithm, stored)
     notes = [f"row {row} ({key}) has rank {results['rank'][row]}, DoF {results['dof'][row]:.4g}"]
     if stored.get("revision") != method.revision:
         notes.append(
@@ -56,7 +61,7 @@ def stored_run(path: Path, row: int) -> StoredRun:
         )
     if results.experiment == "convergence":
         notes.append("it was traced at that fixed rank, whereas solve searches for the least")
-    return StoredRun(key, network, method, results.seed, [f"{path}: {note}" for note in notes])
+    return StoredRun(key, network, method, results.seed, notes)
 
 
 def _method(name: str, stored: dict[str, Any]) -> Method:

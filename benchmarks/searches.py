@@ -1,0 +1,87 @@
+"""What each search of `exact` achieves alone, with the same work, beyond the start of all.
+
+Work is counted in conflicts, so these figures do not depend on the machine's load.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+from common import show
+from threadpoolctl import threadpool_limits
+
+from topocli import Network
+from topocli.exact.bounds.chains import chain_bound, forced_chain
+from topocli.exact.budget import Budget
+from topocli.exact.design import Design
+from topocli.exact.portfolio import BOUNDS, SCHEMES, Job, Race, Search
+from topocli.exact.problem import Problem
+from topocli.exact.schemes.greedy import greedy_schedule
+from topocli.network.generators import drawn_network
+
+CONFLICTS, ITERATIONS, TRIALS = 8_000, 4_000, 2
+# The topology, K, its parameter, q and d_k
+GRID = [
+    *(("random", 8, 0.5, q, d) for q in (0, 1) for d in (1, 2)),
+    *(("random", 20, p, q, 1) for p in (0.2, 0.4, 0.6) for q in (0, 1)),
+    *(("random", 20, 0.3, 1, d) for d in (2, 3)),
+    *(("random", K, p, q, 1) for K, p in ((50, 0.2), (110, 0.5), (400, 0.01)) for q in (0, 1)),
+    *(("geometric", 30, 0.3, q, d) for q in (0, 1) for d in (1, 2)),
+    *(("ring", 11, 3, 0.5, d) for d in (1, 2)),
+]
+
+
+def planted(trial: int, users: int = 30) -> Network:
+    """Decoders at points of a plane; a transmitter reaches its own user and a line of others."""
+    rng = np.random.default_rng(trial)
+    points, links = rng.integers(-3, 4, (users, 3)), np.eye(users, dtype=np.bool_)
+    points[:, 0] |= ~points.any(axis=1)
+    lines = np.cross(points[:, None], points).reshape(-1, 3) @ points.T == 0
+    for k in range(users):
+        links[:, k] |= max(lines[~lines[:, k]], key=lambda line: line.sum() + rng.random())
+    return Network(links)
+
+
+def networks() -> Iterator[Network]:
+    for trial in range(TRIALS):
+        yield planted(trial)
+        yield from (drawn_network(*point[:4], trial, 1, point[4]) for point in GRID)
+
+
+def alone(search: Search, problem: Problem, best: Design, chain: list[int]) -> int:
+    """The rank that a search for schemes comes down to, or the bound that another goes up to."""
+    budget = Budget(2 * CONFLICTS, ITERATIONS, 0.5, math.inf, bool)
+    sides = ([search], []) if search in SCHEMES else ([], [search])
+    race, bound = Race(Job(budget, seed=1), *sides), chain_bound(problem, chain)
+    streams = np.flatnonzero(np.isin(problem.owner, chain)).tolist()
+    while best.rank > bound.rank:
+        if not (found := race.run(problem, best.rank - 1, bound.rank, streams, best)):
+            break
+        best, bound = (found, bound) if isinstance(found, Design) else (best, found)
+    return best.rank if search in SCHEMES else bound.rank
+
+
+def main() -> None:
+    counts: dict[str, Counter[str]] = {name: Counter() for name in ("improves", "best", "only")}
+    problems = [Problem(network) for network in networks()]
+    for problem in problems:
+        start = greedy_schedule(problem)
+        chain = forced_chain(problem, start.rank)
+        for searches, first in ((SCHEMES, start.rank), (BOUNDS, chain_bound(problem, chain).rank)):
+            gains = [(s.name, abs(alone(s, problem, start, chain) - first)) for s in searches]
+            best = [name for name, gain in gains if 0 < gain == max(g for _, g in gains)]
+            counts["improves"].update(name for name, gain in gains if gain)
+            counts["best"].update(best)
+            counts["only"].update(best if len(best) == 1 else [])
+    names = dict.fromkeys(search.name for search in SCHEMES + BOUNDS)
+    show(
+        f"Each search alone on {len(problems)} networks",
+        ["search", "improves the start", "as good as any", "better than all others"],
+        [[name, *(count[name] for count in counts.values())] for name in names],
+    )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()
