@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from topocli.core.array_types import Bools
 from topocli.network.model import Network
 
 
@@ -18,30 +19,40 @@ def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None
     if certificate.dtype.kind in "fc" and (certificate.round() != certificate).any():
         return "the certificate has entries that are not whole numbers"
     owner = network.owner
-    whole = np.vectorize(int, otypes=[object])
+    distinct, which = np.unique(certificate, axis=1, return_inverse=True)
     waiting = np.ones(len(owner), dtype=np.bool_)
     for j in np.argsort(network.links.sum(axis=0)):
         reached = np.flatnonzero(network.links[owner, j])
         candidates = network.sharing[j, owner[reached]] & waiting[reached]
         if not candidates.any():
             continue
-        block = certificate[:, reached]
-        # A column that is alone in some row is free, and has no part in spanning any other.
-        used = block != 0
-        free = used[used.sum(axis=1) == 1].any(axis=0)
-        rest = np.flatnonzero(~free)
-        block = block[:, rest][used[:, rest].any(axis=1)]
-        a, b = whole(block.real), whole(block.imag)
-        if b.any():  # the complex span of u is the real span of u and i u
-            a = np.block([[a, -b], [b, a]])
-        free[[rest[c] for c in _outside_the_span_of_the_rest(a.tolist()) if c < len(rest)]] = True
-        waiting[reached[candidates & free]] = False
+        # A decoder that occurs twice lies in the span of its copy, and one of them spans as much.
+        present, place, copies = np.unique(
+            which.ravel()[reached], return_inverse=True, return_counts=True
+        )
+        free = _free_columns(distinct[:, present]) & (copies == 1)
+        waiting[reached[candidates & free[place]]] = False
     if not waiting.any():
         return None
     return (
         f"the certificate fails at receiver {owner[waiting.argmax()] + 1}: at every transmitter "
         "that could serve it, its decoder lies in the span of the others"
     )
+
+
+def _free_columns(block: NDArray[Any]) -> Bools:
+    """Which columns of Gaussian integers are no combination of the others."""
+    # A column that is alone in some row is free, and has no part in spanning any other.
+    used = block != 0
+    free: Bools = used[used.sum(axis=1) == 1].any(axis=0)
+    rest = np.flatnonzero(~free)
+    block = block[:, rest][used[:, rest].any(axis=1)]
+    whole = np.vectorize(int, otypes=[object])
+    a, b = whole(block.real), whole(block.imag)
+    if b.any():  # the complex span of u is the real span of u and i u
+        a = np.block([[a, -b], [b, a]])
+    free[[rest[c] for c in _outside_the_span_of_the_rest(a.tolist()) if c < len(rest)]] = True
+    return free
 
 
 def _outside_the_span_of_the_rest(rows: list[list[int]]) -> list[int]:
