@@ -86,9 +86,7 @@ def group_of(claim: Claim) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--every", type=int, default=1, help="check only one run in so many")
-    arguments = parser.parse_args()
-    todo = stored_claims(arguments.folder)[:: arguments.every]
+    todo = stored_claims(parser.parse_args().folder)
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
         done, seconds = timed(list, tqdm(pool.map(check, todo), total=len(todo), disable=None))
     groups, rows = defaultdict(list), []

@@ -25,7 +25,9 @@ def blocks(page):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the guides use a POSIX shell")
-@pytest.mark.parametrize("page", ["your-network.md", "gains.md", "your-algorithm.md", "api.md"])
+@pytest.mark.parametrize(
+    "page", ["your-network.md", "gains.md", "your-algorithm.md", "api.md", "proofs.md"]
+)
 def test_a_guide_runs_and_prints_what_it_shows(page):
     site = str(Path("site").resolve())
     offline = {

@@ -1,6 +1,8 @@
 """The committed results belong to today's configs and today's code."""
 
 import dataclasses
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,7 +10,7 @@ from commands import ROOT, topocli
 
 from topocli.sweep.loading import load_plan
 from topocli.sweep.provenance import provenance
-from topocli.sweep.results import read_results
+from topocli.sweep.results import read_results, write_results
 from topocli.sweep.trial import run_task
 
 REFERENCE = ROOT / "results" / "reference"
@@ -22,7 +24,7 @@ def stored_and_tasks(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["fig_convergence", "fig_dof_p", "fig_dof_q", "fig_sum_rate", "examples"]
+    "name", ["examples", *(path.stem for path in sorted((ROOT / "configs").glob("fig_*.yaml")))]
 )
 def test_it_is_complete(name):
     config = ROOT / "configs" / f"{name}.yaml"
@@ -65,3 +67,18 @@ def test_the_first_iterations_come_out_again_on_any_machine():
         row = run_task(task._replace(method=method))
         for name in ("trace_cost", "trace_leakage"):
             np.testing.assert_allclose(row[name][:7], results[name][stored][:7], rtol=1e-6)
+
+
+def test_a_sample_of_the_stored_bounds_is_proved_again_and_a_raised_one_is_not(tmp_path):
+    def check(results):
+        write_results(tmp_path / "sample.npz", results)
+        script = [sys.executable, ROOT / "benchmarks" / "proofs.py", tmp_path]
+        return subprocess.run(script, capture_output=True, text=True)
+
+    results = read_results(REFERENCE / "fig_any_p.npz")
+    sample = results.select((results["trial"] < 2) & (results["p"] <= 0.4))
+    assert check(sample).returncode == 0
+    raised = sample.select(sample["p"] == 0.1)
+    raised["lower_bound"][:] += 1
+    raised["dof_ceiling"][:] -= 0.01
+    assert check(raised).stderr.count("trial=") == len(raised) == 4

@@ -1,4 +1,4 @@
-"""Compiling the paper's solvers before a sweep starts: once, aloud, and outside its clock."""
+"""Compiling the solvers before a sweep starts: once, aloud, and outside its clock."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,6 +14,8 @@ from topocli.sweep.executors import Workers
 from topocli.sweep.plan import Task
 from topocli.sweep.pool import LocalPool
 
+_LOCAL_SEARCH = 12  # users. With fewer, `exact` seldom gets as far as its compiled search
+
 
 class _NotCached(BaseException):
     """Not an Exception, which numba would take for a fault of the code that it compiles."""
@@ -21,7 +23,8 @@ class _NotCached(BaseException):
 
 def compile_ahead(tasks: Sequence[Task], workers: Workers, say: Callable[[str], None]) -> None:
     """One local worker fills the cache for all. A cluster's workers may share none."""
-    names = [name for name in ITERATIVE if any(task.method.name == name for task in tasks)]
+    used = {t.method.name for t in tasks if t.method.name != "exact" or t.key.K >= _LOCAL_SEARCH}
+    names = [name for name in (*ITERATIVE, "exact") if name in used]
     if not names or not isinstance(pool := workers.executor, LocalPool):
         return
     with suppress(RunError):  # a fault will be met again by a run, and reported with its key
@@ -54,4 +57,11 @@ def _not_cached(names: list[str]) -> list[str]:
 
 
 def _use(name: str) -> None:
-    run_method(Network([[1]]), resolve(name, {}), np.random.default_rng(0))
+    network, rng = Network([[1]]), np.random.default_rng(0)
+    if name == "exact":
+        from topocli.exact.problem import Problem
+        from topocli.exact.schemes.annealing import Walker, units
+
+        Walker(Problem(network), units(1), rng).advance(sweeps=1)
+    else:
+        run_method(network, resolve(name, {}), rng)
