@@ -56,6 +56,14 @@ def test_a_false_proof_fails_and_an_unreadable_one_is_refused():
     assert "line 2 of the proof cannot be read" in topocli("verify", "b.npz", code=2).stderr
 
 
+def test_a_claim_about_sharing_says_when_it_leaves_messages_out():
+    network = Network(["101", "110"], ["10", "01", "00"])
+    proof = "sharing 1 5\nallow 2 : 1\nsent 1 1 : 1\npremise 1\npremise -1\nstep : 1 2"
+    save_scheme("s.npz", network, replace(solve(network).scheme, proof=proof))
+    words = "more than the 1 shared messages that the proof allows, out of 4"
+    assert words in topocli("verify", "s.npz").stdout
+
+
 def test_a_proof_is_exported_in_the_form_that_suits_it():
     save_scheme("one.npz", PENTAGON, solve(PENTAGON, prove=True).scheme)
     best = best_dof(PENTAGON, prove=True)

@@ -183,6 +183,7 @@ def test_no_rule_is_false_of_a_real_scheme(network, seed):
         "rank 1\n" * 4,
         f"rank {'9' * 5000}",
         "rank 2\ndrop 1.5 : 1 : 2",
+        f"ceiling 1 2\nunion {'9' * 4300} : 1 : 2",
     ],
     ids=lambda text: repr(text[:24]),
 )
@@ -216,6 +217,10 @@ def test_an_oversized_proof_is_refused(monkeypatch):
     long = "premise " + "1 " * 5000
     with pytest.raises(InputError, match="max_proof_work"):
         check_proof(PENTAGON, f"rank 2\nspan 1 : 1\n{long}\nstep 1 : {'1 ' * 5000}")
+    crowd = " ".join(map(str, range(1, 1001)))
+    monkeypatch.setattr(limits, "PROOF_WORK", limits.PROOF_WORK._replace(most=5))
+    with pytest.raises(InputError, match="max_proof_work"):
+        check_proof(Network(np.ones((1000, 1000)), "full"), f"rank 2\ndrop 1 : {crowd} :")
     monkeypatch.setattr(limits, "PROOF_BYTES", limits.PROOF_BYTES._replace(most=10))
     with pytest.raises(InputError, match="max_proof_bytes"):
         check_proof(PENTAGON, "rank 2\npremise")

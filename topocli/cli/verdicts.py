@@ -48,11 +48,12 @@ def _claims(network: Network, dof: Fraction, shown: Shown) -> list[str]:
     if shown.dof_ceiling:
         met = dof == shown.dof_ceiling and len(set(network.streams)) == 1
         claims.append(
-            f"no number of streams per user gives a DoF above {shown.dof_ceiling}"
+            f"no equal number of streams per user gives a DoF above {shown.dof_ceiling}"
             + ", which this scheme has" * met
         )
-    claims += [
-        f"rank {rank} needs at least {needed} of the {allowed} shared messages that were allowed"
-        for rank, needed, allowed in shown.sharing
-    ]
+    possible = network.sharing.size - min(network.sharing.shape)
+    for rank, needed, allowed in shown.sharing:
+        amount = f"at least {needed} of" if needed <= allowed else "more than"
+        which = "possible" if allowed == possible else f"that the proof allows, out of {possible}"
+        claims.append(f"rank {rank} needs {amount} the {allowed} shared messages {which}")
     return claims

@@ -12,7 +12,7 @@ from topocli.network.model import Network
 from topocli.proof.clauses import refute
 from topocli.proof.inequalities import Inequality, cost_per_stream
 from topocli.proof.setting import Setting, each
-from topocli.proof.text import Line, parsed, sections
+from topocli.proof.text import Line, Pace, parsed, sections
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def check_proof(network: Network, text: str) -> Shown:
             if not uses or sum(costs) * streams < uses:
                 raise claim.false(f"its inequalities show only r / d >= {sum(costs)}")
             rank = max(shown.rank, _least_rank(setting, costs))
-            shown = replace(shown, rank=rank, dof_ceiling=Fraction(streams, uses))
+            ceilings = filter(None, [Fraction(streams, uses), shown.dof_ceiling])
+            shown = replace(shown, rank=rank, dof_ceiling=min(ceilings))
         else:
             ((rank,),), first = claim.groups, next(lines, claim)
             if first.word == "split":  # each stream is a user of its own
@@ -58,10 +59,13 @@ def check_proof(network: Network, text: str) -> Shown:
 
 
 def _costs(setting: Setting, lines: Iterable[Line]) -> list[Fraction]:
+    pace = Pace()
+
     def inequality(line: Line) -> Inequality:
         if line.word not in ("drop", "union"):
             raise line.false("it is no inequality")
         a, b = (line.subset(group, setting.users) for group in (1, 2))
+        pace.charge(line, (a & ~b).bit_count() * setting.reaching(a).bit_count())
         return Inequality(line.word, line.groups[0][0], a, b)
 
     return cost_per_stream(setting, map(inequality, lines))

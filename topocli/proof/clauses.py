@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from topocli.core import limits
 from topocli.proof.rules import Sent, Shared, Span, Statement, Supposition
 from topocli.proof.setting import Setting
-from topocli.proof.text import FalseProof, Line
+from topocli.proof.text import FalseProof, Line, Pace
 
 _MOST_SUPPOSED = 4  # no rule needs more statements to be true, and more would be slow to try
 
@@ -17,13 +16,11 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
     """
     statements: dict[int, Statement] = {}
     clauses: dict[int, list[int]] = {}
-    work = size = 0
+    pace = Pace()
     for line in lines:
-        size += 1 + sum(map(len, line.groups))
         if line.word not in ("premise", "step"):
             statements[len(statements) + 1] = _statement(setting, line)
-            work += setting.users * setting.transmitters // 64 * (line.word == "shared")
-            _check_pace(work, size)
+            pace.charge(line, setting.users * setting.transmitters // 64 * (line.word == "shared"))
             continue
         clause = line.groups[0]
         if not all(abs(literal) in statements for literal in clause):
@@ -32,8 +29,7 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
             true = [statements[-literal] for literal in clause if literal < 0]
             false = [statements[literal] for literal in clause if literal > 0]
             senders = sum(each.transmitters.bit_count() for each in true if isinstance(each, Sent))
-            work += (1 + senders) * len(false) // 16
-            _check_pace(work, size)
+            pace.charge(line, (1 + senders) * (2 + len(false)) // 16)
             supposition = Supposition(setting, rank, allowance, true, false)
             if len(true) > _MOST_SUPPOSED or not supposition.is_absurd():
                 raise line.false("it is no rule on this network")
@@ -41,8 +37,7 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
             if not all(number in clauses for number in line.groups[1]):
                 raise line.false("it cites a clause that has not been shown")
             reasons = [clauses[number] for number in line.groups[1]]
-            work += sum(map(len, reasons))
-            _check_pace(work, size)
+            pace.charge(line, sum(map(len, reasons)))
             if not _follows(clause, reasons):
                 raise line.false("it does not follow from the clauses that it cites")
         clauses[len(clauses) + 1] = clause
@@ -69,9 +64,4 @@ def _statement(setting: Setting, line: Line) -> Statement:
         return Shared(line.subset(1, setting.users * setting.transmitters), head[0])
     if line.word == "sent" and 1 <= head[0] <= setting.users:
         return Sent(head[0] - 1, line.subset(1, setting.transmitters), head[1])
-    raise line.false("it is no statement about this network")
-
-
-def _check_pace(work: int, size: int) -> None:
-    """A short text must not be able to ask for a long check."""
-    limits.PROOF_WORK.check(work // (size + 100_000), "steps of checking per number in the proof")
+    raise line.false("a statement about this network, a premise or a step is needed here")

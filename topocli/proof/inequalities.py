@@ -36,7 +36,7 @@ def cost_per_stream(setting: Setting, inequalities: Iterable[Inequality]) -> lis
             h[b] += weight
             h[a | b] -= weight
             continue
-        reaching = sum(1 << j for j, reached in enumerate(setting.reach) if not a & ~reached)
+        reaching = setting.reaching(a)
         for k in each(a & ~b):
             x[k].update(dict.fromkeys(each(reaching & setting.able[k]), weight))
 

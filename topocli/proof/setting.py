@@ -1,6 +1,8 @@
 """All that a proof may assume of a network. A set is an integer with one bit for each member."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import and_
 
 import numpy as np
 
@@ -25,9 +27,15 @@ class Setting:
         self.users, self.transmitters = links.shape
         self.everyone: int = (1 << self.users) - 1
         self.reach, self.able = _sets(links.T), _sets(links & sharing.T)
+        self._heard = _sets(links)
         self.streams: list[int] = streams.tolist()
         counts = np.unique(streams)
         self._by_count = list(zip(counts.tolist(), _sets(counts[:, None] == streams), strict=True))
+
+    def reaching(self, users: int) -> int:
+        """The transmitters that all of these users hear."""
+        every = (1 << self.transmitters) - 1
+        return reduce(and_, (self._heard[k] for k in each(users)), every)
 
     def total(self, users: int) -> int:
         """How many streams these users have together."""

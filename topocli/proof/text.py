@@ -1,5 +1,6 @@
 """A proof as text: on each line a word, then groups of whole numbers with colons between them."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ SHAPES: dict[str, list[int | None]] = CLAIMS | {
     "drop": [1, None, None],
     "union": [1, None, None],
 }
+_SIGNED_OR_HUGE = re.compile(r"-|[\d_]{100}")
 
 
 class FalseProof(Exception):
@@ -34,10 +36,26 @@ class Line(NamedTuple):
         """A group of numbers from 1 to `size`, as an integer with one bit for each."""
         if not all(1 <= number <= size for number in self.groups[group]):
             raise self.false(f"it names a number that is not between 1 and {size}")
-        return sum(1 << number - 1 for number in set(self.groups[group]))
+        bits = bytearray(size // 8 + 1)
+        for number in self.groups[group]:
+            bits[number // 8] |= 1 << number % 8
+        return int.from_bytes(bits, "little") >> 1
 
     def false(self, reason: str) -> FalseProof:
         return FalseProof(f"line {self.number} of the proof ({self.word}) is false: {reason}")
+
+
+class Pace:
+    """A short text must not be able to ask for a long check."""
+
+    def __init__(self) -> None:
+        self._work, self._numbers = 0, 100_000  # so that no small proof is refused
+
+    def charge(self, line: Line, work: int) -> None:
+        self._work += work
+        self._numbers += 1 + sum(map(len, line.groups))
+        what = "steps of checking per number in the proof"
+        limits.PROOF_WORK.check(self._work // self._numbers, what)
 
 
 def sections(text: str) -> list[list[tuple[int, str]]]:
@@ -66,6 +84,6 @@ def parsed(section: list[tuple[int, str]]) -> Iterator[Line]:
             readable = all(n in (None, len(each)) for n, each in zip(shape, numbers, strict=True))
         except ValueError:
             readable = False
-        if not readable or ("-" in rest and word not in ("premise", "step")):
+        if not readable or (word not in ("premise", "step") and _SIGNED_OR_HUGE.search(rest)):
             raise InputError(f"line {number} of the proof cannot be read: {shown(line)}")
         yield Line(number, word, numbers)
