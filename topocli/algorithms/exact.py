@@ -29,9 +29,12 @@ class Exact:
     ) -> None:
         self._network, self._wishes, self._began = network, wishes, time.thread_time()
         budget = Budget.of(network, **method.options, interrupted=wishes.interrupted)
+        self._by_default = method.options["conflicts"] is None
         self._job = Job(budget, int(rng.integers(2**63)), wishes.announce, wishes.prove)
 
     def least_rank(self) -> Outcome:
+        if self._by_default:
+            self._job = replace(self._job, budget=self._job.budget.for_least_rank(self._network))
         gap = narrow(self._network, self._job)
         bound, minimal = self._explained(gap.bound)
         checked = best_checked(self._network, gap.designs)

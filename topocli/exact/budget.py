@@ -15,7 +15,9 @@ _LARGE = 100  # streams. Above this a gap seldom closes, so a sparse network ans
 _LEAST, _PER_LINK, _PER_STREAM = 25_000, 25, 125
 _PROVABLE = 30  # users. Up to here most gaps are closed by a proof, and beyond it by a scheme
 _MINOR_SHARE = 0.15
-_SEVERAL = 100_000  # more, all for schemes, where a small network's users have several streams
+# Added to the default where a little more often closes a gap: for proofs if each user of a small
+# network has one stream, and otherwise for schemes.
+_MORE_FOR_PROOFS, _MORE_FOR_SCHEMES = 200_000, 100_000
 
 
 class Work(NamedTuple):
@@ -61,8 +63,6 @@ class Budget:
     ) -> "Budget":
         total = default_conflicts(network) if conflicts is None else conflicts
         for_schemes = _MINOR_SHARE if network.users <= _PROVABLE else 1 - _MINOR_SHARE
-        if extra := _extra(network):
-            for_schemes = (for_schemes * _USUAL + extra) / (_USUAL + extra)
         deadline = time.monotonic() + (time_limit or math.inf)
         return cls(total, iterations, for_schemes, deadline, interrupted)
 
@@ -71,6 +71,16 @@ class Budget:
         iterations = self.iterations * (min(1, conflicts / self.total) if self.total else 1)
         share = self.for_schemes if for_schemes is None else for_schemes
         return replace(self, total=conflicts, iterations=iterations, for_schemes=share)
+
+    def for_least_rank(self, network: Network) -> "Budget":
+        """The default budget for that question alone; the others divide theirs among stages."""
+        if network.users > _PROVABLE or len(network.owner) > _LARGE:
+            return self
+        single = len(network.owner) == network.users
+        total = self.total + (_MORE_FOR_PROOFS if single else _MORE_FOR_SCHEMES)
+        return self.fresh(
+            total, (self.schemes.conflicts + _MORE_FOR_SCHEMES * (not single)) / total
+        )
 
     @property
     def spent(self) -> float:
@@ -99,11 +109,6 @@ def highs_options(deadline: float) -> dict[str, float]:
 def default_conflicts(network: Network) -> int:
     streams = len(network.owner)
     if streams <= _LARGE:
-        return _USUAL + _extra(network)
+        return _USUAL
     by_density = min(_USUAL, _PER_LINK * int((network.streams @ network.links).sum()))
     return max(_LEAST, by_density, _PER_STREAM * streams)
-
-
-def _extra(network: Network) -> int:
-    small = network.users <= _PROVABLE and len(network.owner) <= _LARGE
-    return _SEVERAL if small and network.streams.max() > 1 else 0
