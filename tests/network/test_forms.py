@@ -15,7 +15,7 @@ import scipy.sparse
 from commands import ROOT
 from network_files import LINKS, hdf5, mat, read, saved, workbook
 
-from topocli import InputError
+from topocli import InputError, read_network
 from topocli.network.forms.catalogue import FORMS, read_content
 from topocli.network.reading import Reading
 
@@ -278,6 +278,18 @@ def test_the_oldest_mat_files(order):
     header = np.array([1000 * (order == ">"), 3, 3, 0, 2], f"{order}i4").tobytes()
     content = header + b"A\0" + LINKS.astype(f"{order}f8").tobytes("F")
     assert np.array_equal(read(content, "net.mat")[0], LINKS)
+
+
+@pytest.mark.parametrize("gap", ["NaN", "n/a", "NA", "#DIV/0!", "?"])
+def test_a_gap_in_a_numbered_edge_list_is_no_user(gap):
+    with pytest.raises(InputError, match=r"line 3 has .* where the other edges"):
+        read(f"tx,rx\n3,1\n{gap},2\n3,2\n")
+
+
+def test_a_name_among_numbered_users_is_taken_with_a_warning(caplog):
+    Path("net.csv").write_text("tx,rx\n3,1\nhub,2\n3,2\n")
+    assert read_network("net.csv").users == 4
+    assert "warning: line 3 has 'hub'" in caplog.text
 
 
 def test_the_manual_lists_the_forms():

@@ -12,6 +12,7 @@ from topocli.network.forms.content import ABSENT, Edges, Table
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
 _RECEIVING = re.compile(r"(r|rx|receiver|u|ue|user|d|dst|ms|sta)[ _-]?", re.IGNORECASE)
+_MISSING = re.compile(r"nan|n/?a|null|none|-|\?|#[\w/]+[!?]?", re.IGNORECASE)
 _MOST_NAMED = 12
 
 
@@ -23,6 +24,8 @@ def edge_table(
     spelled = dict.fromkeys([*edges.nodes, *(end for pair in edges.ends for end in pair)])
     plain = {name: name if whole(name) is None else str(whole(name)) for name in spelled}
     labels = list(dict.fromkeys(plain.values()))
+    if not (edges.nodes or known):
+        _question_strays(edges, labels, notes)
     if edges.users is not None:
         shape = shape or (edges.users, edges.users)
         if not edges.users or shape != (edges.users, edges.users):
@@ -46,6 +49,19 @@ def edge_table(
     if shape is None and not edges.nodes:
         notes.append("users without an edge may be missing from it (see option users)")
     return Table(_filled((rows, columns), places, edges, notes), unit=edges.unit), names
+
+
+def _question_strays(edges: Edges, labels: list[str], notes: list[str]) -> None:
+    """A few words among numbered users are more often a gap or a slip than names."""
+    words = [label for label in labels if not is_number(label)]
+    if not 0 < len(words) <= len(labels) / 2:
+        return
+    word = next(filter(_MISSING.fullmatch, words), words[0])
+    place = edges.place(next(i for i, pair in enumerate(edges.ends) if word in pair))
+    found = f"{place} has {shown(word)} where the other edges have users' numbers"
+    if _MISSING.fullmatch(word):
+        raise InputError(f"{found}; write a number, or delete that edge")
+    notes.append(f"warning: {found}; took it as the name of one more user")
 
 
 def _names(labels: list[str], edges: Edges, shape: tuple[int, int] | None) -> list[str]:
