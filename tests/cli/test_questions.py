@@ -75,7 +75,7 @@ def test_questions_that_do_not_go_together(arguments, said):
 
 def test_a_chain_is_told_in_sentences():
     output = words(solve(EXAMPLE_1))
-    assert "Users 3, 4 and 5 alone already need rank 3; without any one of them" in output
+    assert "Users 3, 4 and 5 alone already need rank 3; drop any one" in output
     assert "Receiver 3 can be served only by transmitter 3, which receivers 4 and 5 also" in output
 
 

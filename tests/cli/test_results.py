@@ -70,7 +70,7 @@ def test_the_dof_figure_shows_curves_published_points_and_the_impossible():
     assert hollow == [0.2725, 0.3484]
     assert axes.lines[-1].get_xydata().tolist() == [[0, 0.25], [1, 0.25]]
     assert axes.collections[-1].get_paths()[0].vertices[:, 1].min() == 1 / 3.5
-    marks = ["Published", "Not always proved best", "Proved impossible at this $d_k$"]
+    marks = ["Published", "Half filled: not always proved", "Proved impossible at this $d_k$"]
     assert legend(figure) == ["RTR", "Exact", *marks]
 
 

@@ -94,6 +94,16 @@ def test_bad_arguments(arguments, words):
     assert words in solve(*arguments, code=2).stderr
 
 
+def test_a_remedy_names_the_flag_for_the_file_at_fault():
+    Path("s.csv").write_text("0.9,0.2,0.4\n0.1,0.8,0.3\n0.2,0.2,0.7")
+    assert "set --threshold," in topocli("solve", "s.csv", code=2).stderr
+    assert (
+        "set --sharing-threshold,"
+        in solve("--sharing", "s.csv", text="100\n010\n001", code=2).stderr
+    )
+    assert "row 2 has 2 entries, but row 1" in solve(text="[1 1 0; 0 1; 1 0 1]", code=2).stderr
+
+
 @pytest.mark.parametrize(
     ("K", "algorithm", "name"), [(5, "exact", "a.svg"), (5, "rcg", "a.pdf"), (14, "exact", "a.png")]
 )

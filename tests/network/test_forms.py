@@ -292,6 +292,11 @@ def test_a_name_among_numbered_users_is_taken_with_a_warning(caplog):
     assert "warning: line 3 has 'hub'" in caplog.text
 
 
+@pytest.mark.parametrize("text", ["A = [1 1; 1 1];", "1,1\n1,1\n"])
+def test_two_users_who_hear_everything_are_no_edge_list(text):
+    assert read(text)[0].tolist() == [[True, True]] * 2
+
+
 def test_the_manual_lists_the_forms():
     page = (ROOT / "docs" / "network-files.md").read_text(encoding="utf-8")
     read_there, refused_there = page.split("## Forms")[1].split("\n## ")[0].split("Not read")

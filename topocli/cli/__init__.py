@@ -10,6 +10,7 @@ import click
 
 from topocli.cli.init import init
 from topocli.cli.rates import rates
+from topocli.cli.reading import as_flags
 from topocli.cli.results import plot, report
 from topocli.cli.run import run
 from topocli.cli.solve import solve
@@ -44,6 +45,8 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             message, code = f"error: {error}", 2
+            if ctx.invoked_subcommand in ("solve", "rates"):
+                message = as_flags(message)
         except RunError as error:
             message, code = f"error: {error}", 1
         except MemoryError:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from topocli.cli.reading import gains_options
+from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import located
 
@@ -71,7 +71,8 @@ def rates(
     gains = read_gains(path, reading)
     held, notes = given_sharing(sharing, sharing_reading, gains.power > 0, gains.names)
     users = len(gains.power)
-    click.echo("\n".join([*gains.notes, *notes, f"Network: {users} users", ""]), err=as_json)
+    said = "\n".join([*gains.notes, *notes, f"Network: {users} users", ""])
+    click.echo(as_flags(said), err=as_json)
 
     with stages() as announce:
         comparison = compare(gains, snrs, held, reading.threshold, announce)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from topocli.core.errors import located
-from topocli.network.reading import FORMATS, UNITS
+from topocli.network.reading import FORMATS, UNITS, respelled
 
 if TYPE_CHECKING:
     from topocli.core.array_types import Bools
@@ -35,7 +35,11 @@ _READING: dict[str, dict[str, Any]] = {
         "help": "What a file of 2 or 3 columns is.",
     },
     "variable": {"metavar": "NAME", "help": "Which matrix or sheet to take, of several."},
-    "slice": {"metavar": "N", "type": click.IntRange(1), "help": "Which of a stack, from 1."},
+    "slice": {
+        "metavar": "N",
+        "type": click.IntRange(1),
+        "help": "Which page of a 3-D array, from 1.",
+    },
     "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this are links."},
     "gains-in": {
         "type": click.Choice(UNITS, case_sensitive=False),
@@ -69,6 +73,10 @@ def reading_options(command: Command) -> Command:
     for flag, words in _FOR_LINKS.items():
         command = click.option(flag, is_flag=True, help=words)(command)
     return command
+
+
+def as_flags(message: str) -> str:
+    return respelled(message, "--")
 
 
 def read_given_network(

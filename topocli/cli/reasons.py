@@ -9,21 +9,19 @@ from topocli.core import limits
 from topocli.network.model import Network
 
 _MOST_NAMED, _MOST_SENTENCES, _FIRST_SENTENCES = 30, 8, 3
+_HOW_CEILING = "The proof counts dimensions; --out saves it, and `topocli verify` checks it."
 # {0} is the bound, and {1} the rank that it rules out.
 _HOW = {
     "chain in every choice": (
-        "Whichever transmitters serve them, {0} users form a chain: each one's transmitter is "
-        "heard by all the later ones, so each takes one more channel use."
+        "Whichever transmitters serve them, some {0} of them form a chain: each one's transmitter "
+        "is heard by all the later ones, so each takes one more channel use."
     ),
     "matroid": (
-        "Whichever transmitters serve them, {1} dimensions are too few: some receiver's decoder "
-        "would lie in the span of those that its transmitter must null, and hear nothing itself."
+        "Whichever transmitters serve them, rank {1} is too small: some signal, to be hidden from "
+        "the other receivers that it reaches, would be hidden from its own too."
     ),
-    "inequalities": (
-        "A weighted sum of inequalities shows that their decoders span more than {1} dimensions."
-    ),
+    "inequalities": _HOW_CEILING,
 }
-_HOW_CEILING = "A weighted sum of inequalities on the dimensions that their decoders span shows it."
 
 
 def named(noun: str, numbers: Iterable[int], joiner: str = "and") -> str:
@@ -48,7 +46,7 @@ def reasons(network: Network, solution: Solution) -> list[str]:
     if alone:
         return [f"{users} needs a channel use for each of its streams."]
     if solution.bottleneck_minimal:
-        spared = "; without any one of them, the others do not."
+        spared = "; drop any one, and the rest of them need less."
     else:
         spared = ". The budget ended before it was known whether fewer of them do."
     return [f"{users} alone already need rank {bound}{spared}", *how]
@@ -72,8 +70,8 @@ def _chain(network: Network, chain: list[int]) -> list[str]:
         uses += more
         lines.append(
             f"- Receiver {k + 1} can be served only by {named('transmitter', able, 'or')}, which "
-            f"{named('receiver', later)} also hear{'s' * (len(later) == 1)}. To vanish there but "
-            f"not at receiver {k + 1}, that signal takes {more} more: {uses} so far."
+            f"{named('receiver', later)} also hear{'s' * (len(later) == 1)}. Keeping that "
+            f"signal apart from theirs takes {more} more: {uses} so far."
         )
     if rest := chain[: len(chain) - shown][::-1]:
         total = network.streams[chain].sum()

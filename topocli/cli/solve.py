@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from topocli.cli.grouped import GroupedCommand
-from topocli.cli.reading import read_given_network, reading_options
+from topocli.cli.reading import as_flags, read_given_network, reading_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import InputError
 
@@ -70,7 +70,7 @@ _GROUPS = {
 @click.option(
     "--tolerance",
     metavar="X",
-    help="Residual at which rtr, rcg and altmin accept.  [default: 1e-3]",
+    help="Leftover interference at which rtr, rcg and altmin accept.  [default: 1e-3]",
 )
 @reading_options
 def solve(path: Path, out: Path | None, draw: Path | None, as_json: bool, **given: Any) -> None:
@@ -100,7 +100,7 @@ def solve(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
     with stages() as announce:
         network, asker, notes = _start(path, given, Wishes(announce, True, bool(out), stop.asked))
         with stop.deferred(asker.method.name == "exact"):
-            click.echo("\n".join([*notes, wording.network_words(network)]), err=as_json)
+            click.echo(as_flags("\n".join([*notes, wording.network_words(network)])), err=as_json)
             network, solution, lines, extra = _answer(network, asker, given)
     lines += wording.solution_words(network, solution, asker, stop.asked())
     if solution.verified and not as_json:

@@ -20,8 +20,8 @@ def verdict_words(
     )
     return [
         f"Rank {scheme.rank}, DoF {dof} per user",
-        f"Worst leak:     {verdict.worst_leak:.2g} (at most {MOST_LEAK:g})",
-        f"Weakest signal: {verdict.weakest_signal:.2g} (at least {LEAST_SIGNAL:g})",
+        f"Worst leak:     {verdict.worst_leak:.2g} (limit {MOST_LEAK:g})",
+        f"Weakest signal: {verdict.weakest_signal:.2g} (needs {LEAST_SIGNAL:g})",
         f"Messages:       {'all held by their senders' if verdict.available else 'NOT all held'}",
         f"Certificate:    {certificate}",
         f"Proof:          {first}",

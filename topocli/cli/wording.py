@@ -102,7 +102,11 @@ def trade_off_words(allowed: Network, solution: SharingSolution) -> list[str]:
         + " (fewer are not ruled out)" * (not step.proved)
         for step in solution.steps
     ]
-    return [f"What sharing buys, of the {_messages(pairs)} allowed:", *steps, ""]
+    return [
+        f"What sharing buys (up to {_messages(pairs)}, each to one more transmitter):",
+        *steps,
+        "",
+    ]
 
 
 def scheme_words(network: Network, scheme: Scheme) -> list[str]:
@@ -112,7 +116,10 @@ def scheme_words(network: Network, scheme: Scheme) -> list[str]:
         return _timetable(network, scheme)
     if len(sender) > _MOST_COLUMNS or scheme.rank > _MOST_RANK:
         return []
-    lines = ["", "Scheme (each symbol is sent times these weights, one for each channel use):"]
+    lines = [
+        "",
+        "Scheme (a symbol's weight in each channel use; receivers project the others away):",
+    ]
     for j, s, weights in zip(sender, scheme.precoder_stream, scheme.precoders.T, strict=True):
         label = f"  transmitter {j + 1} to receiver {network.owner[s] + 1}:"
         lines.append(label.ljust(33) + " ".join(map(_weight, weights)))

@@ -92,8 +92,8 @@ def _side_by_side(panels: dict[str, list[Summary]], across: Across, by_streams: 
             if s.ceiling and (s.any_streams or not by_streams)
         ]
         if len(ceiling) > 1 and across.numeric:
-            streams = "any $d_k$" if by_streams else "this $d_k$"
-            entries[f"Proved impossible at {streams}"] = _shade_above(axes, sorted(ceiling))
+            streams = "with any streams" if by_streams else "at this $d_k$"
+            entries[f"Proved impossible {streams}"] = _shade_above(axes, sorted(ceiling))
         elif ceiling:
             (entries["Proved ceiling"],) = axes.plot(
                 *zip(*ceiling, strict=True), "_", markersize=14, **_CEILING_MARK
@@ -171,5 +171,5 @@ def _marks(summaries: Iterable[Summary]) -> dict[str, Any]:
         if s.dof.published:
             entries["Published"] = style.published_key()
         if _unproved(s):
-            entries["Not always proved best"] = style.unproved_key()
+            entries["Half filled: not always proved"] = style.unproved_key()
     return entries

@@ -88,9 +88,8 @@ def _picture(
     entries = {
         name: Line2D([], [], color=c, linewidth=3) for name, c in zip(names, _COLOURS, strict=False)
     }
-    entries["Link that only interferes" if scheme else "Link"] = Line2D(
-        [], [], color=_GREY, linewidth=3
-    )
+    dashes: Any = style.DASHES[4] if max(network.links.shape) <= _MOST_NODES else "-"
+    entries["Link"] = Line2D([], [], color=_GREY, linewidth=1.5, linestyle=dashes)
 
     user = network.owner[stream]
     place = (stream - np.searchsorted(network.owner, user) + 0.5) / network.streams[user]

@@ -88,6 +88,6 @@ def _completed(matrix: Bools, entries: Entries, reading: Reading, notes: list[st
     elif square and implied and not reading.keep_diagonal and not matrix.diagonal().all():
         np.fill_diagonal(matrix, True)
         notes.append(
-            "set the diagonal to 1, as each user's own is implied (see option keep-diagonal)"
+            "set the diagonal to 1, as a user's own entry is implied (see option keep-diagonal)"
         )
     return matrix

@@ -14,11 +14,11 @@ from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located, shown, suggestion
 from topocli.network.files import read_links, read_sharing
 from topocli.network.model import Network
-from topocli.network.reading import FORMATS, UNITS, Reading
+from topocli.network.reading import FORMATS, UNITS, Reading, respelled
 
 Sharing = str | os.PathLike[str] | ArrayLike
 
-_FOR_SHARING = "sharing_"
+_FOR_SHARING, _SHARING_OPTION = "sharing_", "the option sharing-"
 _KEYS = [field.name for field in fields(Reading)]
 OPTIONS = (*_KEYS, *(_FOR_SHARING + k for k in _KEYS if k not in ("side_information", "users")))
 
@@ -62,7 +62,7 @@ def network_and_notes(
         if isinstance(held, str) and held.lower() == "none" and len(links) != links.shape[1]:
             raise InputError(
                 f"has {len(links)} rows and {links.shape[1]} columns, so a row or column is "
-                "missing or extra; if the network has more of one end than of the other, sharing "
+                "missing or extra; if receivers and transmitters do differ in number, sharing "
                 "'none' has no meaning: give the sharing as full or as a matrix"
             )
         return Network(links, held, streams), notes + more
@@ -92,7 +92,11 @@ def given_sharing(
         return word, unused if reading != Reading() else []
     if not os.path.exists(sharing):  # noqa: PTH110, as Path.exists raises on a very long name
         raise InputError(f"sharing must be none, full or a file, but {sharing} is not there")
-    return read_sharing(Path(sharing), reading, links, names)[:2]
+    try:
+        held, notes, _ = read_sharing(Path(sharing), reading, links, names)
+    except InputError as error:
+        raise InputError(respelled(str(error), _SHARING_OPTION)) from None
+    return held, [respelled(note, _SHARING_OPTION) for note in notes]
 
 
 def _switch(value: object) -> bool:

@@ -1,6 +1,7 @@
 """The options that say how to read a file."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, fields
 
 FORMATS = ("table", "edges", "adjacency")
 UNITS = ("power", "amplitude", "db")
@@ -20,3 +21,9 @@ class Reading:
     side_information: bool = False
     keep_diagonal: bool = False
     users: int | None = None
+
+
+def respelled(message: str, prefix: str) -> str:
+    """Messages say "the option format", which suits a config. Give the name another prefix."""
+    names = "|".join(field.name.replace("_", "-") for field in fields(Reading))
+    return re.sub(rf"(?:the )?option (?=(?:sharing-)?(?:{names})\b)", prefix, message)

@@ -35,7 +35,7 @@ class Setting:
     def reaching(self, users: int) -> int:
         """The transmitters that all of these users hear."""
         every = (1 << self.transmitters) - 1
-        return reduce(and_, (self._heard[k] for k in each(users)), every)
+        return int(reduce(and_, (self._heard[k] for k in each(users)), every))
 
     def total(self, users: int) -> int:
         """How many streams these users have together."""

@@ -36,7 +36,9 @@ def text_report(title: str, summaries: list[Summary]) -> str:
         parts.append(table((s, _rate_cells(s, power)) for s in summaries for power in s.rates))
         parts.append("\n".join(_rate_notes(summaries)))
     if any(s.any_streams for s in summaries):
-        parts.append("With d_k = any the rank is per stream, and the ceiling holds for every d_k.")
+        parts.append(
+            "Only where d_k = any: the rank is per stream, and the ceiling holds for all d_k."
+        )
     return "\n\n".join(parts)
 
 

@@ -107,12 +107,14 @@ def numbers(rows: list[Row]) -> Table:
         rows = [Row(line, list(cells[0])) for line, cells in rows]
     width = len(rows[0].cells)
     limits.USERS.check(max(width, len(rows) if width > 3 else 0), "the side of the table")
-    for line, cells in rows:
+    for at, (line, cells) in enumerate(rows, 1):
         if _DOTS.intersection(cells):
             raise InputError(f"line {line} was cut short for display; save the matrix as a file")
         if len(cells) != width:
+            this, first = f"line {line}", f"line {rows[0].line}"
+            this, first = (f"row {at}", "row 1") if this == first else (this, first)
             raise InputError(
-                f"line {line} has {len(cells)} entries, but line {rows[0].line} has {width}; "
+                f"{this} has {len(cells)} entries, but {first} has {width}; "
                 "fill every row to the same length with 0, and start any remark with #"
             )
     values = np.array([[number(cell) for cell in cells] for _, cells in rows])

@@ -129,7 +129,8 @@ def is_edge_list(table: Table, source: Source) -> bool:
     if _is_said_to_list(source) or not could_be_edges(table):
         return _is_said_to_list(source)
     ends, (count, width) = table.values[:, :2].real, table.values.shape
-    if (ends.min() == 0 and ends.max() <= 1) or (source.holds_gains and count <= width):
+    only_bits = ends.max() <= 1 and (ends.min() == 0 or count > 1)
+    if only_bits or (source.holds_gains and count <= width):
         return False
     if width == 2:
         if source.expects_weights:
