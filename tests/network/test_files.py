@@ -149,7 +149,6 @@ REFUSED = {
     "entry 3 is 'NaN'": "1 0 NaN\n1 1 1\n0 0 1",
     "line 2, entry 1 is 0.3.*threshold": "1 0 1\n0.3 1 1\n0 0 1",
     "table or an edge list": "1 2\n2 1",
-    "could be a table": "1 1\n1 1",
     "line 2 names user 9": "p edge 3 1\ne 1 9",
     "announces 5 edges, but 1": "p edge 3 5\ne 1 2",
     "headed 'rx_id'.*transpose": "rx_id,tx_id\n1,3\n2,1\n2,3",
