@@ -268,3 +268,24 @@ def test_asking_for_the_proof_changes_no_answer_and_leaves_no_file_open():
         assert np.array_equal(plain.scheme.precoders, proved.scheme.precoders)
     gc.collect()
     assert len(psutil.Process().open_files()) <= before
+
+
+@pytest.mark.parametrize(
+    ("users", "q", "streams", "more"),
+    [
+        (20, 1, 1, (0, 200_000)),
+        (20, 1, 2, (100_000, 0)),
+        (100, 0, 1, (0, 200_000)),
+        (100, 1, 1, (0, 0)),
+        (101, 0, 1, (0, 0)),
+        (40, 0, 2, (0, 0)),
+    ],
+)
+def test_the_default_for_the_least_rank_adds_what_the_manual_says(users, q, streams, more):
+    network = random_network(0, users, 0.1, q, streams)
+    usual = Budget.of(network, None, 0, None)
+    larger = usual.for_least_rank(network)
+    added = [
+        getattr(larger, s).conflicts - getattr(usual, s).conflicts for s in ("schemes", "bounds")
+    ]
+    assert added == pytest.approx(more, abs=1e-6)

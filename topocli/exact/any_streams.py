@@ -28,7 +28,7 @@ from topocli.network.model import Network
 
 # The most that each stage may spend, as shares of the budget for one solve.
 _CEILING, _TIME_SHARING, _ALIGNMENT, _ROUNDING, _SINGLE_PROOFS = 0.2, 0.5, 0.08, 0.1, 0.06
-_FEW_STREAMS_LISTED, _FEW_STREAMS_UNLISTED, _FEW_STREAMS_SMALL = 0.03, 0.6, 0.2
+_FEW_STREAMS_LISTED, _FEW_STREAMS_UNLISTED, _FEW_STREAMS_SMALL = 0.03, 0.35, 0.2
 _FEW_STREAMS_SCHEMES = 0.8  # of that stage's share
 _SMALL = 12  # users
 _FEW_STREAMS = (2, 3, 4, 5)  # for which the ordinary searches try to do better

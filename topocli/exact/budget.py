@@ -15,8 +15,8 @@ _LARGE = 100  # streams. Above this a gap seldom closes, so a sparse network ans
 _LEAST, _PER_LINK, _PER_STREAM = 25_000, 25, 125
 _PROVABLE = 30  # users. Up to here most gaps are closed by a proof, and beyond it by a scheme
 _MINOR_SHARE = 0.15
-# Added to the default where a little more often closes a gap: for proofs if each user of a small
-# network has one stream, and otherwise for schemes.
+# Added to the default where a little more often narrows a gap. With one stream each, proofs get it
+# on a network that is small or shares nothing; with several, schemes get it on a small one.
 _MORE_FOR_PROOFS, _MORE_FOR_SCHEMES = 200_000, 100_000
 
 
@@ -74,9 +74,10 @@ class Budget:
 
     def for_least_rank(self, network: Network) -> "Budget":
         """The default budget for that question alone; the others divide theirs among stages."""
-        if network.users > _PROVABLE or len(network.owner) > _LARGE:
-            return self
         single = len(network.owner) == network.users
+        unshared = network.sharing.sum() == network.users
+        if len(network.owner) > _LARGE or (network.users > _PROVABLE and not (single and unshared)):
+            return self
         total = self.total + (_MORE_FOR_PROOFS if single else _MORE_FOR_SCHEMES)
         return self.fresh(
             total, (self.schemes.conflicts + _MORE_FOR_SCHEMES * (not single)) / total
