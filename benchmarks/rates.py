@@ -1,9 +1,8 @@
 """How long `topocli rates` takes with its threshold search. One core."""
 
-import time
-
 import numpy as np
-from common import show
+from common import show, timed
+from threadpoolctl import threadpool_limits
 
 from topocli.network.gains import Gains
 from topocli.rates.comparison import compare
@@ -26,14 +25,13 @@ def main() -> None:
     for users in (20, 100):
         gains = scattered_pairs(users, np.random.default_rng(1))
         for sharing in ("none", "full"):
-            wall, cpu = time.perf_counter(), time.process_time()
-            found = compare(gains, SNR_DB, sharing)
-            wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+            found, seconds = timed(compare, gains, SNR_DB, sharing)
             sums = [rates[-1].sum() for rates in found.rates.values()]
-            rows.append([users, sharing, f"{found.tried} of {found.distinct}", wall, cpu, *sums])
-    header = ["users", "sharing", "thresholds", "seconds", "CPU seconds"]
+            rows.append([users, sharing, f"{found.tried} of {found.distinct}", seconds, *sums])
+    header = ["users", "sharing", "thresholds", "seconds"]
     show(f"Threshold search; sum rates at {SNR_DB[-1]} dB", [*header, *found.rates], rows)
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

@@ -20,7 +20,7 @@ from topocli.exact.problem import Problem
 from topocli.exact.schemes.greedy import greedy_schedule
 from topocli.network.generators import drawn_network
 
-CONFLICTS, ITERATIONS, TRIALS = 8_000, 4_000, 2
+CONFLICTS, ITERATIONS, TRIALS = 8_000, 20_000, 2
 # The topology, K, its parameter, q and d_k
 GRID = [
     *(("random", 8, 0.5, q, d) for q in (0, 1) for d in (1, 2)),
@@ -30,22 +30,26 @@ GRID = [
     *(("geometric", 30, 0.3, q, d) for q in (0, 1) for d in (1, 2)),
     *(("ring", 11, 3, 0.5, d) for d in (1, 2)),
 ]
+PLANTED = [(12, 4), (16, 3), (16, 4), (20, 3), (20, 4)]  # users and rank
 
 
-def planted(trial: int, users: int = 30) -> Network:
-    """Decoders at points of a plane; a transmitter reaches its own user and a line of others."""
-    rng = np.random.default_rng(trial)
-    points, links = rng.integers(-3, 4, (users, 3)), np.eye(users, dtype=np.bool_)
-    points[:, 0] |= ~points.any(axis=1)
-    lines = np.cross(points[:, None], points).reshape(-1, 3) @ points.T == 0
-    for k in range(users):
-        links[:, k] |= max(lines[~lines[:, k]], key=lambda line: line.sum() + rng.random())
+def planted(trial: int, users: int, rank: int) -> Network:
+    """Random decoders with entries 0 and ±1, and then every link that their scheme can bear."""
+    rng, links = np.random.default_rng(trial), np.eye(users, dtype=np.bool_)
+    decoders = rng.integers(-1, 2, (users, rank))
+    decoders[:, 0] |= ~decoders.any(axis=1)
+    for j in range(users):
+        others: list[int] = []
+        for k in rng.permutation(users).tolist():
+            spans = (np.linalg.matrix_rank(decoders[[*others, k, *own]]) for own in ([], [j]))
+            others += [k] * (len(set(spans)) == 2)
+        links[others, j] = True
     return Network(links)
 
 
 def networks() -> Iterator[Network]:
     for trial in range(TRIALS):
-        yield planted(trial)
+        yield from (planted(trial, *size) for size in PLANTED)
         yield from (drawn_network(*point[:4], trial, 1, point[4]) for point in GRID)
 
 

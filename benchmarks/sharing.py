@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from topocli import least_sharing
 
-TRIALS = 30
+TRIALS = 100
 
 
 def main() -> None:
