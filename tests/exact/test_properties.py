@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from topocli import Network, solve, verify
 from topocli.exact import portfolio, search
+from topocli.exact.budget import Budget
 from topocli.exact.design import Design, Goal
 from topocli.exact.problem import Problem
 from topocli.exact.transceivers import _assign, checked_scheme, tightened
