@@ -23,6 +23,9 @@ _STEPS_PER_MOVE = 80  # beside those
 _MOST_CLASHES = 30  # beyond this all choices are equally bad, and the odds stay above zero
 _LANES = 8  # rows are padded to a multiple of this, so that they are added as whole vectors
 _PRICE_STEP, _HIGHEST_PRICE = 0.02, 0.9  # of a shared message, in clashes
+# A walk that serves everyone with too many messages stops again at once, to have them counted.
+# So a short slice is tried first, and the counting, which takes most of the time, is paid for.
+_SHORT_SLICE, _CONFLICTS_PER_COUNT = 20, 1  # sweeps; conflicts
 
 
 class Palette(NamedTuple):
@@ -66,10 +69,14 @@ def anneal(goal: Goal, palette_of: Callable[[int], Palette]) -> Attempt[Design]:
         walker.start_from(abs(goal.best.certificate).argmax(axis=0))
     stream, option = np.nonzero(problem.owns[problem.owner])
     paid, price = option != problem.free[problem.owner[stream]], 0.0
+    solved = False
     while True:
-        yield walker.advance()
+        if solved:
+            yield Work(_CONFLICTS_PER_COUNT + walker.advance(_SHORT_SLICE).conflicts)
+        if walker.walk.best_worth[0] < walker.layout.enough:
+            yield walker.advance()
         decoder, choice = walker.walk.best
-        solved = (decoder < len(palette.decoders)).all()
+        solved = bool((decoder < len(palette.decoders)).all())
         used = choice[paid[choice]]
         messages = set(zip(problem.owner[stream[used]], option[used], strict=True))
         if solved and (problem.allowance is None or len(messages) <= problem.allowance):
@@ -77,7 +84,8 @@ def anneal(goal: Goal, palette_of: Callable[[int], Palette]) -> Attempt[Design]:
             spread = design.decoders if design.is_schedule else tightened(design.decoders)
             return design._replace(decoders=spread)
         if problem.allowance is not None:
-            price = float(np.clip(price + _PRICE_STEP * (1 if solved else -1), 0, _HIGHEST_PRICE))
+            step = _PRICE_STEP if solved else -_PRICE_STEP
+            price = min(max(price + step, 0), _HIGHEST_PRICE)
             walker.layout.appeal[:] = np.exp(-price * paid / palette.temperature)
             walker.walk.best_worth[0] = 0
 
