@@ -86,11 +86,11 @@ def group_of(claim: Claim) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    todo = stored_claims(parser.parse_args().folder)
+    runs = stored_claims(parser.parse_args().folder)
     with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
-        done, seconds = timed(list, tqdm(pool.map(check, todo), total=len(todo), disable=None))
+        done, seconds = timed(list, tqdm(pool.map(check, runs), total=len(runs), disable=None))
     groups, rows = defaultdict(list), []
-    for claim, checked in zip(todo, done, strict=True):
+    for claim, checked in zip(runs, done, strict=True):
         groups[group_of(claim)].append(checked)
     for name, group in sorted(groups.items()):
         holds, sizes, times = np.transpose(group)
@@ -98,9 +98,9 @@ def main() -> None:
         rows.append([name, len(group), int(holds.sum()), *spreads])
     header = ["runs", "count", "hold", "median MB", "most MB", "median s to check", "most s"]
     show(f"Proofs, in {seconds / 60:.1f} minutes", header, rows)
-    failed = [str(claim.run.key) for claim, one in zip(todo, done, strict=True) if not one.holds]
-    if failed or not todo:
-        sys.exit("\n".join(["Not shown again:", *failed]) if todo else "There is no run of exact.")
+    failed = [str(claim.run.key) for claim, one in zip(runs, done, strict=True) if not one.holds]
+    if failed or not runs:
+        sys.exit("\n".join(["Not shown again:", *failed]) if runs else "There is no run of exact.")
 
 
 if __name__ == "__main__":
