@@ -236,7 +236,7 @@ def test_damaged_text_gives_a_matrix_or_a_clear_error(text, edits, options):
     for at, length, piece in edits:
         text = text[:at] + piece + text[at + length :]
     with suppress(InputError):
-        matrix, notes, _ = read(text, **options)
+        matrix, notes, *_ = read(text, **options)
         assert (matrix.dtype, matrix.ndim, bool(notes)) == (bool, 2, True)
 
 

@@ -63,7 +63,7 @@ def test_gains_are_never_dropped_in_silence():
         ({"entry": "file: g.csv"}, "and the threshold"),
         ({"entry": "links: [1]"}, "needs a file of gains"),
         ({"entry": "file: g.csv, threshold: 1, undirected: true"}, "no meaning with channel gains"),
-        ({"gains": GAINS[:2]}, "square"),
+        ({"gains": GAINS[:2]}, "give the sharing as full"),
         ({"networks": None, "K": 3, "p": 0.1, "q": 0}, "only with networks"),
         ({"experiment": "dof", "power_db": None}, "channel has no meaning with experiment dof"),
         ({"channel": "gain"}, "did you mean gains"),

@@ -9,7 +9,7 @@ import click
 
 from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
-from topocli.core.errors import located
+from topocli.core.errors import InputError, located
 
 _MOST_DB = 300
 
@@ -71,6 +71,10 @@ def rates(
     gains = read_gains(path, reading)
     held, notes = given_sharing(sharing, sharing_reading, gains.power > 0, gains.names)
     users = len(gains.power)
+    if gains.power.shape != (users, users):
+        raise InputError(
+            f"{path}: has {users} rows and {gains.power.shape[1]} columns, but gains must be square"
+        )
     said = "\n".join([*gains.notes, *notes, f"Network: {users} users", ""])
     click.echo(as_flags(said), err=as_json)
 

@@ -5,9 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from topocli.core.array_types import Bools
+from topocli.core.array_types import Bools, Floats
 from topocli.core.errors import InputError, located
+from topocli.network.direct import with_direct_links
 from topocli.network.entries import (
     LINKS,
     SHARING,
@@ -18,6 +20,7 @@ from topocli.network.entries import (
     read_entries,
 )
 from topocli.network.forms.content import ABSENT
+from topocli.network.model import sharing_matrix
 from topocli.network.reading import Reading
 
 
@@ -25,6 +28,17 @@ class Matrix(NamedTuple):
     matrix: Bools
     notes: list[str]  # on each thing that was assumed or done on the way
     names: Sequence[str] = ()  # what an edge list or a graph called the users
+    strength: Floats | None = None  # if a threshold made the links; ABSENT where there is no gain
+
+    def links(self, sharing: ArrayLike) -> tuple[Bools, list[str]]:
+        """With the direct links, which depend on the sharing, and a note if that added any."""
+        if self.strength is None:
+            return self.matrix, []
+        held = sharing_matrix(sharing, *self.matrix.shape)
+        links = with_direct_links(self.matrix, self.strength, held)
+        added = int(links.sum() - self.matrix.sum())
+        note = f"direct links always count, so kept {added} that the threshold would drop"
+        return links, [note] if added else []
 
 
 def read_links(path: Path, reading: Reading) -> Matrix:
@@ -45,7 +59,17 @@ def _read(
         if entries.table.is_side_information and role is SHARING:
             raise InputError("is side information; give it as the network, not as the sharing")
         matrix = _completed(_binary(entries, reading, notes), entries, reading, notes)
-    return Matrix(matrix, [f"{path}: {note}" for note in notes], entries.names)
+        strength = _strength(entries, reading) if role is LINKS else None
+    return Matrix(matrix, [f"{path}: {note}" for note in notes], entries.names, strength)
+
+
+def _strength(entries: Entries, reading: Reading) -> Floats | None:
+    as_it_is = reading.keep_diagonal or entries.table.is_side_information
+    if reading.threshold is None or not entries.weighted or as_it_is:
+        return None
+    levels, unit = entries.levels(reading.gains_in, []), reading.gains_in or entries.table.unit
+    in_decibels = unit == "db" if unit else ((levels < 0) & (levels != ABSENT)).any()
+    return levels if in_decibels else np.where(levels == 0, ABSENT, levels)
 
 
 def _binary(entries: Entries, reading: Reading, notes: list[str]) -> Bools:

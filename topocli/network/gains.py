@@ -1,13 +1,17 @@
-"""A K × K matrix of channel gains from a file, with its unit settled and its entries checked."""
+"""Channel gains from a file or an array, with their unit settled and their entries checked."""
 
+import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from topocli.core.array_types import Bools, Complexes, Floats
-from topocli.core.errors import InputError, located
+from topocli.core.errors import InputError, located, shown
+from topocli.network.direct import with_direct_links
 from topocli.network.entries import GAINS, Entries, doubts, read_entries
 from topocli.network.forms.content import ABSENT
 from topocli.network.reading import Reading
@@ -19,26 +23,49 @@ _MOST_POWER = 1e60  # 600 dB: products of a few such gains still fit a double
 class Gains(NamedTuple):
     """Rows are receivers and columns transmitters."""
 
-    power: Floats  # |h|²: finite, not negative, and above 0 on the diagonal
+    power: Floats  # |h|²: finite and not negative; above 0 on the diagonal, if it is square
     amplitude: Complexes | None  # h, if the file has phases or signs
     level: Floats  # in the file's own unit, which is also that of a threshold
     unit: str  # power, amplitude or db
     notes: list[str]
     names: Sequence[str] = ()  # what an edge list or a graph called the users
 
-    def links(self, threshold: float) -> Bools:
-        """The direct links, and the cross links above the threshold."""
-        return np.asarray((self.level > threshold) | np.eye(len(self.level), dtype=np.bool_))
+    @property
+    def strength(self) -> Floats:
+        """The power, but ABSENT where there is no gain."""
+        return np.where(self.power > 0, self.power, ABSENT)
+
+    def above(self, threshold: float) -> Bools:
+        """The entries that are stronger than a threshold in the file's own unit."""
+        return np.asarray(self.level > threshold)
+
+    def links(self, threshold: float, held: Bools) -> Bools:
+        """The links that `solve` reads from the same file, with this threshold and sharing."""
+        return with_direct_links(self.above(threshold), self.strength, held)
 
 
-def read_gains(path: Path, reading: Reading) -> Gains:
+def array_gains(array: ArrayLike, reading: Reading) -> Gains:
+    """An array is read as its .npy file would be, so every option and check applies to it."""
+    try:
+        values = np.asarray(array.toarray() if hasattr(array, "toarray") else array)
+    except ValueError:
+        raise InputError("the rows of gains differ in length; make them equal") from None
+    if values.dtype.kind not in "biufc":
+        raise InputError(f"gains must be a matrix of numbers or a file, got {shown(array)}")
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := Path(folder) / "gains.npy", values)
+        return read_gains(path, replace(reading, format=reading.format or "table"), "gains")
+
+
+def read_gains(path: Path, reading: Reading, name: str | None = None) -> Gains:
+    """`name` stands for the path in notes and errors."""
     notes: list[str] = []
     shape = (reading.users, reading.users) if reading.users else None
-    with located(path):
+    with located(name or path):
         entries = read_entries(path, reading, GAINS, shape, notes)
         if reading.side_information or entries.table.is_side_information or not entries.weighted:
             raise InputError("says who is linked, but holds no gains; give a gain for each link")
-        if reading.undirected and entries.values.shape[0] == entries.values.shape[1]:
+        if reading.undirected:
             entries = _mirrored(entries)
             notes.append("made every entry go both ways")
         _check_entries(entries)
@@ -51,23 +78,20 @@ def read_gains(path: Path, reading: Reading) -> Gains:
     notes += doubts(level, in_decibels=unit == "db")
     h = np.where(entries.values == ABSENT, 0, entries.values).astype(np.complex128)
     has_phases = unit == "amplitude" and (h.imag.any() or (h.real < 0).any())
-    notes = [f"{path}: {note}" for note in notes]
+    notes = [f"{name or path}: {note}" for note in notes]
     return Gains(power, h if has_phases else None, level, unit, notes, entries.names)
 
 
 def _mirrored(entries: Entries) -> Entries:
     values = entries.table.values
+    if values.shape[0] != values.shape[1]:
+        raise InputError("is not square, so it cannot be undirected")
     both = np.where((values == ABSENT) | (values == 0), values.T, values)
     return entries._replace(table=entries.table._replace(values=both))
 
 
 def _check_entries(entries: Entries) -> None:
     values = entries.values
-    if values.shape[0] != values.shape[1]:
-        raise InputError(
-            f"has {values.shape[0]} rows and {values.shape[1]} columns, but gains must be square: "
-            "a row for each user's receiver, and a column for its transmitter"
-        )
     if (wrong := ~np.isfinite(values) & (values != ABSENT)).any():
         raise InputError(f"{entries.first(wrong)}; write a finite gain, 0 for none (-inf in dB)")
 
@@ -93,7 +117,12 @@ def _power(level: Floats, unit: str, entries: Entries) -> Floats:
         power = 10 ** (level / 10) if unit == "db" else linear**2 if unit == "amplitude" else linear
     if (huge := power > _MOST_POWER).any():
         raise InputError(f"{entries.first(huge)}, which is too large a gain; check the unit")
-    if (dead := np.diag(power.diagonal() == 0)).any():
+    if (deaf := ~power.any(axis=1)).any() and len(power) != power.shape[1]:
+        raise InputError(
+            f"user {deaf.argmax() + 1} has no gain from any transmitter; "
+            "give one, or leave that user out"
+        )
+    if len(power) == power.shape[1] and (dead := np.diag(power.diagonal() == 0)).any():
         raise InputError(
             f"{entries.first(dead)}, so user {dead.diagonal().argmax() + 1} has no direct link; "
             "give its gain, or leave that user out"

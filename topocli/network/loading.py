@@ -56,16 +56,23 @@ def network_and_notes(
     path: Path, sharing: Sharing, streams: int | Sequence[int], options: Mapping[str, Any]
 ) -> tuple[Network, list[str]]:
     reading, sharing_reading = readings(options)
-    links, notes, names = read_links(path, reading)
-    held, more = given_sharing(sharing, sharing_reading, links, names)
+    read = read_links(path, reading)
+    held, more = given_sharing(sharing, sharing_reading, read.matrix, read.names)
     with located(path):
-        if isinstance(held, str) and held.lower() == "none" and len(links) != links.shape[1]:
-            raise InputError(
-                f"has {len(links)} rows and {links.shape[1]} columns, so a row or column is "
-                "missing or extra; if receivers and transmitters do differ in number, sharing "
-                "'none' has no meaning: give the sharing as full or as a matrix"
-            )
-        return Network(links, held, streams), notes + more
+        require_square_or_sharing(read.matrix, held)
+        links, kept = read.links(held)
+        notes = [*read.notes, *(f"{path}: {note}" for note in kept), *more]
+        return Network(links, held, streams), notes
+
+
+def require_square_or_sharing(links: Bools, sharing: ArrayLike) -> None:
+    """Without sharing, user k has transmitter k, so a matrix that is not square is a slip."""
+    if isinstance(sharing, str) and sharing.lower() == "none" and len(links) != links.shape[1]:
+        raise InputError(
+            f"has {len(links)} rows and {links.shape[1]} columns, so a row or column is "
+            "missing or extra; if receivers and transmitters do differ in number, sharing "
+            "'none' has no meaning: give the sharing as full or as a matrix"
+        )
 
 
 def readings(options: Mapping[str, Any]) -> tuple[Reading, Reading]:
@@ -93,7 +100,7 @@ def given_sharing(
     if not os.path.exists(sharing):  # noqa: PTH110, as Path.exists raises on a very long name
         raise InputError(f"sharing must be none, full or a file, but {sharing} is not there")
     try:
-        held, notes, _ = read_sharing(Path(sharing), reading, links, names)
+        held, notes, *_ = read_sharing(Path(sharing), reading, links, names)
     except InputError as error:
         raise InputError(respelled(str(error), _SHARING_OPTION)) from None
     return held, [respelled(note, _SHARING_OPTION) for note in notes]

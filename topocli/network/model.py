@@ -38,7 +38,7 @@ class Network:
         streams: int | Sequence[int] | Ints = 1,
     ) -> None:
         heard = binary_matrix(links, "links")
-        held = _sharing_matrix(sharing, *heard.shape)
+        held = sharing_matrix(sharing, *heard.shape)
         counts = stream_counts(streams, len(heard))
         cut_off = np.flatnonzero(~(heard & held.T).any(axis=1))
         if len(cut_off):
@@ -119,7 +119,8 @@ def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
     return each
 
 
-def _sharing_matrix(sharing: ArrayLike, users: int, transmitters: int) -> Bools:
+def sharing_matrix(sharing: ArrayLike, users: int, transmitters: int) -> Bools:
+    """T × K, from "none", "full" or a matrix."""
     if not isinstance(sharing, str):
         held = binary_matrix(sharing, "sharing")
         if held.shape != (transmitters, users):

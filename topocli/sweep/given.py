@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
-from topocli.network.files import read_links, read_sharing
+from topocli.network.files import Matrix, read_links, read_sharing
 from topocli.network.forms.cells import Row, numbers
 from topocli.network.forms.literals import written_out
 from topocli.network.gains import Gains, read_gains
@@ -30,12 +30,12 @@ def load_given(entry: GivenNetwork, position: int, folder: Path, with_gains: boo
     gains = None
     if with_gains and entry.file is not None and entry.threshold is not None:
         gains = read_gains(folder / Path(entry.file).expanduser(), _reading(entry))
-        links, notes, names = gains.links(entry.threshold), list(gains.notes), gains.names
+        read = Matrix(gains.above(entry.threshold), gains.notes, gains.names, gains.strength)
     elif entry.file is not None:
-        links, notes, names = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
+        read = read_links(folder / Path(entry.file).expanduser(), _reading(entry))
     else:
-        links, notes, names = _written_out(entry.links or [], "links"), [], ()
-    sharing = entry.sharing
+        read = Matrix(_written_out(entry.links or [], "links"), [])
+    sharing, notes = entry.sharing, list(read.notes)
     if isinstance(sharing, list):
         sharing = _written_out(sharing, "sharing")
     elif not isinstance(sharing, str) or sharing.lower() not in ("none", "full"):
@@ -45,8 +45,10 @@ def load_given(entry: GivenNetwork, position: int, folder: Path, with_gains: boo
             raise InputError(
                 f"sharing must be none, full, a matrix or a file, but {path} is not there"
             )
-        sharing, more, _ = read_sharing(path, _reading(source), links, names)
+        sharing, more, *_ = read_sharing(path, _reading(source), read.matrix, read.names)
         notes += more
+    links, kept = read.links(sharing)
+    notes += [f"{entry.file}: {note}" for note in kept]
     return Given(name, Network(links, sharing), notes, gains)
 
 

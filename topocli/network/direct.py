@@ -1,0 +1,26 @@
+"""Direct links. Whatever the threshold, a receiver hears the transmitter that serves it."""
+
+import numpy as np
+
+from topocli.core.array_types import Bools, Floats, Ints
+from topocli.network.forms.content import ABSENT
+
+
+def own_transmitters(strength: Floats, held: Bools) -> Ints:
+    """Each user's own transmitter: k for user k, or else its strongest holder.
+
+    The second holds where users and transmitters differ in number, or where transmitter k lacks
+    message k. `strength` is K × T and rises with the gain, and `held` is T × K.
+    """
+    users, transmitters = strength.shape
+    strongest = np.where(held.T, strength, ABSENT).argmax(axis=1)
+    if users != transmitters:
+        return np.asarray(strongest)
+    return np.where(held.diagonal(), np.arange(users), strongest)
+
+
+def with_direct_links(above: Bools, strength: Floats, held: Bools) -> Bools:
+    """The links `above` a threshold, and the direct ones. `strength` is ABSENT for no gain."""
+    direct = np.zeros_like(above)
+    direct[np.arange(len(above)), own_transmitters(strength, held)] = True
+    return np.asarray(above | (direct & held.T & (strength != ABSENT)))
