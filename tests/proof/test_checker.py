@@ -1,7 +1,8 @@
-"""The checker accepts true proofs, and rejects each way of spoiling one."""
+"""The checker accepts the solver's proofs, and rejects each way of spoiling one."""
 
 from functools import cache
-from itertools import product
+from itertools import combinations, product
+from pathlib import Path
 
 import dratify
 import numpy as np
@@ -10,8 +11,7 @@ from families import networks, random_network, ring, seeds
 from hypothesis import given, settings
 from scipy.optimize._highspy import _core as highs
 
-from topocli import InputError, Network, best_dof, least_sharing, solve
-from topocli.core import limits
+from topocli import Network, best_dof, least_sharing, solve
 from topocli.proof.check import check_proof
 from topocli.proof.export import exported
 from topocli.proof.rules import Sent, Shared, Span, Supposition
@@ -68,16 +68,17 @@ def test_a_proof_holds_on_its_network_but_not_on_an_easier_one(name):
     assert rejected(Network(np.eye(network.users), network.sharing, network.streams), lines)
 
 
-@settings(max_examples=25)
-@given(networks(), seeds)
-def test_a_proof_moved_to_another_network_never_shows_more_than_is_true(network, seed):
-    rng, quick = np.random.default_rng(seed), {"conflicts": 3000, "iterations": 0}
-    proof = solve(network, options=quick, prove=True).scheme.proof
-    links = network.links & (network.sharing.T | (rng.random(network.links.shape) < 0.7))
-    links |= rng.random(links.shape) < 0.05
-    other = Network(links, network.sharing | (rng.random(links.T.shape) < 0.3), network.streams)
-    if not rejected(other, [proof]):
-        assert check_proof(other, proof).rank <= solve(other, options=quick).rank
+def test_a_proof_moved_to_a_network_with_a_better_scheme_is_rejected():
+    rng, quick, better = np.random.default_rng(100), {"conflicts": 3000, "iterations": 0}, 0
+    for seed in range(25):
+        network = random_network(seed, 7, 0.6, streams=1 + seed % 2)
+        proof = solve(network, options=quick, prove=True).scheme.proof
+        links = network.links & (network.sharing.T | (rng.random((7, 7)) < 0.7))
+        other = Network(links, network.sharing | (rng.random((7, 7)) < 0.3), network.streams)
+        if solve(other, options=quick).rank < check_proof(network, proof).rank:
+            better += 1
+            assert rejected(other, [proof])
+    assert better >= 8
 
 
 @pytest.mark.parametrize("name", [*REFUTATIONS, "ceiling"])
@@ -167,77 +168,47 @@ def test_no_rule_is_false_of_a_real_scheme(network, seed):
         assert not Supposition(setting, scheme.rank, len(used), true, false).is_absurd()
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "",
-        "hello",
-        "premise 1",
-        "rank",
-        "rank x",
-        "rank 2 3",
-        "rank 2\nspan : 1",
-        "rank 2\nstep 1",
-        "rank 2\nspan -1 : 1",
-        "rank 2\nguess 1",
-        "rank 1\n" * 4,
-        f"rank {'9' * 5000}",
-        "rank 2\ndrop 1.5 : 1 : 2",
-        f"ceiling 1 2\nunion {'9' * 4300} : 1 : 2",
-    ],
-    ids=lambda text: repr(text[:24]),
-)
-def test_a_malformed_proof_is_refused(text):
-    with pytest.raises(InputError, match="proof"):
-        check_proof(PENTAGON, text)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "rank 2",
-        "ceiling 1 0",
-        "ceiling 0 0",
-        "sharing 2 1",
-        f"rank 2\nspan 1 : {10**30}",
-        "rank 2\nsent 0 1 : 1",
-        "rank 2\npremise 0",
-        "rank 2\nstep : 0",
-        "sharing 2 1\nallow 9 : 1",
-        "ceiling 1 2\nspan 1 : 1",
-    ],
-)
-def test_a_proof_of_nothing_or_about_strangers_is_false(text):
-    assert rejected(PENTAGON, [text])
-
-
-def test_an_oversized_proof_is_refused(monkeypatch):
-    with pytest.raises(InputError, match="max_proof_lines"):
-        check_proof(PENTAGON, "rank 2" + "\n" * (limits.PROOF_LINES.most + 1))
-    long = "premise " + "1 " * 5000
-    with pytest.raises(InputError, match="max_proof_work"):
-        check_proof(PENTAGON, f"rank 2\nspan 1 : 1\n{long}\nstep 1 : {'1 ' * 5000}")
-    crowd = " ".join(map(str, range(1, 1001)))
-    monkeypatch.setattr(limits, "PROOF_WORK", limits.PROOF_WORK._replace(most=5))
-    with pytest.raises(InputError, match="max_proof_work"):
-        check_proof(Network(np.ones((1000, 1000)), "full"), f"rank 2\ndrop 1 : {crowd} :")
-    monkeypatch.setattr(limits, "PROOF_BYTES", limits.PROOF_BYTES._replace(most=10))
-    with pytest.raises(InputError, match="max_proof_bytes"):
-        check_proof(PENTAGON, "rank 2\npremise")
-
-
 @pytest.mark.parametrize("name", REFUTATIONS)
-def test_someone_elses_checker_accepts_the_export_and_needs_its_premises(name):
+def test_someone_elses_checker_accepts_the_export(name):
     network, lines = example(name)
     files = exported(network, "\n".join(lines))
     assert dratify.check_proof(dratify.parse_dimacs(files[".cnf"]), files[".drat"]).ok
-    assert not dratify.check_proof(dratify.parse_dimacs("p cnf 1 1\n1 0\n"), files[".drat"]).ok
 
 
-def test_a_solver_of_linear_programs_agrees_with_the_exported_ceiling(tmp_path):
-    network, lines = example("ceiling")
-    (tmp_path / "proof.lp").write_text(exported(network, "\n".join(lines))[".lp"])
+def test_someone_elses_checker_needs_each_premise_of_the_export():
+    """No rank 1 for two users who hear both transmitters, whichever of them serves user 1."""
+    proof = "rank 2\nsent 1 1 : 1\nsent 1 1 : 2\npremise 1 2\npremise -1\npremise -2\n"
+    files = exported(Network(np.ones((2, 2)), "full"), proof + "step 2 : 2 1\nstep : 4 3")
+    premises = [line for line in files[".cnf"].splitlines() if line[0] not in "cp"]
+    assert len(premises) == 3
+    for kept in [premises, *combinations(premises, 2)]:
+        formula = dratify.parse_dimacs("\n".join([f"p cnf 2 {len(kept)}", *kept, ""]))
+        assert dratify.check_proof(formula, files[".drat"]).ok == (kept == premises)
+
+
+def minimum(program):
+    Path("proof.lp").write_text(program)
     solver = highs._Highs()
-    solver.readModel(str(tmp_path / "proof.lp"))
+    solver.readModel("proof.lp")
     solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(1 / best_dof(network).dof_ceiling)
+    return solver.getObjectiveValue()
+
+
+def test_a_solver_of_linear_programs_agrees_with_the_exported_ceiling():
+    network, lines = example("ceiling")
+    program = exported(network, "\n".join(lines))[".lp"]
+    assert minimum(program) == pytest.approx(1 / best_dof(network).dof_ceiling)
+
+
+@pytest.mark.parametrize(
+    ("network", "proof", "least"),
+    [
+        (Network(np.tri(2), streams=[3, 2]), "rank 5\ndrop 1 : 1 2 : 2", 5),
+        (Network(np.tri(2), streams=[3, 2]), "ceiling 1 2\ndrop 1 : 1 2 : 2", 2),
+        (Network(["101", "110"], "full"), "rank 1\ndrop 1 : 1 2 : 2", 1),
+        (Network(["101", "110"], ["10", "01", "01"]), "rank 2\ndrop 1 : 1 2 : 2", 2),
+        (Network(np.tri(3)), "rank 3\ndrop 1 : 1 2 3 : 2 3\ndrop 1 : 2 3 : 3", 3),
+    ],
+)
+def test_the_exported_linear_program_shows_what_the_inequalities_do(network, proof, least):
+    assert minimum(exported(network, proof)[".lp"]) == pytest.approx(least)

@@ -1,14 +1,18 @@
 """The checker passes what works and refuses each kind of damage."""
 
+from itertools import combinations, permutations
+
 import numpy as np
 import pytest
 from dense import complex_normal
-from families import MIXED, ring, triangular
+from families import MIXED, random_network, ring, triangular
 from hypothesis import given
 from hypothesis import strategies as st
 
 from topocli import InputError, Network, Scheme, solve, verify
+from topocli.scheme import chain
 from topocli.scheme.certificate import certificate_fault
+from topocli.scheme.check import residual
 
 NETWORK = Network(ring(4, [0, 1]))  # receiver k also hears transmitter k + 1
 SLOTS = np.array([[1, 0, 1, 0], [0, 1, 0, 1]])
@@ -42,11 +46,39 @@ def test_a_leak(scale):
     assert verdict.worst_leak == pytest.approx(1e-11, rel=1e-3)
 
 
-@pytest.mark.parametrize("name", ["precoders", "decoders"])
-def test_a_lost_signal(name):
+@pytest.mark.parametrize("unit", [1, -1, 1j, -1j])
+@pytest.mark.parametrize("scale", [1e-300, 1, 1e308])
+def test_any_phase_and_scale_pass_even_where_repeated_columns_would_overflow(unit, scale):
+    twice = Scheme([[unit * scale], [0]], np.full((2, 2), unit * scale), [0, 0], [0, 0])
+    assert verify(Network([[1]]), twice).weakest_signal == pytest.approx(0.5**0.5)
+
+
+@pytest.mark.parametrize(("leak", "verified"), [(5e-13, True), (2e-12, False), (-2e-12, False)])
+def test_a_leak_into_any_one_stream_counts_from_the_threshold_on(leak, verified):
+    precoders = np.eye(3)
+    precoders[1, 2] = leak
+    leaky = Scheme(np.eye(3), precoders, [0, 0, 1], range(3))
+    verdict = verify(Network(np.ones((2, 2)), streams=[2, 1]), leaky)
+    assert (verdict.verified, verdict.worst_leak / abs(leak)) == (verified, pytest.approx(1))
+
+
+@pytest.mark.parametrize(("signal", "verified"), [(2e-4, True), (5e-5, False)])
+def test_the_weakest_signal_counts_from_the_threshold_on(signal, verified):
+    weak = Scheme([[1, 1], [0, 0]], [[1, signal], [0, 1]], [0, 1], [0, 1])
+    verdict = verify(Network(np.eye(2)), weak)
+    assert (verdict.verified, verdict.weakest_signal) == (verified, pytest.approx(signal))
+
+
+@pytest.mark.parametrize(("name", "sender"), [("precoders", "none"), ("decoders", "3")])
+def test_a_lost_signal(name, sender):
     verdict = verify(NETWORK, scheme(**{name: changed(0, 2, 0)}))
     assert not verdict.verified
-    assert "receiver 3 loses its message (sent by transmitter" in verdict.faults[0]
+    assert f"receiver 3 loses its message (sent by transmitter {sender})" in verdict.faults[0]
+
+
+def test_a_signal_from_a_transmitter_that_is_not_heard_is_lost():
+    verdict = verify(Network([[1, 0]], "full"), Scheme([[1]], [[1]], [1], [0]))
+    assert (verdict.verified, verdict.weakest_signal) == (False, 0)
 
 
 def test_nothing_sent_at_all():
@@ -66,6 +98,12 @@ def test_a_message_that_the_transmitter_does_not_hold():
     assert "transmitter 1 sends to receiver 2" in verdict.faults[0]
 
 
+def test_a_column_of_zeros_sends_nothing():
+    padded = Scheme(np.eye(2), np.eye(2, 3), [0, 1, 0], [0, 1, 1])
+    verdict = verify(Network(np.ones((2, 2))), padded)
+    assert (verdict.verified, verdict.available, verdict.certified) == (True, True, False)
+
+
 def test_a_leak_cannot_hide_behind_columns_that_cancel():
     precoders = np.c_[changed(0, 1, 1e-9), [0, 1e5], [0, -1e5]]
     order = [0, 1, 2, 3, 1, 1]
@@ -81,6 +119,8 @@ def test_a_leak_cannot_hide_behind_columns_that_cancel():
         np.ones((2, 4)),
         0 * SLOTS,
         SLOTS / 2,
+        SLOTS * 1.5,
+        SLOTS * (1 + 0.5j),
         [[1, 1j, 1, 0], [1j, -1, 0, 1]],
         [[3, 3 * 2**60, 1, 0], [1, 2**60, 0, 1]],
     ],
@@ -89,6 +129,47 @@ def test_a_false_certificate(certificate):
     verdict = verify(NETWORK, scheme(certificate=certificate))
     assert (verdict.verified, verdict.certified) == (True, False)
     assert "certificate" in verdict.faults[0]
+
+
+def test_a_false_certificate_names_its_receiver():
+    assert "fails at receiver 3:" in certificate_fault(NETWORK, changed(0, 2, 0))
+
+
+def test_a_certificate_may_use_only_a_transmitter_that_holds_the_message():
+    links, aligned = ["101", "110"], np.ones((1, 2))
+    assert certificate_fault(Network(links, ["10", "01", "10"]), aligned) is None
+    assert "receiver 1" in certificate_fault(Network(links, ["10", "01", "01"]), aligned)
+
+
+CHAIN_OF_TWO = "rank 2\ndrop 1 : 1 2 : 1"
+
+
+@pytest.mark.parametrize(
+    ("changes", "faults", "bound", "optimal"),
+    [
+        ({}, 0, 2, True),
+        ({"proof": None}, 0, 0, False),
+        ({"proof": CHAIN_OF_TWO.replace("rank 2", "rank 1")}, 0, 1, False),
+        ({"proof": CHAIN_OF_TWO.replace("rank 2", "rank 3")}, 1, 0, False),
+        ({"certificate": None}, 0, 2, False),
+        ({"certificate": 0 * SLOTS}, 1, 2, False),
+        ({"precoders": changed(0, 1, 1)}, 1, 2, False),
+        ({"precoders": changed(0, 1, 1), "proof": "rank 2"}, 2, 0, False),
+    ],
+)
+def test_optimal_needs_a_sound_scheme_a_certificate_and_a_proof(changes, faults, bound, optimal):
+    verdict = verify(NETWORK, scheme(**{"proof": CHAIN_OF_TWO} | changes))
+    assert (len(verdict.faults), verdict.lower_bound, verdict.optimal) == (faults, bound, optimal)
+
+
+def test_the_residual_counts_each_leak_and_each_lost_stream_after_equalising():
+    decoders, precoders = [[2, 2, 1], [2j, 2j, 0]], [[1, 0.5, 0], [1j, 0.5j, 0]]
+    unequalised = Scheme(decoders, precoders, range(3), range(3))
+    squares = 0.5**2 + 1  # user 1 hears user 2 at half its own strength, and user 3 gets nothing
+    network = Network(["110", "010", "001"])
+    assert residual(network, unequalised) == pytest.approx((squares / 3) ** 0.5)
+    silent = Scheme(np.eye(2), np.zeros((2, 2)), [0, 0], [0, 1])
+    assert residual(Network([[1]], streams=2), silent) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +205,45 @@ def test_the_near_miss_on_the_triangular_network(K):
     assert verdict.worst_leak < 1e-12
     assert verdict.weakest_signal > 0.1
     assert not verdict.verified
-    assert f"chain, which needs rank {K}" in verdict.faults[0]
+    assert f"chain, which needs rank {K}: receiver 1 (transmitter 1), " in verdict.faults[0]
+
+
+def test_a_chain_is_judged_by_the_transmitters_that_really_carry_the_signal():
+    """Were both of user 1's streams put down to transmitter 1, they and user 2 would be a chain.
+
+    It sends the stronger one, and a trace of the other. Transmitter 4 only takes up power.
+    """
+    network = Network(["1010", "1100"], ["10", "01", "10", "10"], [2, 1])
+    decoders = [[1, 1j, 0], [1j, 1, 1]]
+    precoders = [[1, 2, 0, 0, 0, 0], [0, 0, 1e-30, 1, 9, 1]]
+    mixed = Scheme(decoders, precoders, [0, 3, 0, 2, 3, 1], [0, 0, 1, 1, 1, 2])
+    assert verify(network, mixed).faults == ()
+
+
+def is_chain(network, senders, streams):
+    hears = network.links[network.owner]
+    return all(hears[later, senders[s]] for s, later in combinations(streams, 2))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_search_finds_the_longest_chain_that_trying_every_order_does(seed):
+    network = random_network(seed, 5, 0.4, streams=[2, 1, 1, 1, 1], transmitters=6)
+    senders = network.links.argmax(axis=1)[network.owner]
+    for rank in range(1, 6):
+        found = chain.chain_longer_than(network, senders, rank)
+        assert is_chain(network, senders, found)
+        exists = any(is_chain(network, senders, s) for s in permutations(range(6), rank + 1))
+        assert len(set(found)) == (rank + 1 if exists else 0)
+
+
+def test_the_search_for_a_chain_gives_up_only_after_a_dead_end(monkeypatch):
+    """Transmitter 1 reaches the most users, but the one chain of three is among the last three."""
+    links = np.eye(8)
+    links[:5, 0], links[5:, 5:] = 1, triangular(3)
+    assert chain.chain_longer_than(Network(links), range(8), 2) == [5, 6, 7]
+    monkeypatch.setattr(chain, "_MOST_TRIES", 5)
+    assert chain.chain_longer_than(Network(links), range(8), 2) == []
+    assert len(chain.chain_longer_than(Network(triangular(8)), range(8), 7)) == 8
 
 
 @pytest.mark.parametrize("name", MIXED)
