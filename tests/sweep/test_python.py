@@ -1,5 +1,8 @@
 """Sweeps from Python, and getting one run back out of them."""
 
+import copy
+import multiprocessing
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -93,13 +96,64 @@ def test_a_mapping_a_file_and_the_command_give_the_same_rows():
     assert len(run("sweep.yaml", "mapping.npz", force=True, jobs=1, seed=2, trials=1)) == 12
 
 
-def test_a_script_needs_no_main_guard_and_leaves_no_file():
+def test_a_script_needs_no_main_guard_and_leaves_no_file(monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(Path.cwd()))
     Path("script.py").write_text(
         f"import topocli\nprint(len(topocli.run({GRID}, trials=3, jobs=2)))"
     )
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("3\n", "")
     assert [path.name for path in Path().iterdir()] == ["script.py"]
+
+
+IN_A_POOL = f"""
+import multiprocessing, sys, topocli
+
+def sweep(jobs):
+    ranks = topocli.run({GRID}, trials=3, jobs=jobs)["rank"].tolist()
+    return ranks, multiprocessing.current_process().daemon, multiprocessing.get_start_method()
+
+if __name__ == "__main__":
+    multiprocessing.set_start_method(sys.argv[1])
+    with multiprocessing.Pool(1) as pool:
+        print(pool.map(sweep, [1, 2]))
+"""
+
+
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_a_sweep_runs_inside_a_pool_and_leaves_its_worker_as_it_was(method, start):
+    Path("script.py").write_text(IN_A_POOL)
+    expected = run(GRID, trials=3, jobs=1)["rank"].tolist(), True, method
+    assert start(method, module="script").communicate() == (f"{[expected] * 2}\n", "")
+
+
+def test_a_sweep_leaves_the_choice_of_a_start_method_open(start):
+    Path("script.py").write_text(
+        f"import multiprocessing, topocli\ntopocli.run({GRID}, jobs=1)\n"
+        "print(multiprocessing.get_start_method(allow_none=True))"
+    )
+    assert start(module="script").communicate() == ("None\n", "")
+
+
+@pytest.mark.parametrize(
+    "copied",
+    [
+        lambda network: network,
+        copy.copy,
+        copy.deepcopy,
+        lambda network: pickle.loads(pickle.dumps(network, 4)),
+        lambda network: pickle.loads(pickle.dumps(network, 5)),
+    ],
+    ids=["itself", "copy", "deepcopy", "pickle 4", "pickle 5"],
+)
+def test_a_copied_network_stays_read_only(copied):
+    network = Network(["110", "011"], "full", [1, 2])
+    assert network.owner.tolist() == [0, 1, 1]
+    other = copied(network)
+    assert same(network, other)
+    for name in ("links", "sharing", "streams", "owner"):
+        with pytest.raises(ValueError, match="read-only"):
+            getattr(other, name)[0] = 0
 
 
 @pytest.mark.usefixtures("plugins")

@@ -48,7 +48,11 @@ class Network:
                 f"{f'only transmitter {names}' if names else 'indeed no transmitter'}, "
                 "so no rank has a scheme; add a link or share the message"
             )
-        for name, array in (("links", heard), ("sharing", held), ("streams", counts)):
+        self.__setstate__({"links": heard, "sharing": held, "streams": counts})
+
+    def __setstate__(self, arrays: dict[str, Bools | Ints]) -> None:
+        """Pickle and copy call this too, and the arrays that they bring are writable."""
+        for name, array in arrays.items():
             array.flags.writeable = False
             object.__setattr__(self, name, array)
 
@@ -72,7 +76,9 @@ class Network:
     @cached_property
     def owner(self) -> Ints:
         """The user of each of the m streams."""
-        return np.repeat(np.arange(self.users), self.streams)
+        owner = np.repeat(np.arange(self.users), self.streams)
+        owner.flags.writeable = False
+        return owner
 
     def streams_of(self, user: int) -> slice:
         first = int(np.searchsorted(self.owner, user))

@@ -23,9 +23,9 @@ from topocli.core.errors import RunError
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
-_SPAWN = multiprocessing.get_context(
-    "spawn"
-)  # as on macOS and Windows; fork and threads do not mix
+# As on macOS and Windows. Fork and threads do not mix.
+_SPAWN = multiprocessing.get_context("spawn")
+_STARTING = threading.Lock()  # starting a worker changes settings of the whole process
 
 
 def allowed_cpus() -> int:
@@ -83,20 +83,31 @@ class LocalPool(ThreadPoolExecutor):
                     resource_tracker.ensure_running()
                     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
                 ours, theirs = _SPAWN.Pipe()
-                process = _SPAWN.Process(target=_serve, args=(theirs,))
-                _start_without_main(process)
+                process = _SPAWN.Process(target=_serve, args=(theirs,), daemon=False)
+                _start_apart(process)
                 theirs.close()
                 self._workers[thread] = process, ours
             return self._workers[thread]
 
 
-def _start_without_main(process: Any) -> None:
-    """A spawned process would run the user's script again, though no task needs it."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
-    try:
-        process.start()
-    finally:
-        sys.modules["__main__"] = main
+def _start_apart(process: Any) -> None:
+    """Start a worker that takes over nothing of how this process was started.
+
+    It would run the user's script again, though no task needs it, and look for this process's start
+    method, which may be another library's. A daemon, such as a worker of `multiprocessing.Pool`,
+    may have no children, lest they outlive it; ours end with their parent.
+    """
+    this = multiprocessing.current_process()
+    with _STARTING:
+        main, daemon = sys.modules["__main__"], this.daemon
+        method = multiprocessing.get_start_method(allow_none=True)
+        try:
+            sys.modules["__main__"], this.daemon = ModuleType("__main__"), False
+            multiprocessing.set_start_method("spawn", force=True)
+            process.start()
+        finally:
+            sys.modules["__main__"], this.daemon = main, daemon
+            multiprocessing.set_start_method(method, force=True)
 
 
 def _serve(pipe: Any) -> None:
