@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -10,6 +11,13 @@ from hypothesis import settings
 
 # Its parameters name signals that Windows lacks.
 collect_ignore = ["sweep/test_failures.py"] if sys.platform == "win32" else []
+
+# A shell's background job ignores SIGINT, and every process that a test starts would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGTERM, signal.SIG_DFL)
+if sys.platform != "win32":
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=40)
@@ -38,7 +46,7 @@ def start():
             for each in [*psutil.Process(process.pid).children(True), process]:
                 with suppress(psutil.NoSuchProcess):
                     each.kill()
-            process.communicate()
+            process.communicate(timeout=30)
 
 
 @pytest.fixture
