@@ -67,9 +67,8 @@ def test_every_key_option_column_flag_and_limit_is_documented():
         name for name in (*Config.model_fields, *options, *COLUMNS) if f"`{name}`" not in everything
     ]
     flags = [flag for command in main.commands.values() for p in command.params for flag in p.opts]
-    assert not [
-        f for f in flags if f.startswith("--") and f.replace("sharing-", "") not in everything
-    ]
+    named = set(re.findall(r"--[\w-]+", everything))
+    assert not [f for f in flags if f.startswith("--") and f.replace("sharing-", "") not in named]
     documented = re.findall(r"^\| `(max_\w+)` \| ([\d,]+) ", TEXT["commands.md"], re.MULTILINE)
     actual = [each for each in vars(limits).values() if isinstance(each, limits.Limit)]
     assert dict(documented) == {name: f"{most:,}" for name, most in actual}

@@ -86,16 +86,23 @@ def test_a_rank_of_the_papers_solvers_is_not_ruled_out_for_being_unverified():
 
 
 def test_the_picture_marks_the_bottleneck_and_the_shared_messages():
-    def legend(network, solution):
-        figure = draw(network, solution)
-        legends = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
-        return " ".join(text.get_text() for each in legends for text in each.get_texts()).lower()
+    def look(line):
+        return line.get_color() if line.get_marker() == "None" else line.get_marker()
 
-    network = Network(EXAMPLE_1, "full", 2)
-    least = least_sharing(network)
-    assert "rank 5" in legend(network, least_rank(network))
-    assert "shared" in legend(least.network, least)
-    assert "rank" not in legend(network, None)
+    def marks(network, solution, entry):
+        """How many lines are drawn in the look that the legend gives this entry."""
+        figure = draw(network, solution)
+        texts, handles = figure.legends[0].get_texts(), figure.legends[0].legend_handles
+        looks = [
+            look(h) for text, h in zip(texts, handles, strict=True) if entry in text.get_text()
+        ]
+        return sum(look(line) in looks for line in figure.axes[0].lines)
+
+    pair = Network(["100", "110", "001"])
+    assert marks(pair, least_rank(pair), "need rank 2") == 3  # the links among users 1 and 2
+    assert marks(pair, None, "rank") == 0
+    least = least_sharing(Network(EXAMPLE_1, "full", 2))
+    assert marks(least.network, least, "Shared") == 3
 
 
 @pytest.mark.parametrize("d_k", [2, "any"])

@@ -115,6 +115,7 @@ def test_a_convergence_result_gives_four_panels():
     assert endings == [
         f"{y}_{x}.svg" for y in ("cost", "leakage") for x in ("iterations", "seconds")
     ]
+    assert len({path.read_bytes() for path in Path().glob("*.svg")}) == 4
 
 
 @pytest.mark.parametrize("command", [["plot", "--format", "svg"], ["report"]])

@@ -76,6 +76,14 @@ def test_a_line_about_strangers_or_out_of_place_spoils_a_true_proof(line):
         check_proof(HELPED, proof + line)
 
 
+@pytest.mark.parametrize("k", range(1, 20))
+def test_every_number_names_its_own_user(k):
+    links = np.eye(20)
+    links[k, k - 1] = 1
+    proof = f"rank 2\n{REFUTATION}".replace("sent 1 1 : 1", f"sent {k} 1 : {k}")
+    assert check_proof(Network(links), proof).rank == 2
+
+
 def test_split_makes_each_stream_a_user():
     """Streams 1 and 2 are user 1's, so rank 2 has no room for stream 3."""
     network = Network(PAIR.links, streams=[2, 1])
@@ -255,3 +263,14 @@ def test_the_export_has_each_clause_and_says_what_each_variable_states():
     }
     steps = exported(HELPED, f"sharing 1 1\n{NEEDS_HELP}".replace("step", "step 2 : 2 1\nstep"))
     assert steps[".drat"] == "2 0\n0\n"
+
+
+def test_the_export_writes_each_inequality_as_the_manual_does():
+    """The sets are named as they come: {1, 2}, {2, 3}, {1, 2, 3} and {2}."""
+    program = exported(Network(np.ones((3, 3))), "rank 1\nunion 1 : 1 2 : 2 3\ndrop 1 : 1 2 : 2 3")
+    assert program[".lp"].splitlines()[4:8] == [
+        "\\ union 1 : 1 2 : 2 3",
+        " +1 h0 +1 h1 -1 h2 -1 h3 >= 0",
+        "\\ drop 1 : 1 2 : 2 3",
+        " +1 h0 -1 h3 -1 x1_1 >= 0",
+    ]

@@ -1,6 +1,7 @@
 """Configs as people type and save them, through the real command."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -168,8 +169,9 @@ def test_limits_hold_under_a_cap_on_memory_and_cpu_time(keys, limit, start):
 def test_help_and_config_errors_import_nothing_heavy(arguments):
     write_config(p=2)
     command = [sys.executable, "-X", "importtime", "-m", "topocli", *arguments]
-    lines = subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
-    imported = {line.split("|")[-1].strip() for line in lines}
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "Example" in done.stdout or "p must be between 0 and 1" in done.stderr
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "click" in imported
     assert not imported & {"numba", "matplotlib", "scipy", "numpy"}
 
@@ -186,7 +188,8 @@ def test_help_and_config_errors_import_nothing_heavy(arguments):
     ],
 )
 def test_the_shipped_configs_have_the_papers_counts(name, runs):
-    assert f"{runs:,} runs: 0 stored" in grid(ROOT / "configs" / f"{name}.yaml")
+    said = re.findall(r"([\d,]+) runs: 0 stored", grid(ROOT / "configs" / f"{name}.yaml"))
+    assert said == [f"{runs:,}"]
 
 
 def test_given_networks_in_every_form():

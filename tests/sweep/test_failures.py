@@ -10,7 +10,7 @@ import pytest
 from commands import arrays, same_rows, topocli, wait_for, write_config
 
 from topocli.sweep.journal import load_results
-from topocli.sweep.pool import allowed_cpus
+from topocli.sweep.launch import chosen_workers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals, limits and affinity")
 RESULT = Path("results/sweep.npz")
@@ -135,7 +135,8 @@ def test_jobs_follow_the_allowed_cpus_with_one_blas_thread_each(plugins, monkeyp
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})
     try:
-        assert allowed_cpus() == 1
+        with chosen_workers(None, None) as workers:
+            assert workers.capacity() == 1
     finally:
         os.sched_setaffinity(0, allowed)
 
