@@ -5,7 +5,7 @@ QUICK := results/quick
 FULL := results/reference
 FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_any_q fig_any_p,configs/$(name).yaml)
 
-.PHONY: reproduce reproduce-full check-proofs test lint package install
+.PHONY: reproduce reproduce-full check-proofs test test-lowest lint package install
 .PHONY: bench bench-exact bench-any bench-decisions bench-runner
 
 reproduce: install
@@ -34,6 +34,9 @@ check-proofs: install
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
+
+test-lowest:
+	PYTHON=$(PYTHON) bash .ci/lowest -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

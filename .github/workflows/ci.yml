@@ -19,6 +19,17 @@ jobs:
           python-version: "3.11"
       - run: bash .ci/run
 
+  # The tests on the lowest Python and libraries that pyproject.toml allows.
+  lowest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make test-lowest
+
   # The tests alone, on the other systems and on the newest Python.
   tests:
     strategy:
