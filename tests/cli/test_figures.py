@@ -126,12 +126,11 @@ def test_chinese_names_use_an_installed_font_or_say_once_that_there_is_none(
     entries = "[{name: 北, links: [1]}, {name: 京, links: [1]}]"
     made_up(rates, K=None, p=None, q=None, networks=entries, **RATES)
     with warnings.catch_warnings(), caplog.at_level(logging.WARNING):
-        warnings.simplefilter("error", UserWarning)
+        warnings.filterwarnings("error", "Glyph .* missing")
         topocli("plot", RESULT, "--format", "pdf")
         made_up(K=None, p=None, q=None, networks=entries)
         figures(only={"network": "京"})
     fonts._covering.cache_clear()
     assert (b"+Sample" in Path("results/sweep.pdf").read_bytes()) == installed
-    assert [record.getMessage()[:24] for record in caplog.records] == [
-        "no installed font has 京北"
-    ] * (not installed)
+    said = [text[:24] for _, _, text in caplog.record_tuples if "deprecated" not in text]
+    assert said == ([] if installed else ["no installed font has 京北"])

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import networkx as nx
 import numpy as np
 import pytest
@@ -40,7 +41,7 @@ def cell_v73(root):
     del root["#refs#/1"]
     cells[1] = root.create_dataset("#refs#/1", data=np.zeros(2, np.uint64))
     cells[1].attrs["MATLAB_empty"] = 1
-    root["known"] = np.array([[cell.ref] for cell in cells])
+    root["known"] = np.array([[cell.ref] for cell in cells], h5py.ref_dtype)
 
 
 def octave(kind, body, **fields):
