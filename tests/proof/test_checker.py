@@ -2,7 +2,6 @@
 
 from functools import cache
 from itertools import combinations, product
-from pathlib import Path
 
 import dratify
 import numpy as np
@@ -186,18 +185,18 @@ def test_someone_elses_checker_needs_each_premise_of_the_export():
         assert dratify.check_proof(formula, files[".drat"]).ok == (kept == premises)
 
 
-def minimum(program):
-    Path("proof.lp").write_text(program)
+def minimum(program, folder):
+    (folder / "proof.lp").write_text(program)
     solver = highs._Highs()
-    solver.readModel("proof.lp")
+    solver.readModel(str(folder / "proof.lp"))
     solver.run()
     return solver.getObjectiveValue()
 
 
-def test_a_solver_of_linear_programs_agrees_with_the_exported_ceiling():
+def test_a_solver_of_linear_programs_agrees_with_the_exported_ceiling(tmp_path):
     network, lines = example("ceiling")
     program = exported(network, "\n".join(lines))[".lp"]
-    assert minimum(program) == pytest.approx(1 / best_dof(network).dof_ceiling)
+    assert minimum(program, tmp_path) == pytest.approx(1 / best_dof(network).dof_ceiling)
 
 
 @pytest.mark.parametrize(
@@ -210,5 +209,7 @@ def test_a_solver_of_linear_programs_agrees_with_the_exported_ceiling():
         (Network(np.tri(3)), "rank 3\ndrop 1 : 1 2 3 : 2 3\ndrop 1 : 2 3 : 3", 3),
     ],
 )
-def test_the_exported_linear_program_shows_what_the_inequalities_do(network, proof, least):
-    assert minimum(exported(network, proof)[".lp"]) == pytest.approx(least)
+def test_the_exported_linear_program_shows_what_the_inequalities_do(
+    network, proof, least, tmp_path
+):
+    assert minimum(exported(network, proof)[".lp"], tmp_path) == pytest.approx(least)
