@@ -22,12 +22,16 @@ def test_links_in_any_form(form):
 
 
 def test_a_network_is_a_frozen_copy():
-    links = np.eye(2, dtype=bool)
-    network = Network(links, streams=[2, 1])
-    links[0, 1] = True
-    assert (network.links.sum(), network.owner.tolist()) == (2, [0, 0, 1])
-    with pytest.raises(ValueError, match="read-only"):
-        network.links[0, 1] = True
+    given = {"links": np.eye(2) > 0, "sharing": np.eye(2) > 0, "streams": np.array([2, 1])}
+    network = Network(**given)
+    for name, array in given.items():
+        assert not np.shares_memory(array, getattr(network, name))
+        assert array.flags.writeable
+        with pytest.raises(AttributeError):
+            setattr(network, name, array)
+    for array in (network.links, network.sharing, network.streams, network.owner):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 0
 
 
 @pytest.mark.parametrize(
