@@ -66,7 +66,7 @@ def test_a_backhaul_budget():
         (["--least-sharing", "--streams", "any"], "fixed number of streams"),
         (["--max-shared", 1, "--max-streams", 2], "fixed number of streams"),
         (["--streams", "any", "--algorithm", "rtr"], "need --algorithm exact"),
-        (["--row", 0], "net.txt"),
+        (["--row", 0], "net.txt is no result file of a sweep"),
     ],
 )
 def test_questions_that_do_not_go_together(arguments, said):

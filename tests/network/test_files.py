@@ -1,8 +1,8 @@
 """Network files as people keep them. The matrix is asymmetric, so a transposed read fails."""
 
 import pickle
+import re
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -164,7 +164,8 @@ REFUSED = {
     "is an expression": "A = [0 1; 0 0] + eye(2);",
     "line 2: .* could change": "A = [1 0; 1 1];\nA(1,2) = 1;",
     "sets A again": "A = [1 0; 1 1];\nA = [1 1; 1 1];",
-    "net.txt": "A = ~[1 0; 1 1];",
+    "'A = ~.*' is an expression": "A = ~[1 0; 1 1];",
+    "'A = 1 - .*' is an expression": "A = 1 - [1 0; 1 1];",
     "holds A, B; say which": mat(A=LINKS, B=LINKS),
     "again with -v7": b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM",
     "Octave text file whose": "# name: A\n# type: sparse matrix\n1 1 1\n2 2 1\n2 1 1",
@@ -233,10 +234,14 @@ TEXTS = [form for form in FORMS.values() if isinstance(form, str)]
     st.sampled_from([{}, {"threshold": 0.5}, {"format": "edges"}, {"side_information": True}]),
 )
 def test_damaged_text_gives_a_matrix_or_a_clear_error(text, edits, options):
+    """A clear error has the file, the cause and, after a semicolon, the remedy."""
     for at, length, piece in edits:
         text = text[:at] + piece + text[at + length :]
-    with suppress(InputError):
+    try:
         matrix, notes, *_ = read(text, **options)
+    except InputError as error:
+        assert re.fullmatch(r"net\.txt: .+; [a-z].+", str(error))  # noqa: PT017
+    else:
         assert (matrix.dtype, matrix.ndim, bool(notes)) == (bool, 2, True)
 
 

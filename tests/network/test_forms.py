@@ -14,7 +14,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 from commands import ROOT
-from network_files import LINKS, hdf5, mat, read, saved, workbook
+from network_files import LINKS, harwell_boeing, hdf5, mat, read, saved, workbook
 
 from topocli import InputError, read_network
 from topocli.network.forms.catalogue import FORMS, read_content
@@ -141,6 +141,13 @@ PLAIN = {
     "market": saved(scipy.io.mmwrite, SPARSE),
     "market pattern": saved(scipy.io.mmwrite, SPARSE, field="pattern"),
     "market array": saved(scipy.io.mmwrite, LINKS * 1),
+    "harwell-boeing": harwell_boeing(LINKS),
+    "keywords": "link 3 1\nlink 1 2\nlink 3 2\nlink 1 1",
+    "digraph": "s = [3 1 ...\n  3];\nt = [1; 2; 2];\nG = digraph(s, t);\nplot(G)",
+    "digraph of names": "G = digraph({'c' 'a' 'c'}, {'a' 'b' 'b'}, [], {'a', 'b', 'c'});",
+    "tossim": "gain 2 0 1\ngain 0 1 1\ngain 2 1 1\nnoise 0 -105 4",
+    "json lines": '{"from": 3, "to": 1}\n{"from": 1, "to": 2}\n{"from": 3, "to": 2}\n',
+    "full-width digits": "１，０，１\n１，１，１\n０，０，１",
     "scipy npz": saved(scipy.sparse.save_npz, SPARSE),
     "xlsx": workbook(
         net=[["My network"], [], [None, None, "T1", "T2", "T3"]]
@@ -148,7 +155,7 @@ PLAIN = {
     ),
     "mat struct": mat(net={"A": LINKS, "name": "mine", "d": [1, 1, 1]}),
     "mat v7.3": hdf5(lambda root: root.update(A=LINKS.T * 1.0, K=[[3.0]])),
-    "mat v7.3 sparse": hdf5(sparse_v73).replace(b"7.3", b"7.0", 1),  # as MATLAB 7.4 heads it
+    "mat v7.3 sparse": hdf5(sparse_v73, version="7.0"),  # as MATLAB 7.4 heads it
     "hdf5": hdf5(lambda root: root.update({"run/links": LINKS}), matlab=False),
 }
 
@@ -221,8 +228,6 @@ def test_an_undirected_graph_goes_both_ways_and_keeps_its_lone_nodes(write):
     ("content", "threshold", "words"),
     [
         ("1 -.7\n.1 1", 0.5, "warning: line 1, entry 2 is -0.7.*negative.*gains-in"),
-        ("-50 0\n-90 -50", -80, "warning: an entry of 0 counts as 0 dB"),
-        ("50 90 99\n70 50 80\n99 95 40", 85, "warning: .*losses in dB"),
         (",T1,T2,T3\nR1,9,1,1\nR2,1,9,1\nR3,1,1,9\nNoise,2,2,2", 5, "warning: the row 'Noise'"),
         (WITH_GAINS["stack"], 0.5, "warning: took slice 1 of a stack of 2"),
         (WITH_GAINS["margins"], -80, "left out the row 'Average' on line 5"),

@@ -5,7 +5,6 @@ import io
 import zipfile
 from pathlib import Path
 
-import h5py
 import pytest
 from network_files import LINKS, hdf5, mat, read, workbook
 
@@ -28,6 +27,7 @@ def edited_workbook(edit):
 
 
 def test_hdf5_never_opens_another_file():
+    h5py = pytest.importorskip("h5py")
     Path("other.h5").write_bytes(hdf5(lambda root: root.update(A=LINKS * 1.0), matlab=False))
     Path("other.bin").write_bytes((LINKS * 1.0).tobytes())
 

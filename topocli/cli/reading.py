@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from topocli.core.errors import located
-from topocli.network.reading import FORMATS, UNITS, respelled
+from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, respelled
 
 if TYPE_CHECKING:
     from topocli.core.array_types import Bools
@@ -34,17 +34,26 @@ _READING: dict[str, dict[str, Any]] = {
         "type": click.Choice(FORMATS),
         "help": "What a file of 2 or 3 columns is.",
     },
-    "variable": {"metavar": "NAME", "help": "Which matrix or sheet to take, of several."},
+    "variable": {"metavar": "NAME", "help": "Which matrix, sheet or column of weights."},
     "slice": {
         "metavar": "N",
         "type": click.IntRange(1),
         "help": "Which page of a 3-D array, from 1.",
     },
-    "threshold": {"metavar": "X", "callback": _threshold, "help": "Entries above this are links."},
+    "slice-axis": {
+        "type": click.Choice(SLICE_AXES, case_sensitive=False),
+        "help": "Which axis of a 3-D array counts its networks.",
+    },
+    "threshold": {
+        "metavar": "X",
+        "callback": _threshold,
+        "help": "Gains above this, or losses below it, are links.",
+    },
     "gains-in": {
         "type": click.Choice(UNITS, case_sensitive=False),
         "help": "What the entries are; amplitudes count by magnitude.",
     },
+    "no-link": {"metavar": "X", "help": "The entry that means nothing was heard; nan for gaps."},
     "transpose": {"is_flag": True, "help": "Rows and columns are the other way round."},
     "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
 }

@@ -12,7 +12,7 @@ from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name
 from topocli.cli.reading import shown_matrix, stream_counts
 from topocli.core.errors import InputError, located
 from topocli.core.values import whole
-from topocli.network.loading import OPTIONS, given_sharing, readings
+from topocli.network.loading import OPTIONS, given_option, given_sharing, readings
 from topocli.network.model import Network
 
 
@@ -26,6 +26,9 @@ def wants_replay(path: Path, row: int | None) -> bool:
             f"{path} holds the runs of a sweep; choose one with --row N, "
             f"from those that `topocli report {path} --rows` lists"
         )
+    is_other_file = path.is_file() and path.suffix.lower() != ".npz"
+    if is_other_file and not is_result_file(path):
+        raise InputError(f"{path} is no result file of a sweep, so it has no runs; leave out --row")
     return row is not None
 
 
@@ -52,9 +55,11 @@ def replayed(
 
     links, notes = run.network.links, list(run.notes)
     sharing: ArrayLike = run.network.sharing
-    if given["sharing"]:
-        _, reading = readings({name: given[name] for name in OPTIONS})
-        sharing, more = given_sharing(given["sharing"], reading, links, [])
+    reading, sharing_reading = readings({name: given[name] for name in OPTIONS})
+    if unused := given_option(reading):
+        raise InputError(f"a stored run has its links already; leave out the option {unused}")
+    if given["sharing"] or given_option(sharing_reading):
+        sharing, more = given_sharing(given["sharing"] or "none", sharing_reading, links, [])
         notes += more
     with located(path):
         counts = stream_counts(str(streams)) if streams else run.network.streams

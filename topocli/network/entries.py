@@ -9,9 +9,10 @@ import numpy as np
 from topocli.core import limits
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError
+from topocli.network.contradictions import check_gains
 from topocli.network.forms import labels
 from topocli.network.forms.catalogue import read_content, with_article
-from topocli.network.forms.content import ABSENT, Edges, Numbers, Table
+from topocli.network.forms.content import ABSENT, Content, Edges, Numbers, Table
 from topocli.network.forms.numbering import edge_table
 from topocli.network.reading import Reading
 
@@ -50,9 +51,9 @@ class Entries(NamedTuple):
         return f"{self.table.place(i)}, entry {j + 1} is {text}"
 
     def levels(self, unit: str | None, notes: list[str]) -> Floats:
-        """The real numbers that a threshold is held against, in the file's own unit."""
+        """Real numbers that rise with the gain: the file's own, but losses with a minus."""
         values, absent = self.values, self.values == ABSENT
-        if unit and self.table.unit not in (None, unit):
+        if unit and self.table.unit not in (None, unit.removeprefix("loss-")):
             raise InputError(f"says that it is in {self.table.unit}; leave out the option gains-in")
         if np.iscomplexobj(values) and values.imag.any():
             if unit not in (None, "amplitude"):
@@ -64,6 +65,8 @@ class Entries(NamedTuple):
             unit = "amplitude"
         if unit == "amplitude":
             return np.where(absent, ABSENT, abs(values))
+        if unit == "loss-db":
+            return np.where(absent, ABSENT, 0.0 - values.real)
         if unit == "power" and (negative := (values.real < 0) & ~absent).any():
             raise InputError(
                 f"{self.first(negative)}, but a power cannot be negative; "
@@ -82,12 +85,26 @@ def read_entries(
 ) -> Entries:
     """`shape` is the one needed, and `names` are what another file has called the users."""
     content, form = read_content(path, reading, notes, role.holds_gains)
+    return entries_of(content, form, reading, role, shape, notes, names)
+
+
+def entries_of(
+    content: Content,
+    form: str,
+    reading: Reading,
+    role: Role,
+    shape: tuple[int, int] | None,
+    notes: list[str],
+    names: Sequence[str] = (),
+) -> Entries:
+    """As `read_entries`, for a network that `catalogue.take` has given."""
+    content = _without_placeholder(content, reading.no_link, notes)
     order = -1 if reading.transpose else 1
     if isinstance(content, Edges):
         if not reading.transpose:
             labels.check_edge_header(content)
         as_listed = (shape[1], shape[0]) if shape and reading.transpose else shape
-        table, names = edge_table(content, as_listed, names, notes)
+        table, names = edge_table(content, as_listed, names, notes, reading.gains_in)
         direction = ", undirected" if reading.undirected else ", directed (see option undirected)"
         notes.append(
             f"read as {with_article(form)}{'' if content.states_direction else direction}: "
@@ -108,19 +125,26 @@ def read_entries(
             f"has {len(entries.values)} rows and {entries.values.shape[1]} columns, "
             f"but {shape[0]} and {shape[1]} are needed"
         )
+    if entries.weighted and (role.holds_gains or reading.threshold is not None):
+        check_gains(entries, reading, notes)
     return entries
 
 
-def doubts(levels: Floats, in_decibels: bool) -> list[str]:
-    """Warnings about gains that are probably not what they seem."""
-    found, cross = [], ~np.eye(*levels.shape, dtype=np.bool_)
-    if in_decibels and (levels[cross] == 0).any() and (levels <= 0).all():
-        found.append("warning: an entry of 0 counts as 0 dB, a strong link; write -inf for none")
-    if len(levels) == levels.shape[1] > 2 and (levels.diagonal() > 0).all():
-        weakest = np.where(cross & (levels > 0), levels, np.inf).min(axis=1)
-        if np.isfinite(weakest).all() and (levels.diagonal() < weakest).all():
-            found.append(
-                "warning: every direct link is the weakest in its row; "
-                "if these are losses in dB, put a minus before each"
-            )
-    return found
+def _without_placeholder(content: Content, no_link: float | None, notes: list[str]) -> Content:
+    """Before samples of one link are combined, so that a placeholder never beats a measurement."""
+    values = content.weights if isinstance(content, Edges) else content.values
+    if no_link is None:
+        return content
+    if values is None:
+        raise InputError("lists edges without weights; leave out the option no-link")
+    with np.errstate(over="ignore"):  # an array of single precision has its own -99.9
+        marks = (values == no_link) | (values == float(np.float32(no_link)))
+    if np.isnan(no_link):
+        marks = np.isnan(values)
+        notes.append("took its gaps as no link")
+    elif np.isfinite(no_link) or marks.any():
+        notes.append(f"took the entries equal to {no_link:g} as no link: {marks.sum()} of them")
+    values = np.where(marks, ABSENT, values)
+    if isinstance(content, Edges):
+        return content._replace(weights=values)
+    return content._replace(values=values)

@@ -16,12 +16,11 @@ from topocli.network.entries import (
     SIDE_INFORMATION,
     Entries,
     Role,
-    doubts,
     read_entries,
 )
 from topocli.network.forms.content import ABSENT
 from topocli.network.model import sharing_matrix
-from topocli.network.reading import Reading
+from topocli.network.reading import Reading, as_level
 
 
 class Matrix(NamedTuple):
@@ -68,24 +67,28 @@ def _strength(entries: Entries, reading: Reading) -> Floats | None:
     if reading.threshold is None or not entries.weighted or as_it_is:
         return None
     levels, unit = entries.levels(reading.gains_in, []), reading.gains_in or entries.table.unit
-    in_decibels = unit == "db" if unit else ((levels < 0) & (levels != ABSENT)).any()
+    in_decibels = unit.endswith("db") if unit else ((levels < 0) & (levels != ABSENT)).any()
     return levels if in_decibels else np.where(levels == 0, ABSENT, levels)
 
 
 def _binary(entries: Entries, reading: Reading, notes: list[str]) -> Bools:
     levels, threshold = entries.levels(reading.gains_in, notes), reading.threshold
-    if threshold is None or not entries.weighted:
+    if not entries.weighted and (threshold is not None or reading.gains_in):
+        option = "gains-in" if threshold is None else "threshold"
+        raise InputError(f"lists edges without weights; leave out the option {option}")
+    if threshold is None:
+        if reading.gains_in in ("db", "loss-db"):
+            raise InputError("is said to be in dB; set the option threshold to say what is a link")
         if (other := (levels != 0) & (levels != 1) & (levels != ABSENT)).any():
             raise InputError(
                 f"{entries.first(other)}, not 0 or 1; "
                 "if these are gains, set the option threshold, and entries above it become links"
             )
-        if threshold is not None:
-            notes.append("warning: it has no weights, so the option threshold did nothing")
         return np.asarray(levels == 1)
     if np.isnan(levels).any():
         raise InputError(
-            f"{entries.first(np.isnan(levels))}; write a number, 0 for no link (-inf in dB)"
+            f"{entries.first(np.isnan(levels))}; write a number, 0 for no link (-inf in dB), or "
+            "set the option no-link to nan if it means that nothing was heard"
         )
     strong = (levels < -threshold) & (levels != ABSENT)
     if threshold >= 0 and strong.any() and not (reading.gains_in or entries.table.unit):
@@ -93,8 +96,7 @@ def _binary(entries: Entries, reading: Reading, notes: list[str]) -> Bools:
             f"warning: {entries.first(strong)}, and a negative entry counts as no link, as in dB; "
             "if the entries are signed amplitudes, set the option gains-in to amplitude"
         )
-    notes += doubts(levels, in_decibels=threshold < 0)
-    return np.asarray(levels > threshold)
+    return np.asarray(levels > as_level(threshold, reading.gains_in))
 
 
 def _completed(matrix: Bools, entries: Entries, reading: Reading, notes: list[str]) -> Bools:

@@ -12,11 +12,16 @@ from numpy.typing import ArrayLike
 from topocli.core.array_types import Bools, Complexes, Floats
 from topocli.core.errors import InputError, located, shown
 from topocli.network.direct import with_direct_links
-from topocli.network.entries import GAINS, Entries, doubts, read_entries
+from topocli.network.entries import GAINS, Entries, read_entries
 from topocli.network.forms.content import ABSENT
-from topocli.network.reading import Reading
+from topocli.network.reading import Reading, as_level
 
-_UNIT_WORDS = {"power": "powers |h|^2", "amplitude": "amplitudes h", "db": "dB, 10 log10 |h|^2"}
+_UNIT_WORDS = {
+    "power": "powers |h|^2",
+    "amplitude": "amplitudes h",
+    "db": "dB, 10 log10 |h|^2",
+    "loss-db": "losses in dB, -10 log10 |h|^2",
+}
 _MOST_POWER = 1e60  # 600 dB: products of a few such gains still fit a double
 
 
@@ -25,8 +30,8 @@ class Gains(NamedTuple):
 
     power: Floats  # |h|²: finite and not negative; above 0 on the diagonal, if it is square
     amplitude: Complexes | None  # h, if the file has phases or signs
-    level: Floats  # in the file's own unit, which is also that of a threshold
-    unit: str  # power, amplitude or db
+    level: Floats  # in the file's own unit, but losses with a minus; see `as_level`
+    unit: str  # power, amplitude, db or loss-db
     notes: list[str]
     names: Sequence[str] = ()  # what an edge list or a graph called the users
 
@@ -37,7 +42,7 @@ class Gains(NamedTuple):
 
     def above(self, threshold: float) -> Bools:
         """The entries that are stronger than a threshold in the file's own unit."""
-        return np.asarray(self.level > threshold)
+        return np.asarray(self.level > as_level(threshold, self.unit))
 
     def links(self, threshold: float, held: Bools) -> Bools:
         """The links that `solve` reads from the same file, with this threshold and sharing."""
@@ -68,14 +73,13 @@ def read_gains(path: Path, reading: Reading, name: str | None = None) -> Gains:
         if reading.undirected:
             entries = _mirrored(entries)
             notes.append("made every entry go both ways")
-        _check_entries(entries)
+        _check_entries(entries, reading)
         unit = reading.gains_in or _likely_unit(entries)
         level = entries.levels(unit, [])
         power = _power(level, unit, entries)
     told = reading.gains_in or entries.table.unit or np.iscomplexobj(entries.values)
     how = "took the gains as" if told else "assumed that the gains are"
     notes.append(f"{how} {_UNIT_WORDS[unit]}{'' if told else ' (see option gains-in)'}")
-    notes += doubts(level, in_decibels=unit == "db")
     h = np.where(entries.values == ABSENT, 0, entries.values).astype(np.complex128)
     has_phases = unit == "amplitude" and (h.imag.any() or (h.real < 0).any())
     notes = [f"{name or path}: {note}" for note in notes]
@@ -90,10 +94,13 @@ def _mirrored(entries: Entries) -> Entries:
     return entries._replace(table=entries.table._replace(values=both))
 
 
-def _check_entries(entries: Entries) -> None:
-    values = entries.values
-    if (wrong := ~np.isfinite(values) & (values != ABSENT)).any():
-        raise InputError(f"{entries.first(wrong)}; write a finite gain, 0 for none (-inf in dB)")
+def _check_entries(entries: Entries, reading: Reading) -> None:
+    values = -entries.values if reading.gains_in == "loss-db" else entries.values
+    if (wrong := ~np.isfinite(values) & (values != ABSENT) & (entries.values != ABSENT)).any():
+        raise InputError(
+            f"{entries.first(wrong)}; write a finite gain, 0 for none (-inf in dB), "
+            "or name it in the option no-link"
+        )
 
 
 def _likely_unit(entries: Entries) -> str:
@@ -114,7 +121,8 @@ def _likely_unit(entries: Entries) -> str:
 def _power(level: Floats, unit: str, entries: Entries) -> Floats:
     with np.errstate(over="ignore"):
         linear = np.maximum(level, 0).astype(float)
-        power = 10 ** (level / 10) if unit == "db" else linear**2 if unit == "amplitude" else linear
+        power = linear**2 if unit == "amplitude" else linear
+        power = 10 ** (level / 10) if unit.endswith("db") else power
     if (huge := power > _MOST_POWER).any():
         raise InputError(f"{entries.first(huge)}, which is too large a gain; check the unit")
     if (deaf := ~power.any(axis=1)).any() and len(power) != power.shape[1]:

@@ -14,7 +14,7 @@ from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located, shown, suggestion
 from topocli.network.files import read_links, read_sharing
 from topocli.network.model import Network
-from topocli.network.reading import FORMATS, UNITS, Reading, respelled
+from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, Reading, placeholder, respelled
 
 Sharing = str | os.PathLike[str] | ArrayLike
 
@@ -28,6 +28,8 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "slice": values.whole(1),
     "threshold": values.real(),
     "gains_in": values.one_of(*UNITS),
+    "no_link": placeholder,
+    "slice_axis": values.one_of(*SLICE_AXES),
     "users": values.whole(1, limits.USERS),
 }
 
@@ -94,9 +96,9 @@ def given_sharing(
 ) -> tuple[ArrayLike, list[str]]:
     """The sharing as `Network` takes it, read from its file if it names one."""
     if not isinstance(sharing, str | os.PathLike) or str(sharing).lower() in ("none", "full"):
-        unused = ["warning: the sharing is not a file, so the options for one did nothing"]
-        word = str(sharing) if isinstance(sharing, os.PathLike) else sharing
-        return word, unused if reading != Reading() else []
+        if unused := given_option(reading):
+            raise InputError(f"the sharing is not a file; leave out {_SHARING_OPTION}{unused}")
+        return str(sharing) if isinstance(sharing, os.PathLike) else sharing, []
     if not os.path.exists(sharing):  # noqa: PTH110, as Path.exists raises on a very long name
         raise InputError(f"sharing must be none, full or a file, but {sharing} is not there")
     try:
@@ -104,6 +106,12 @@ def given_sharing(
     except InputError as error:
         raise InputError(respelled(str(error), _SHARING_OPTION)) from None
     return held, [respelled(note, _SHARING_OPTION) for note in notes]
+
+
+def given_option(reading: Reading) -> str | None:
+    """The name of an option that is set, for where there is no file to apply it to."""
+    given = (key for key in _KEYS if getattr(reading, key) != getattr(Reading(), key))
+    return next((key.replace("_", "-") for key in given), None)
 
 
 def _switch(value: object) -> bool:

@@ -1,10 +1,15 @@
 """The options that say how to read a file."""
 
+import math
 import re
 from dataclasses import dataclass, fields
 
+from topocli.core.errors import InputError, shown
+
 FORMATS = ("table", "edges", "adjacency")
-UNITS = ("power", "amplitude", "db")
+UNITS = ("power", "amplitude", "db", "loss-db")
+SLICE_AXES = ("first", "last")
+NO_PLACEHOLDER = -math.inf  # as `no_link`: every finite entry is meant
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,22 @@ class Reading:
     side_information: bool = False
     keep_diagonal: bool = False
     users: int | None = None
+    no_link: float | None = None  # NaN stands for every kind of gap
+    slice_axis: str | None = None  # one of SLICE_AXES
+
+
+def as_level(value: float, unit: str | None) -> float:
+    """A threshold in a file's own unit → on the scale that rises with the gain, or back."""
+    return 0.0 - value if unit == "loss-db" else value
+
+
+def placeholder(value: object) -> float:
+    """A value of the option no-link: a number, nan, or none."""
+    text = str(value).strip().lower()
+    try:
+        return NO_PLACEHOLDER if text == "none" else float(text)
+    except ValueError:
+        raise InputError(f"must be a number, nan or none, got {shown(value)}") from None
 
 
 def respelled(message: str, prefix: str) -> str:

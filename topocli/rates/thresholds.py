@@ -7,6 +7,7 @@ import numpy as np
 
 from topocli.core.array_types import Bools
 from topocli.network.gains import Gains
+from topocli.network.reading import as_level
 
 _NO_GAIN_DB = -999.0  # stands for −∞, so that a finite threshold lies below every entry
 _DIGITS = 18  # enough to tell any two doubles apart
@@ -16,13 +17,14 @@ class Ladder:
     """Step 0 has no cross link, each step adds the next strongest, and the last has them all."""
 
     def __init__(self, gains: Gains) -> None:
-        self._levels = np.maximum(gains.level, _NO_GAIN_DB if gains.unit == "db" else 0.0)
+        self._unit = gains.unit
+        self._levels = np.maximum(gains.level, _NO_GAIN_DB if gains.unit.endswith("db") else 0.0)
         self._direct = np.eye(len(self._levels), dtype=np.bool_)
         self._cross = np.unique(self._levels[~self._direct])[::-1].astype(float).tolist()
         self.last = len(self._cross)
 
     def links(self, threshold: float) -> Bools:
-        return np.asarray((self._levels > threshold) | self._direct)
+        return np.asarray((self._levels > as_level(threshold, self._unit)) | self._direct)
 
     def threshold(self, step: int) -> float:
         """A short number that gives this step's links."""
@@ -33,7 +35,7 @@ class Ladder:
             above += abs(above) / 10 or 1
         elif step == self.last:
             below -= abs(below) / 10 or 2
-        return _short_number(below, above)
+        return as_level(_short_number(below, above), self._unit)
 
 
 def _short_number(below: float, above: float) -> float:

@@ -27,6 +27,24 @@ def reading_as(form: str) -> Iterator[None]:
         ) from None
 
 
+@contextmanager
+def needing_library(form: str) -> Iterator[None]:
+    """A reader's library may have no build for this Python. Only its own form is then missing."""
+    try:
+        yield
+    except ImportError as error:
+        raise missing_library(form, error.name or str(error)) from None
+
+
+def missing_library(form: str, module: str) -> InputError:
+    """The refusal of a form, given with its article, whose library cannot be imported."""
+    library = module.partition(".")[0]
+    return InputError(
+        f"is {form}, which needs the library {library}, and that is missing or too old; install "
+        f"or upgrade it with `pip install -U {library}`, or save the file in another form"
+    )
+
+
 def check_xml(file: IO[bytes]) -> None:
     """Refuse deep nesting, and entities, which could name other files or swell without end."""
     depth = 0

@@ -27,6 +27,7 @@ _MEMORY = 8 * limits.FILE_BYTES.most  # for what a damaged size could otherwise 
 def _classic(data: bytes) -> Loaders:
     """Versions 4 to 7."""
     import scipy.io
+    from scipy.io.matlab import varmats_from_mat
 
     def load(name: str, shape: tuple[int, ...], kind: str, file: io.BytesIO) -> Any:
         limits.FILE_BYTES.check(
@@ -43,7 +44,7 @@ def _classic(data: bytes) -> Loaders:
         for name, shape, kind in scipy.io.whosmat(whole):
             yield name, partial(load, name, shape, kind, whole)
         return
-    for name, file in scipy.io.matlab.varmats_from_mat(whole):
+    for name, file in varmats_from_mat(whole):
         with suppress(TypeError):  # objects such as tables, which have no shape
             if name:
                 listed = scipy.io.whosmat(file)[0]
@@ -135,5 +136,5 @@ if __name__ == "__main__":
     try:
         _convert(json.loads(sys.argv[1]))
     except ImportError as error:
-        print(f"{error}; install topocli again", file=sys.stderr)
+        print(error.name or error)
         sys.exit(NO_LIBRARY)

@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from topocli.core import limits
-from topocli.core.errors import InputError, RunError
+from topocli.core.errors import InputError
+from topocli.storage.foreign import missing_library
 from topocli.storage.numpy_files import Arrays, read_npz
 
 NO_LIBRARY = 3  # the child's exit code
-_MATLAB_HEADER = 512  # bytes
+_LEAST_USER_BLOCK = 512  # bytes; a longer one is that times a power of two
 _PATIENCE = 60  # seconds
 _INDEX_BYTES = 2**24  # what the list of variables may add to their size
 
@@ -43,9 +44,10 @@ def is_mat(data: bytes, path: Path) -> bool:
 
 
 def is_hdf5(data: bytes) -> bool:
-    """MATLAB puts its own header in front, which does not always say 7.3."""
-    start = _MATLAB_HEADER if data.startswith(b"MATLAB") else 0
-    return data.startswith(b"MATLAB 7.3") or data.startswith(b"\x89HDF", start)
+    """It may follow a user block, such as MATLAB's header, which does not always say 7.3."""
+    starts = (0, *(_LEAST_USER_BLOCK << i for i in range(len(data).bit_length())))
+    signed = any(data.startswith(b"\x89HDF\r\n\x1a\n", start) for start in starts)
+    return signed or data.startswith(b"MATLAB 7.3")
 
 
 def variables(data: bytes, wanted: str | None = None) -> dict[str, Variable]:
@@ -77,7 +79,8 @@ def _load(data: bytes, names: list[str]) -> dict[str, Variable]:
     except subprocess.TimeoutExpired:
         raise damaged from None
     if child.returncode == NO_LIBRARY:
-        raise RunError(f"cannot read .mat files: {child.stderr.decode(errors='replace').strip()}")
+        form = "an HDF5 or MATLAB v7.3 file" if is_hdf5(data) else "a MATLAB file"
+        raise missing_library(form, child.stdout.decode(errors="replace").strip())
     if child.returncode:
         raise damaged
     room = limits.FILE_BYTES._replace(most=limits.FILE_BYTES.most + _INDEX_BYTES)

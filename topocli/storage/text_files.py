@@ -17,6 +17,8 @@ _MARKS = (
 )
 # What word processors and web pages put in place of spaces, quotes and the minus sign.
 _PLAIN = str.maketrans("\xa0\u2009\u202f\u2212“”‘’", "   -\"\"''", "\ufeff\u200b\x1a")
+_PLAIN |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # East Asian full-width forms
+_PLAIN[0x3000] = ord(" ")
 
 
 def read_bytes(path: Path, limit: Limit) -> bytes:

@@ -20,7 +20,7 @@ from topocli.core.values import (
     sweep,
     whole,
 )
-from topocli.network.reading import FORMATS, UNITS
+from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder
 
 # Each topology's own key, which is also its column in the result file.
 TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}
@@ -77,6 +77,8 @@ class MatrixFile(Section):
     slice: Count | None = None
     threshold: Annotated[float, BeforeValidator(real())] | None = None
     gains_in: Annotated[str, BeforeValidator(one_of(*UNITS))] | None = None
+    no_link: Annotated[float, BeforeValidator(placeholder)] | None = None
+    slice_axis: Annotated[str, BeforeValidator(one_of(*SLICE_AXES))] | None = None
     transpose: bool = False
     undirected: bool = False
     keep_diagonal: bool = False

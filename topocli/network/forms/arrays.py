@@ -1,6 +1,7 @@
 """Binary files of arrays, Matrix Market, and spreadsheets."""
 
 import io
+import re
 
 import numpy as np
 
@@ -15,19 +16,27 @@ from topocli.network.forms.content import (
     lists_table,
     sparse_table,
 )
-from topocli.network.forms.source import Source
+from topocli.network.forms.source import Source, Stack
+from topocli.network.forms.stacks import stack_axis
 from topocli.network.forms.tables import parse_rows
 from topocli.storage import matlab_files, numpy_files, spreadsheets
 from topocli.storage.foreign import reading_as
 
 
-def array_table(array: Numbers, source: Source, stacked_last: bool = False) -> Table:
-    """A stack of matrices runs along the odd side, or else as the language that saved it has it."""
-    if stacked := array.ndim == 3 and array.size > 0:
-        first, middle, last = array.shape
-        axis = 2 if first == middle != last else 0 if first != middle == last else 2 * stacked_last
-        what = f"matrices along axis {axis + 1}"
-        array = array.take(source.choose_slice(array.shape[axis], what), axis)
+def array_content(array: Numbers, source: Source) -> Table | Stack:
+    """A matrix, or a stack of them with its axis settled."""
+    if array.ndim != 3 or not array.size or array.dtype.kind not in "biufc":
+        return _table(array, source)
+    axis = stack_axis(array, source.reading.slice_axis)
+    slices = np.moveaxis(array, axis, 0)
+
+    def take(position: int, source: Source) -> Table:
+        return _table(slices[position], source)._replace(is_matrix=not source.reading.format)
+
+    return Stack(len(slices), f"matrices along axis {axis + 1}", take, has_axis=True)
+
+
+def _table(array: Numbers, source: Source) -> Table:
     if array.ndim != 2 or not array.size or array.dtype.kind not in "biufc":
         raise InputError(f"holds {array.dtype} of shape {array.shape}; give a matrix of numbers")
     limits.USERS.check(max(array.shape) if array.shape[1] > 3 else 0, "the side of the matrix")
@@ -37,10 +46,10 @@ def array_table(array: Numbers, source: Source, stacked_last: bool = False) -> T
     if len(values) == values.shape[1] > 1 and np.isnan(values.diagonal()).all():
         np.fill_diagonal(values, ABSENT)
         source.notes.append("its diagonal is blank")
-    return Table(values, is_matrix=stacked and not source.reading.format)
+    return Table(values)
 
 
-def read_mat(source: Source) -> Table:
+def read_mat(source: Source) -> Table | Stack:
     variables = matlab_files.variables(source.data, source.reading.variable)
     chosen = variables[source.choose({name: each.shape for name, each in variables.items()})]
     values = chosen.checked()
@@ -49,19 +58,19 @@ def read_mat(source: Source) -> Table:
         return lists_table([row[~np.isnan(row)].tolist() for row in values])
     if chosen.kind == "sparse" and values.shape[1] > 3:
         values = np.where(values == 0, ABSENT, values)
-    return array_table(values, source, stacked_last=source.data.startswith(b"MATLAB"))
+    return array_content(values, source)
 
 
-def read_npy(source: Source) -> Table:
-    return array_table(numpy_files.read_npy(source.data, limits.FILE_BYTES), source)
+def read_npy(source: Source) -> Table | Stack:
+    return array_content(numpy_files.read_npy(source.data, limits.FILE_BYTES), source)
 
 
-def read_npz(source: Source) -> Table:
+def read_npz(source: Source) -> Table | Stack:
     arrays = numpy_files.read_npz(source.data, limits.FILE_BYTES)
     if {"format", "shape", "data"} <= arrays.keys():
         return _scipy_sparse(source, arrays["shape"])
     shapes = {name: array.shape for name, array in arrays.items()}
-    return array_table(arrays[source.choose(shapes)], source)
+    return array_content(arrays[source.choose(shapes)], source)
 
 
 def read_matrix_market(source: Source) -> Table:
@@ -76,7 +85,20 @@ def read_matrix_market(source: Source) -> Table:
         _check_entries(source)
         matrix = scipy.io.mmread(io.BytesIO(text))
     if isinstance(matrix, np.ndarray):
-        return array_table(matrix, source)._replace(is_matrix=True)
+        return _table(matrix, source)._replace(is_matrix=True)
+    return sparse_table(matrix.shape, matrix.row, matrix.col, matrix.data)
+
+
+def read_harwell_boeing(source: Source) -> Table:
+    import scipy.io
+
+    with reading_as("Harwell-Boeing file"):
+        sizes = re.findall(r"\d+", source.text.split("\n")[2])
+        limits.USERS.check(max(map(int, sizes[:2])), "the side of the matrix")
+        limits.TEXT_BYTES.check(int(sizes[2]), "entries")
+        matrix = scipy.io.hb_read(io.StringIO(source.text))
+        matrix.check_format(full_check=True)  # the conversion trusts the indices
+        matrix = matrix.tocoo()
     return sparse_table(matrix.shape, matrix.row, matrix.col, matrix.data)
 
 
@@ -92,7 +114,7 @@ def read_workbook(source: Source) -> Content:
     }
     if not shapes:
         raise InputError("has no values; if it holds only formulas, open it and save it again")
-    return parse_rows(sheets[source.choose(shapes, "sheet")], source)
+    return parse_rows(sheets[source.choose(shapes, "sheet", outer=True)], source)
 
 
 def _check_entries(source: Source) -> None:

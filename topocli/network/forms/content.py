@@ -23,6 +23,7 @@ class Table(NamedTuple):
     unit: str | None = None  # power or db, if the file says
     is_matrix: bool = False  # known not to be a list of edges
     is_side_information: bool = False
+    titles: Sequence[str] = ()  # what the file calls its entries, the most specific first
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
@@ -37,6 +38,7 @@ class Edges(NamedTuple):
     nodes: Sequence[str] = ()  # all of them, if the file lists them
     users: int | None = None  # if the file counts them
     states_direction: bool = False  # if so, an undirected edge is here in both directions
+    titles: Sequence[str] = ()
 
     def place(self, edge: int) -> str:
         return f"line {self.lines[edge]}" if self.lines else f"edge {edge + 1}"

@@ -9,7 +9,7 @@ from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.network.forms.cells import Line, Row, number, numbers, split, trimmed
 from topocli.network.forms.content import Content, Table, sparse_table
-from topocli.network.forms.source import Source
+from topocli.network.forms.source import Source, Stack
 from topocli.network.forms.tables import parse_rows
 
 _NAME = re.compile(r"([\w.]+) =")
@@ -51,9 +51,12 @@ def read_console(source: Source) -> Content:
     return _sparse(lines) if _ENTRY.fullmatch(lines[-1].text.strip()) else _dense(lines, source)
 
 
-def read_latex(source: Source) -> Content:
+def read_latex(source: Source) -> Stack:
     openings = list(_ENVIRONMENT.finditer(source.code))
-    opening = openings[source.choose_slice(len(openings), "LaTeX matrices")]
+    return Stack(len(openings), "LaTeX matrices", lambda n, source: _latex(openings[n], source))
+
+
+def _latex(opening: re.Match[str], source: Source) -> Content:
     body, closed, _ = source.code[opening.end() :].partition(rf"\end{{{opening[1]}")
     line, rows = source.code.count("\n", 0, opening.end()), list[Row]()
     if not closed:

@@ -86,7 +86,7 @@ def read_dot(source: Source) -> Edges:
     arcs, both_ways = list[Link](), list[Link]()
     for a, b, attributes in parser.links:
         direction = attributes.get("dir", usual)
-        if attributes.get("style") != "invis":  # such edges only steer the layout
+        if not re.search(r"\binvis(ible)?\b", attributes.get("style", "")):  # only for the layout
             kept = both_ways if direction in ("both", "none") else arcs
             kept.append((b, a, attributes) if direction == "back" else (a, b, attributes))
     return graph_edges(source, nodes, arcs, both_ways)

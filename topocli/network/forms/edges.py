@@ -1,26 +1,30 @@
-"""Edge lists: plain, with names, with count lines, from networkx or Python, and DIMACS."""
+"""Edge lists: plain, with names, with count lines, from networkx or Python, DIMACS and TOSSIM."""
 
 import re
 from collections import Counter
+from itertools import dropwhile
 
 import numpy as np
 
 from topocli.core.errors import InputError, shown
+from topocli.network.forms import margins, weights, words
 from topocli.network.forms.cells import Row, is_number, numbers, whole
 from topocli.network.forms.content import Content, Edges, Numbers, Table
 from topocli.network.forms.source import Source
+from topocli.storage.spreadsheets import SAVE_AGAIN, UNSAVED
 
-WEIGHT = re.compile(r"weight|gain|value|power|rss|rsrp|snr|strength|amplitude", re.IGNORECASE)
 PROBLEM_LINE = r"p[ \t]+[a-z]+[ \t]+([0-9]{1,15})[ \t]+([0-9]{1,15})[ \t]*$"
 
 _ID = r"([ _.]?(id|node|index|name))?"
 _SENDER = re.compile(rf"(tx|transmitter|source|src|from|sender|interferer){_ID}", re.IGNORECASE)
 _RECEIVER = re.compile(rf"(rx|receiver|target|dst|to|destination|victim){_ID}", re.IGNORECASE)
 _OTHER_HEADER = re.compile(r"(node|user|end|vertex|v)[ _]?[1a],\w+[2b]|u,v|i,j", re.IGNORECASE)
-_ATTRIBUTE = re.compile(r"""['"](\w+)['"]: *(?:np\.\w+\()?([^,})]+)""")
-_WITH_ATTRIBUTES = re.compile(r"([^\s,;{]+)[ \t,;]+([^\s,;{]+)[ \t,;]+\"?(\{.*\})\"?")
+_ATTRIBUTE = re.compile(r"""['"]+([^'"]+)['"]+: *(?:np\.\w+\()?([^,})]+)""")
+_WITH_ATTRIBUTES = re.compile(r"([^{]*[^\s,;{\"]\"?)([ \t,;|]+)\"?(\{.*\})\"?")
 _TUPLE = re.compile(r"\(([^(){},]*+,[^(){}]*+)(\{[^{}]*\})?\s*\)")
 _TUPLES = re.compile(rf"(?:\w+ *= *)?(?:[\w.]+\()?[\[{{(]?(?:\s*{_TUPLE.pattern},?)++\s*[\]}})]*;?")
+_ITEM = re.compile(r"""\s*(?:'[^']*'|"[^"]*")|[^,]+""")
+_GAIN_LINE = re.compile(r'^ *"?gain(?:["\t ,;|]+[-+]?\d[\w.+-]*){3}', re.MULTILINE)
 _SNAP_COUNTS = re.compile(r"^# *Nodes: *([0-9]{1,15})\s+Edges", re.MULTILINE)
 _HEADER_ROWS = 10
 
@@ -44,20 +48,54 @@ def read_dimacs(source: Source) -> Edges:
     return counted(edges_of(numbers(rows)) if rows else Edges([]), counts, start)
 
 
+def is_tossim(source: Source) -> bool:
+    return len(_GAIN_LINE.findall(source.text[:2000])) > 1
+
+
+def read_tossim(source: Source) -> Edges:
+    """`gain a b dB` for each link, and `noise a floor variance` for each node."""
+    rows = list(dropwhile(lambda row: sum(map(is_number, row.cells)) < 2, source.rows))
+    for line, cells in rows:
+        if cells[0] not in ("gain", "noise") or len(cells) != 4:
+            raise InputError(
+                f"line {line} is {shown(' '.join(cells))}; TOSSIM writes `gain 0 1 -81.5`"
+            )
+    edges = edges_of(numbers([Row(line, cells[1:]) for line, cells in rows if cells[0] == "gain"]))
+    if nodes := [cells[1] for _, cells in rows if cells[0] == "noise"]:
+        source.notes.append("its noise lines name the nodes; their noise floors are not used")
+    listed = {*map(whole, nodes)} >= {whole(end) for pair in edges.ends for end in pair}
+    return edges._replace(unit="db", nodes=nodes if listed else ())
+
+
 def has_attributes(source: Source) -> bool:
-    return source.lines[-1].text.rstrip('"').endswith("}") and bool(
-        _WITH_ATTRIBUTES.fullmatch(source.lines[-1].text)
-    )
+    """A multiline adjacency list has them too, but not on its first line."""
+    ends = (source.lines[0].text, source.lines[-1].text)
+    if not ends[1].rstrip('"').endswith("}") or re.fullmatch(r"[^{]*[\s,;|]\d+", ends[0]):
+        return False
+    return bool(_WITH_ATTRIBUTES.fullmatch(ends[1]))
 
 
 def read_with_attributes(source: Source) -> Edges:
     """networkx ends each edge with its attributes, as in `0 1 {'weight': 0.5}`."""
-    rows = []
+    rows, attributes = [], []
     for number, text in source.lines:
         if not (found := _WITH_ATTRIBUTES.fullmatch(text)):
             raise InputError(f"line {number} is {shown(text)}; write edges as `0 1 {{}}`")
-        rows.append(Row(number, [found[1], found[2], *_weight(found[3])]))
-    return named_edges(rows)
+        mark = found[2].strip(" ")[:1]  # what stands before the attributes parts the ends too
+        ends = found[1].split(mark) if mark and mark in found[1] else re.split(r"[\s,;]+", found[1])
+        if len(ends) != 2:
+            raise InputError(
+                f"line {number} does not name two users; if names hold blanks, write the file "
+                "with another delimiter"
+            )
+        rows.append(Row(number, [end.strip(' "') for end in ends]))
+        attributes.append(attributes_in(found[3]))
+    return weights.with_attributes(named_edges(rows), attributes, source)
+
+
+def attributes_in(text: str) -> dict[str, str]:
+    """The entries of a Python dictionary, as text."""
+    return {name: value.strip(" '\"") for name, value in _ATTRIBUTE.findall(text)}
 
 
 def is_tuples(source: Source) -> bool:
@@ -68,12 +106,20 @@ def is_tuples(source: Source) -> bool:
 
 def read_tuples(source: Source) -> Content:
     """Python's `[(1, 2), (2, 3)]`. Longer tuples may be the rows of a matrix."""
-    rows, line, position = [], 0, 0
+    rows, attributes, line, position = [], [], 0, 0
     for found in _TUPLE.finditer(source.code):
         line, position = line + source.code.count("\n", position, found.start()), found.start()
-        cells = [cell.strip(" \t\n'\"") for cell in found[1].strip(", \n").split(",")]
-        rows.append(Row(source.lines[line].number, cells + _weight(found[2] or "")))
-    if "{'" in source.code or not all(is_number(cell) for row in rows for cell in row.cells[:2]):
+        cells = [cell.strip(" \t\n'\"") for cell in _ITEM.findall(found[1].strip(", \n"))]
+        rows.append(Row(source.lines[line].number, cells))
+        attributes.append(attributes_in(found[2] or ""))
+    if (
+        re.match(r"(\w+ *= *)?(\w+\.)?(Multi)?Graph\(", source.code)
+        and not source.reading.undirected
+    ):
+        raise InputError("builds an undirected Graph; set the option undirected")
+    if any(attributes):
+        return weights.with_attributes(named_edges(rows), attributes, source)
+    if not all(is_number(cell) for row in rows for cell in row.cells[:2]):
         return named_edges(rows)
     table = numbers(rows)
     return edges_of(table) if table.values.shape[1] == 2 and table.values.real.max() > 1 else table
@@ -90,6 +136,9 @@ def with_names(rows: list[Row], source: Source) -> Edges | None:
         ]
         if [*map(len, ends)] == [1, 1] and len(rows[at + 1].cells) > 1:
             return _by_header(header, sorted(ends[0] + ends[1]), rows[at + 1 :], source)
+        first = int(not header[0])  # after the index of a data frame
+        if source.wanted in header[first + 2 :] and all(header[first : first + 2]):
+            return _by_header(header, [first, first + 1], rows[at + 1 :], source)
     if len(rows[-1].cells) not in (2, 3) or any(map(is_number, rows[-1].cells[:2])):
         return None
     top, uses = rows[0].cells, Counter(cell for row in rows for cell in row.cells[:2])
@@ -100,20 +149,24 @@ def with_names(rows: list[Row], source: Source) -> Edges | None:
         source.notes.append(f"took {shown(' '.join(top))} as a heading")
     alike = all(len(cells) == len(rows[-1].cells) and all(cells) for _, cells in rows)
     weighted = all(is_number(cell) for _, cells in rows for cell in cells[2:])
-    if alike and weighted and (max(uses.values()) > 1 or _is_said_to_list(source)):
+    if alike and weighted and (max(uses.values()) > 1 or source.is_said_to_list):
         return named_edges(rows)
     return None
 
 
 def named_edges(rows: list[Row]) -> Edges:
     for line, cells in rows:
+        if UNSAVED in cells:
+            raise InputError(f"line {line} has {UNSAVED}; {SAVE_AGAIN}")
         if len(cells) not in (2, 3) or not all(cells[:2]):
-            raise InputError(f"line {line} is no edge: give two users, and at most a weight")
+            raise InputError(f"line {line} is no edge; give two users, and at most a weight")
+        if part := next((c for c in cells[:2] if c[0] == "(" and ")" not in c), None):
+            raise InputError(f"line {line} has {shown(part)}, a piece of a tuple; write it whole")
     edges = Edges([(c[0], c[1]) for _, c in rows], lines=[row.line for row in rows])
     if all(len(row.cells) == 2 for row in rows):
         return edges
-    weights = numbers([Row(line, ["0", "0", *(cells[2:] or [""])]) for line, cells in rows])
-    return edges._replace(weights=weights.values[:, 2], unit=weights.unit)
+    table = numbers([Row(line, ["0", "0", *(cells[2:] or [""])]) for line, cells in rows])
+    return edges._replace(weights=table.values[:, 2], unit=table.unit)
 
 
 def could_be_edges(table: Table) -> bool:
@@ -126,8 +179,8 @@ def is_edge_list(table: Table, source: Source) -> bool:
     """Whether only an edge list fits the numbers, or only a table. If both do, ask."""
     if table.is_matrix or source.reading.format == "table":
         return False
-    if _is_said_to_list(source) or not could_be_edges(table):
-        return _is_said_to_list(source)
+    if source.is_said_to_list or not could_be_edges(table):
+        return source.is_said_to_list
     ends, (count, width) = table.values[:, :2].real, table.values.shape
     only_bits = ends.max() <= 1 and (ends.min() == 0 or count > 1)
     if only_bits or (source.holds_gains and count <= width):
@@ -140,8 +193,8 @@ def is_edge_list(table: Table, source: Source) -> bool:
     elif (ends[:, 0] == ends[:, 1]).all() or (count == 3 and (ends.max() > 6 or ends.min() == 0)):
         return False  # three edges name at most six users
     elif count > 3 and len(np.unique(ends, axis=0)) == count:
-        weights = table.values[:, 2]
-        if (weights == 1).all() or (abs(weights.real.round()) != weights).any():
+        third = table.values[:, 2]
+        if (third == 1).all() or (abs(third.real.round()) != third).any():
             return True
     elif ends.min() == 0:
         return False
@@ -155,10 +208,10 @@ def is_edge_list(table: Table, source: Source) -> bool:
 def edges_of(table: Table) -> Edges:
     values = table.values
     if values.shape[1] not in (2, 3):
-        raise InputError(f"{table.place(0)} is no edge: give two users, and at most a weight")
+        raise InputError(f"{table.place(0)} is no edge; give two users, and at most a weight")
     ends = [(f"{a:.18g}", f"{b:.18g}") for a, b in values[:, :2].real.tolist()]
-    weights = values[:, 2] if values.shape[1] == 3 else None
-    return Edges(ends, weights, table.lines, table.header[-values.shape[1] :], table.unit)
+    third = values[:, 2] if values.shape[1] == 3 else None
+    return Edges(ends, third, table.lines, table.header[-values.shape[1] :], table.unit)
 
 
 def read_plain(table: Table, source: Source) -> Edges:
@@ -211,16 +264,6 @@ def counted(edges: Edges, counts: list[int], line: int) -> Edges:
     return edges._replace(users=counts[0])
 
 
-def _is_said_to_list(source: Source) -> bool:
-    return source.reading.format == "edges" or source.suffix in (".edges", ".edgelist")
-
-
-def _weight(attributes: str) -> list[str]:
-    """The attribute that is named like a weight, if there is one."""
-    found = _ATTRIBUTE.findall(attributes)
-    return [value.strip() for name, value in found if WEIGHT.search(name)][:1]
-
-
 def _by_header(header: list[str], columns: list[int], rows: list[Row], source: Source) -> Edges:
     if len(rows[0].cells) == len(header) + 1:  # an index without a corner cell, or bare weights
         first = [whole(row.cells[0]) for row in rows]
@@ -229,20 +272,25 @@ def _by_header(header: list[str], columns: list[int], rows: list[Row], source: S
             header, columns = ["", *header], [j + 1 for j in columns]
         else:
             header = [*header, "weight"]
-    others = [j for j, name in enumerate(header) if name and j not in columns]
-    weights = [j for j in others if WEIGHT.search(header[j])]
-    if not weights and others == [2] == [len(header) - 1] and is_number(rows[0].cells[-1]):
-        weights = others
-    if len(weights) > 1 or (others and not weights and source.expects_weights):
-        names = {header[j]: (len(rows), 2) for j in weights or others}
-        weights = [header.index(source.choose(names, "column"))]
-    columns += weights
-    source.notes.append(f"took the columns {', '.join(header[j] for j in columns)}")
-    blank = [""] * len(header)
-    edges = named_edges([Row(line, [(cells + blank)[j] for j in columns]) for line, cells in rows])
-    in_decibels = bool(weights) and "db" in header[columns[-1]].lower()
+    rows = margins.without_last_total(rows, source.notes)
+    filled = [Row(line, cells + [""] * (len(header) - len(cells))) for line, cells in rows]
+    top, units = filled[0].cells, [""] * len(header)
+    no_ends = len(header) > 2 and all(top[j] in ("", "-") for j in columns)
+    if no_ends and filled[1:] and not any(map(is_number, top)):
+        source.notes.append(f"took line {filled[0].line} as the units of the columns")
+        filled, units = filled[1:], top
+    edges = named_edges([Row(line, [cells[j] for j in columns]) for line, cells in filled])
+    others = {
+        name: [row.cells[j] for row in filled]
+        for j, name in enumerate(header)
+        if name and j not in columns
+    }
+    source.notes.append(f"took the columns {' and '.join(header[j] for j in columns)} as the ends")
     if not source.reading.undirected and any("Undirected" in row.cells for row in rows):  # Gephi
         raise InputError("calls its edges undirected; set the option undirected")
-    return edges._replace(
-        header=[header[j] for j in columns], unit=edges.unit or ("db" if in_decibels else None)
-    )
+    alone = [*others] == header[-1:] and is_number(filled[0].cells[len(header) - 1])
+    edges = edges._replace(header=[header[j] for j in columns])
+    edges = weights.with_columns(edges, others, source, "column", alone and len(header) == 3)
+    if edges.weights is not None and words.in_decibels(units[header.index(source.titles[0])]):
+        return edges._replace(unit="db")
+    return edges

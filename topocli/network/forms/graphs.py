@@ -1,6 +1,5 @@
-"""Graph files: GraphML, GEXF, GML and graph6 through networkx, and digraph6 and Pajek."""
+"""Graph files: GML and graph6 through networkx, and digraph6 and Pajek."""
 
-import io
 import re
 import shlex
 from collections.abc import Iterable, Mapping
@@ -9,19 +8,21 @@ from typing import Any
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown
-from topocli.network.forms.cells import is_number, number
+from topocli.core.errors import InputError
+from topocli.network.forms.cells import is_number
 from topocli.network.forms.content import Edges
-from topocli.network.forms.edges import WEIGHT
-from topocli.network.forms.source import Source
-from topocli.storage.foreign import check_xml, reading_as
+from topocli.network.forms.source import Source, Stack
+from topocli.network.forms.weights import with_attributes
+from topocli.storage.foreign import reading_as
 
 Link = tuple[Any, Any, Mapping[str, Any]]  # source, target and attributes
 
 _SIX_BITS = re.compile(r"(?:>>\w+6<<)?([:&]?)(~~[?-~]{6}|~[?-~]{3}|[?-}])([?-~]*)")
 _SIX_BIT_ZERO = ord("?")
-_GRAPHML = b"http://graphml.graphdrawing.org/xmlns"
-_NO_WEIGHTS = ("id", "key", "source", "target", "networkx_key")
+# networkx reads `1e-12` as 1 and an attribute e, and refuses its own `NP.FLOAT64(1.5)`.
+_GML_NUMBER = re.compile(
+    r'"[^"]*"|(?<![\w.])(?:NP\.\w+\(([^()]*)\)|([+-]?\d+E[+-]?\d+))', re.IGNORECASE
+)
 
 
 def graph_edges(
@@ -40,61 +41,42 @@ def graph_edges(
         nodes=list(dict.fromkeys(names)),
         states_direction=True,
     )
-    key = _weight_key(source, [data for _, _, data in links])
-    if key is None:
-        return edges
-    cells = [str(data.get(key, "" if source.expects_weights else 1)) for *_, data in links]
-    for (a, b), cell in zip(edges.ends, cells, strict=True):
-        if not is_number(cell):
-            raise InputError(f"the edge {a} {b} has the {key} {shown(cell)}; give it a number")
-    unit = "db" if "db" in key.lower() else None
-    return edges._replace(weights=np.array([number(cell) for cell in cells]), unit=unit)
+    return with_attributes(edges, [data for *_, data in links], source)
 
 
-def _weight_key(source: Source, attributes: list[Mapping[str, Any]]) -> str | None:
-    numeric = {str(k) for data in attributes for k, v in data.items() if is_number(str(v))}
-    keys = sorted(numeric.difference(_NO_WEIGHTS))
-    named = [key for key in keys if WEIGHT.search(key)]
-    if source.reading.variable or (source.expects_weights and not named):
-        named = keys
-    return source.choose(dict.fromkeys(named, (2, 2)), "attribute") if named else None
+def labelled_edges(
+    source: Source, labels: Mapping[Any, Any], arcs: list[Link], both_ways: list[Link]
+) -> Edges:
+    """Nodes go by their labels, if these tell them apart."""
+    ends = (end for link in (*arcs, *both_ways) for end in link[:2])
+    labels = {**labels} | {end: None for end in ends if end not in labels}
+    if None in labels.values() or len({*map(str, labels.values())}) < len(labels):
+        labels = {node: node for node in labels}
+    named = ([(labels[a], labels[b], data) for a, b, data in each] for each in (arcs, both_ways))
+    return graph_edges(source, labels.values(), *named)
 
 
 def _from_networkx(source: Source, graph: Any) -> Edges:
-    """Nodes go by their labels, if these tell them apart."""
     labels = {node: data.get("label", data.get("name")) for node, data in graph.nodes(data=True)}
-    if None in labels.values() or len({*map(str, labels.values())}) < len(labels):
-        labels = {node: node for node in graph}
-    links = [(labels[a], labels[b], data) for a, b, data in graph.edges(data=True)]
+    links = list(graph.edges(data=True))
     arcs, both_ways = (links, []) if graph.is_directed() else ([], links)
-    return graph_edges(source, labels.values(), arcs, both_ways)
-
-
-def read_xml_graph(source: Source) -> Edges:
-    import networkx
-
-    text = re.sub(r"^\s*<\?xml[^>]*>", "", source.text).encode()  # it is UTF-8 by now
-    is_gexf = b"<gexf" in text[:2000]
-    with reading_as("GEXF file" if is_gexf else "GraphML file"):
-        check_xml(io.BytesIO(text))
-        if is_gexf:
-            return _from_networkx(source, networkx.read_gexf(io.BytesIO(text)))
-        text = re.sub(rb"<graphml\s*>", b'<graphml xmlns="%s">' % _GRAPHML, text, count=1)
-        graphs = list(networkx.GraphMLReader()(string=text))
-        if not graphs:
-            raise ValueError("it holds no graph")
-        return _from_networkx(source, graphs[source.choose_slice(len(graphs), "graphs")])
+    return labelled_edges(source, labels, arcs, both_ways)
 
 
 def read_gml(source: Source) -> Edges:
     import networkx
 
     source.check_nesting()
-    text = source.text.encode("ascii", "xmlcharrefreplace").decode()
+    text = _GML_NUMBER.sub(_with_point, source.text.encode("ascii", "xmlcharrefreplace").decode())
     if "multigraph" not in text:  # or an edge that is listed twice would be refused
         text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
     with reading_as("GML file"):
         return _from_networkx(source, networkx.parse_gml(text, label=None))
+
+
+def _with_point(found: re.Match[str]) -> str:
+    text = found[1] or found[2]
+    return re.sub(r"^([+-]?\d+)(?=[eE])", r"\1.0", text) if text else found[0]
 
 
 def is_graph6(source: Source) -> bool:
@@ -106,9 +88,13 @@ def is_graph6(source: Source) -> bool:
     return found[1] == ":" or len(found[3]) == _six_bit_length(found) > 0
 
 
-def read_graph6(source: Source) -> Edges:
+def read_graph6(source: Source) -> Stack:
     """graph6, sparse6 or digraph6, with one graph to a line."""
-    line = source.lines[source.choose_slice(len(source.lines), "graphs")]
+    return Stack(len(source.lines), "graphs", _graph6)
+
+
+def _graph6(position: int, source: Source) -> Edges:
+    line = source.lines[position]
     found = _SIX_BITS.fullmatch(line.text)
     if not found or (found[1] != ":" and len(found[3]) != _six_bit_length(found)):
         raise InputError(f"line {line.number} is not graph6, sparse6 or digraph6; copy it whole")

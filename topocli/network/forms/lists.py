@@ -5,9 +5,11 @@ import re
 from topocli.core.errors import InputError, shown
 from topocli.network.forms.cells import Row
 from topocli.network.forms.content import Edges, Table, lists_table
-from topocli.network.forms.edges import named_edges
+from topocli.network.forms.edges import attributes_in, named_edges
 from topocli.network.forms.source import Source
+from topocli.network.forms.weights import with_attributes
 
+_BY_NETWORKX = r"# GMT \w{3} \w{3} "  # as it heads an adjacency list
 _HEADED = re.compile(r"(\w+)[ \t]*(?::|-+>|→)([\w \t,;\[\]{}]*)")
 _RECEIVER = re.compile(r"\(\s*([0-9]{1,9})\s*(?:\|([0-9,\s]*+)[-∅]?\s*)?\)")
 _RECEIVERS = re.compile(rf"[\s$]*(?:{_RECEIVER.pattern}[\s,;.$]*+)++")
@@ -38,7 +40,7 @@ def is_adjacency_list(source: Source) -> bool:
         return source.reading.format == "adjacency"
     if source.suffix in (".adjlist", ".adj") and not _is_binary(source):
         return True
-    if source.has_line(r"# GMT \w{3} \w{3} "):  # as networkx heads it
+    if source.has_line(_BY_NETWORKX):
         return True
     if all(_HEADED.fullmatch(line.text) for line in source.lines):
         return not source.expects_weights and not _is_binary(source)
@@ -53,17 +55,56 @@ def is_adjacency_list(source: Source) -> bool:
 
 def read_adjacency_list(source: Source) -> Edges:
     """Each line names a user, and then those to whom its edges lead."""
+    if "{" in source.code and not _HEADED.fullmatch(source.lines[0].text):
+        return _multiline(source)
     rows = [Row(number, _cells(text)) for number, text in source.lines]
-    if "{" in source.code and ":" not in source.lines[0].text:
-        raise InputError("is a multiline adjacency list; save it with write_adjlist instead")
+    if source.has_line(_BY_NETWORKX):
+        rows = _by_networkx(source)
     rows = [row for row in rows if row.cells]
     edges = named_edges([Row(line, [cells[0], end]) for line, cells in rows for end in cells[1:]])
     nodes = [*(row.cells[0] for row in rows), *(end for _, end in edges.ends)]
     return edges._replace(nodes=list(dict.fromkeys(nodes)))
 
 
+def _by_networkx(source: Source) -> list[Row]:
+    """Each node has one line, which shows the delimiter even if names hold blanks or colons."""
+    for mark in (None, *"\t,;|"):
+        rows = [
+            Row(number, [cell.strip(' "') for cell in text.split(mark) if cell.strip()])
+            for number, text in source.lines
+        ]
+        heads = {cells[0] for _, cells in rows if cells}
+        parted = any(len(cells) > 1 for _, cells in rows) or not re.search("[\t,;|]", source.code)
+        if parted and len(heads) == len(rows) and all(heads.issuperset(c) for _, c in rows):
+            return rows
+    rows = [Row(number, _cells(text)) for number, text in source.lines]
+    if len({cells[0] for _, cells in rows if cells}) < len(rows):
+        raise InputError(
+            "gives a node several lines; if names hold blanks, write it with another delimiter"
+        )
+    return rows
+
+
+def _multiline(source: Source) -> Edges:
+    """networkx's: a line with a node and its degree, and then one for each of its edges."""
+    nodes, rows, attributes, left = list[str](), list[Row](), [], 0
+    for number, text in source.lines:
+        found = re.fullmatch(r"(.+?)[\s,;|]+(\{.*\})" if left else r"(.+?)[\s,;|]+(\d{1,9})", text)
+        if not found:
+            raise InputError(f"line {number} is {shown(text)}, in a multiline adjacency list")
+        if left:
+            rows.append(Row(number, [nodes[-1], found[1]]))
+            attributes.append(attributes_in(found[2]))
+        else:
+            nodes.append(found[1])
+        left = left - 1 if left else int(found[2])
+    if left:
+        raise InputError(f"ends before the last edges of {shown(nodes[-1])}; copy it whole")
+    return with_attributes(named_edges(rows)._replace(nodes=nodes), attributes, source)
+
+
 def _cells(text: str) -> list[str]:
-    return re.findall(r"[^\s,;:\[\]{}\"']+", re.sub(r"-+>|→", " ", text))
+    return re.findall(r"[^\s,;:|\[\]{}\"']+", re.sub(r"-+>|→", " ", text))
 
 
 def _is_binary(source: Source) -> bool:

@@ -9,10 +9,12 @@ from topocli.network.forms import scripts
 from topocli.network.forms.cells import Line, Row, number, numbers
 from topocli.network.forms.content import Table, lists_table
 from topocli.network.forms.source import Source
-from topocli.network.forms.tables import with_diagonal
+from topocli.network.forms.tables import with_gaps
+from topocli.network.reading import Reading
 
 _OPENING = re.compile(
     r"(?:^|(?<=;))[ \t]*+(?:>+[ \t]*)?(?:(?P<name>[\w.]++|Out\[\d+\])[ \t]*[=:]\s*+)?"
+    r"(?(name)(?P<operator>[~!-][ \t]*+|[\w.]++[ \t]*+[-+*/^&|][ \t]*+)?)"
     r"(?:(?:logical|double|sparse|(?:\w+\.)?(?:array|asarray|matrix|tensor))\(\s*+)?"
     r"[\[{](?=[\s\[{(\],]*+(?:[-+.0-9]|true|false|inf|nan))",
     re.MULTILINE | re.IGNORECASE,
@@ -31,7 +33,7 @@ class _Literal(NamedTuple):
     body: str  # between the outer brackets
     lines: list[Line]
     is_cell_array: bool
-    ending: re.Match[str] | None  # None if an expression goes on after the bracket
+    ending: re.Match[str] | None  # None if an expression goes on outside the brackets
 
     @property
     def is_vector(self) -> bool:
@@ -51,7 +53,7 @@ def read_literal(source: Source) -> Table:
     literal, *again = [each for each in literals if each.name == name]
     if again:
         raise InputError(f"line {again[0].lines[0].number} sets {name} again; keep one of the two")
-    table = _table(literal, source.notes)
+    table = _table(literal, source)
 
     scripts.refuse_changes(name, code)
     if source.reading.variable is None:
@@ -62,7 +64,7 @@ def read_literal(source: Source) -> Table:
 def written_out(text: str) -> Table | None:
     """The matrix in one pair of brackets."""
     literals, _ = _scan([Line(1, text)])
-    return _table(literals[0], []) if literals else None
+    return _table(literals[0], Source(b"", "", Reading(), [])) if literals else None
 
 
 def _scan(lines: list[Line]) -> tuple[list[_Literal], list[Line]]:
@@ -81,12 +83,12 @@ def _scan(lines: list[Line]) -> tuple[list[_Literal], list[Line]]:
         position = ending.end() if ending else close + 1
         line = first + text.count("\n", opening.end(), position)
         is_cell_array = opening[0].endswith("{") and not body.lstrip().startswith("{")
-        name = opening["name"] or _UNNAMED
+        name, ending = opening["name"] or _UNNAMED, None if opening["operator"] else ending
         literals.append(_Literal(name, body, lines[first : line + 1], is_cell_array, ending))
         limits.MATRICES.check(len(literals), "matrices in one file")
 
 
-def _table(literal: _Literal, notes: list[str]) -> Table:
+def _table(literal: _Literal, source: Source) -> Table:
     if not literal.ending:
         line = literal.lines[-1]
         raise InputError(
@@ -94,12 +96,12 @@ def _table(literal: _Literal, notes: list[str]) -> Table:
             "run; write out the matrix itself"
         )
     if literal.is_cell_array:
-        notes.append("took list i of the cell array as row i (see option side-information)")
+        source.notes.append("took list i of the cell array as row i (see option side-information)")
         return lists_table(_lists(literal))
     body = literal.body.translate(_SQUARE).replace("*^", "e")
     if body.lstrip().startswith("(") and not re.search(r"\d[ij]", body):
         body = body.replace("(", "[").replace(")", "]")
-    table = numbers(with_diagonal(_rows(body, literal.lines), notes))
+    table = numbers(with_gaps(_rows(body, literal.lines), source))
     transposed = bool(literal.ending["inner"]) != bool(literal.ending["outer"])
     return Table(table.values.T, unit=table.unit) if transposed else table
 

@@ -7,22 +7,30 @@ import numpy as np
 
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
+from topocli.network.forms import margins, tuples
 from topocli.network.forms.cells import is_number, whole
-from topocli.network.forms.content import ABSENT, Edges, Table
+from topocli.network.forms.content import ABSENT, Edges, Numbers, Table
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
 _RECEIVING = re.compile(r"(r|rx|receiver|u|ue|user|d|dst|ms|sta)[ _-]?", re.IGNORECASE)
 _MISSING = re.compile(r"nan|n/?a|null|none|-|\?|#[\w/]+[!?]?", re.IGNORECASE)
+_SENDING = re.compile(r"(t|tx|transmitter|bs|s|src|ap|enb|gnb)[ _-]?", re.IGNORECASE)
 _MOST_NAMED = 12
 
 
 def edge_table(
-    edges: Edges, shape: tuple[int, int] | None, known: Sequence[str], notes: list[str]
+    edges: Edges,
+    shape: tuple[int, int] | None,
+    known: Sequence[str],
+    notes: list[str],
+    gains_in: str | None = None,
 ) -> tuple[Table, Sequence[str]]:
     """The matrix and its users' names. `known` are the names that another file gave them."""
     edges = _without_roles(edges, notes)
     spelled = dict.fromkeys([*edges.nodes, *(end for pair in edges.ends for end in pair)])
-    plain = {name: name if whole(name) is None else str(whole(name)) for name in spelled}
+    plain = {n: tuples.restored(n) if whole(n) is None else str(whole(n)) for n in spelled}
+    if len({plain[node] for node in edges.nodes}) < len({*edges.nodes}):
+        plain = {name: name for name in spelled}  # it lists both 1 and 01
     labels = list(dict.fromkeys(plain.values()))
     if not (edges.nodes or known):
         _question_strays(edges, labels, notes)
@@ -48,7 +56,8 @@ def edge_table(
     _say_names(names, notes)
     if shape is None and not edges.nodes:
         notes.append("users without an edge may be missing from it (see option users)")
-    return Table(_filled((rows, columns), places, edges, notes), unit=edges.unit), names
+    values = _filled((rows, columns), places, edges, gains_in, notes)
+    return Table(values, unit=edges.unit, titles=edges.titles), names
 
 
 def _question_strays(edges: Edges, labels: list[str], notes: list[str]) -> None:
@@ -59,12 +68,16 @@ def _question_strays(edges: Edges, labels: list[str], notes: list[str]) -> None:
     word = next(filter(_MISSING.fullmatch, words), words[0])
     place = edges.place(next(i for i, pair in enumerate(edges.ends) if word in pair))
     found = f"{place} has {shown(word)} where the other edges have users' numbers"
-    if _MISSING.fullmatch(word):
+    if _MISSING.fullmatch(word) or margins.is_named(word):
         raise InputError(f"{found}; write a number, or delete that edge")
     notes.append(f"warning: {found}; took it as the name of one more user")
 
 
 def _names(labels: list[str], edges: Edges, shape: tuple[int, int] | None) -> list[str]:
+    if all(label.startswith("(") for label in labels) and labels and not edges.nodes:
+        return sorted(labels, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(18), name))
+    if edges.nodes and any(label != str(whole(label)) for label in labels if is_number(label)):
+        return labels
     if not all(map(is_number, labels)):
         parts = [part for label in labels if (part := _NUMBERED.fullmatch(label))]
         if len(parts) == len(labels) and len({part[1] for part in parts}) == 1:
@@ -92,7 +105,13 @@ def _without_roles(edges: Edges, notes: list[str]) -> Edges:
     roles = list(dict.fromkeys(role for pair in pairs for role in pair))
     if len(roles) != 2:
         return edges
-    sender, receiver = sorted(roles, key=lambda role: bool(_RECEIVING.fullmatch(role)))
+    is_known = any(_RECEIVING.fullmatch(role) or _SENDING.fullmatch(role) for role in roles)
+    one_way = len({next(iter(pair)) for pair in pairs}) == 1
+    if not (is_known or one_way or {*edges.ends} == {(b, a) for a, b in edges.ends}):
+        return edges  # such as A1 -> B2 and B1 -> A2, which are just names
+    sender, receiver = sorted(
+        roles, key=lambda role: (bool(_RECEIVING.fullmatch(role)), not _SENDING.fullmatch(role))
+    )
     notes.append(f"took {sender}N and {receiver}N as the two ends of user N, with {sender}N as `a`")
     nodes = [found[2] for node in edges.nodes if (found := _NUMBERED.fullmatch(node))]
     ends_by_number = [(pair[sender], pair[receiver]) for pair in pairs]
@@ -108,12 +127,20 @@ def _say_names(names: Sequence[str], notes: list[str]) -> None:
 
 
 def _filled(
-    shape: tuple[int, int], places: np.ndarray, edges: Edges, notes: list[str]
-) -> np.ndarray:
+    shape: tuple[int, int], places: Numbers, edges: Edges, gains_in: str | None, notes: list[str]
+) -> Numbers:
+    """Of several samples of one link the strongest counts, since it may interfere that much."""
     weights = np.ones(len(places), np.float32) if edges.weights is None else edges.weights
-    order = np.argsort(abs(weights) if np.iscomplexobj(weights) else weights)
+    by_magnitude = np.iscomplexobj(weights) or gains_in == "amplitude"
+    strength = abs(weights) if by_magnitude else -weights if gains_in == "loss-db" else weights
+    order = np.argsort(np.where(weights == ABSENT, ABSENT, strength))
     values = np.full(shape, ABSENT, dtype=np.result_type(weights, np.float32))
     values[places[order, 1], places[order, 0]] = weights[order]
-    if (values[places[:, 1], places[:, 0]] != weights).any() and not np.isnan(weights).any():
-        notes.append("warning: an edge is listed with several weights; took the largest")
+    differing = places[values[places[:, 1], places[:, 0]] != weights]
+    if len(differing) and not np.isnan(weights).any():
+        count = len(np.unique(differing, axis=0))
+        notes.append(
+            f"warning: {count} of its links {'is' if count == 1 else 'are'} listed with several "
+            "values; took the strongest of each, not the mean"
+        )
     return values

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from topocli.core.errors import InputError
-from topocli.network.forms.arrays import array_table
+from topocli.network.forms.arrays import array_content
 from topocli.network.forms.cells import number
 from topocli.network.forms.content import Numbers, Table, lists_table, sparse_table
-from topocli.network.forms.source import Source
+from topocli.network.forms.source import Source, Stack
 
 _ELEMENT = "<cell-element>"
 
@@ -33,7 +33,7 @@ class _Variable:
         return [int(self.fields["rows"]), int(self.fields.get("columns", -1))]
 
 
-def read_octave(source: Source) -> Table:
+def read_octave(source: Source) -> Table | Stack:
     variables: dict[str, _Variable] = {}
     for part in re.split(r"(?m)^# name: ", source.text)[1:]:
         variable = _Variable(part)
@@ -56,7 +56,7 @@ def read_octave(source: Source) -> Table:
         ) from None
 
 
-def _table(variable: _Variable, source: Source) -> Table:
+def _table(variable: _Variable, source: Source) -> Table | Stack:
     values, size = variable.values(), variable.size()
     if variable.elements:
         skip = [int(each.fields.get("ndims", 0)) for each in variable.elements]
@@ -69,5 +69,5 @@ def _table(variable: _Variable, source: Source) -> Table:
         places = np.arange(len(values))
         return sparse_table(size, places, places, values)
     if "ndims" in variable.fields:
-        return array_table(values[len(size) :].reshape(size, order="F"), source, stacked_last=True)
-    return array_table(values.reshape(size), source)
+        return array_content(values[len(size) :].reshape(size, order="F"), source)
+    return array_content(values.reshape(size), source)

@@ -1,22 +1,30 @@
 """Rows of cells → a table, whatever titles, headers, labels and count lines surround it."""
 
 import re
+from collections import Counter
+from itertools import takewhile
+
+import numpy as np
 
 from topocli.core.errors import InputError, shown
-from topocli.network.forms import edges, margins
-from topocli.network.forms.cells import Row, is_number, number, numbers, separator, whole
-from topocli.network.forms.content import Content, Table
+from topocli.network.forms import edges, margins, words
+from topocli.network.forms.cells import GAP, Row, is_number, number, numbers, separator, whole
+from topocli.network.forms.content import ABSENT, Content, Table
 from topocli.network.forms.source import Source
+from topocli.storage.spreadsheets import SAVE_AGAIN, UNSAVED
 
-_BLANK = re.compile(r"|-+|[–—*xX\\/.]|(?i:nan|n/?a|null|none)|#N/A")
 _INDEX_COLUMN = re.compile(r"Unnamed: \d+(\.\d+)?|index|level_0|X(\.\d+)?|\.\.\.1")
-_DECIBELS = re.compile(r"(?<![a-z0-9.])dB[mWi]?(?![a-z])")
+_LABEL_COLUMN = re.compile(r"(rx|receiver|user|id|name|label)s?", re.IGNORECASE)
 
 
 def read_table(source: Source) -> Content:
     content = parse_rows(source.rows, source)
     last = source.lines[-1]
-    if isinstance(content, Table) and last.text[-1] == separator(last.text) != "|":
+    if (
+        isinstance(content, Table)
+        and not source.allows_gaps
+        and last.text[-1] == separator(source.lines) != "|"
+    ):
         _refuse_empty_last_column(content, source)
     return content
 
@@ -25,7 +33,10 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
     notes, last = source.notes, rows[-1]
     if listed := edges.with_names(rows, source):
         return listed
-    rows = with_diagonal(margins.without_named(rows, notes), notes)
+    rows = margins.without_named(_with_labels_first(rows, notes), source)
+    if unsaved := next((row for row in rows if UNSAVED in row.cells), None):
+        raise InputError(f"line {unsaved.line} has {UNSAVED}; {SAVE_AGAIN}")
+    rows = with_gaps(rows, source)
     width = len(rows[-1].cells)
     first = next((i for i, row in enumerate(rows) if not _is_heading(row.cells, width)), None)
     if first is None:
@@ -44,6 +55,9 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
         header = header[1:] if labels and len(header) > len(rows[0].cells) else header
         labels = [row.cells[0] for row in rows]
         rows = [Row(line, cells[1:]) for line, cells in rows]
+    if labels and len(rows[0].cells) in (2, 3) and _are_keywords(labels, rows):
+        notes.append(f"skipped the keyword {labels[0]} at the start of each line")
+        labels = []
     if labels:
         notes.append("took the first column as row labels")
     table = numbers(rows)._replace(header=header, labels=labels)
@@ -53,10 +67,55 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
         and table.values.shape[1] > 2
     ):
         table = table._replace(is_matrix=not source.reading.format)
-    in_decibels = any(_DECIBELS.search(cell) for row in headings for cell in row.cells)
-    if in_decibels and not (table.unit or source.reading.gains_in):
-        table = table._replace(unit="db")
+    for heading in headings:
+        names = [cell for cell in heading.cells if cell not in labels]
+        source.titles = (*names, *source.titles)
+        _refuse_coordinates(table, names, source)
     return _counted(table, counts, source) if counts else margins.without_unnamed(table, notes)
+
+
+def _are_keywords(labels: list[str], rows: list[Row]) -> bool:
+    """A word that starts most lines, as in `link 1 2`, is nobody's name."""
+    word, count = Counter(labels).most_common(1)[0]
+    if len(labels) > count > max(3, len(labels) / 2):
+        line = next(row.line for row, label in zip(rows, labels, strict=True) if label != word)
+        raise InputError(
+            f"most lines start with the keyword {shown(word)}, but line {line} does not; "
+            "start it with # if it is no edge"
+        )
+    return count == len(labels) > 3
+
+
+def _with_labels_first(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Move a last column of names, or of numbers headed `receiver` or so, to the front."""
+    width = len(rows[-1].cells)
+    body = list(takewhile(lambda row: len(row.cells) == width, reversed(rows)))[::-1]
+    names = [row.cells[-1] for row in body]
+    if len(names) >= width and margins.is_named(names[0]):  # the heading of remarks
+        return rows
+    is_headed = _LABEL_COLUMN.fullmatch(names[0]) and _counts_up(names[1:])
+    are_names = not any(map(is_number, names)) and not all(map(GAP.fullmatch, names))
+    is_data = all(is_number(cell) or GAP.fullmatch(cell) for cell in rows[-1].cells[:-1])
+    if (
+        width < 3
+        or len({*names}) < max(2, len(names))
+        or not (is_data and (is_headed or are_names))
+    ):
+        return rows
+    notes.append("its row labels stand in the last column")
+    return rows[: -len(body)] + [Row(line, [cells[-1], *cells[:-1]]) for line, cells in body]
+
+
+def _refuse_coordinates(table: Table, names: list[str], source: Source) -> None:
+    is_binary = bool(np.isin(table.values, (0, 1, ABSENT)).all())
+    width = table.values.shape[1]
+    is_network = len(table.values) == width and (is_binary or width > words.MOST_COORDINATES)
+    if words.are_coordinates(names) and not (source.reading.format or is_network):
+        raise InputError(
+            f"by its columns {shown(', '.join(filter(None, names)))} it holds coordinates, and "
+            "positions do not say who hears whom; give links or gains or, if it does hold them, "
+            "set the option format to table or edges"
+        )
 
 
 def _refuse_empty_last_column(table: Table, source: Source) -> None:
@@ -73,12 +132,25 @@ def _refuse_empty_last_column(table: Table, source: Source) -> None:
         )
 
 
-def with_diagonal(rows: list[Row], notes: list[str]) -> list[Row]:
+def with_gaps(rows: list[Row], source: Source) -> list[Row]:
+    """Gaps become -inf: those of a blank diagonal, or all if the option no-link says so."""
+    rows = _with_diagonal(rows, source.notes)
+    if not source.allows_gaps or not rows:
+        return rows
+    width = max(len(row.cells) for row in rows)
+    has_header = not any(map(is_number, rows[0].cells)) or _is_numbered_header(rows)
+    first = next((i for i, row in enumerate(rows) if len(row.cells) == width), 0) + 1
+    top = first if has_header and not all(map(GAP.fullmatch, rows[0].cells)) else 0
+    padded = (Row(line, cells + [""] * (width - len(cells))) for line, cells in rows[top:])
+    return rows[:top] + [Row(line, source.without_gaps(cells)) for line, cells in padded]
+
+
+def _with_diagonal(rows: list[Row], notes: list[str]) -> list[Row]:
     """A diagonal that is blank all the way, found from the bottom right, becomes -inf."""
     width, filled = max((len(row.cells) for row in rows[-2:]), default=0), list[Row]()
     for column, (line, cells) in zip(range(width - 1, -1, -1), reversed(rows), strict=False):
         before, entry, after = cells[:column], cells[column : column + 1], cells[column + 1 :]
-        if len(cells) < column or not _BLANK.fullmatch("".join(entry)):
+        if len(cells) < column or not GAP.fullmatch("".join(entry)):
             break
         is_header = after == [row.cells[column] for row in reversed(filled)] and _counts_up(after)
         if not all(map(is_number, after)) or (is_header and len(after) > 2):
