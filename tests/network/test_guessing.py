@@ -321,6 +321,16 @@ def test_the_options_in_a_config_and_as_flags():
     assert "leave out --no-link" in stored.stderr
 
 
+@pytest.mark.parametrize("gap", ["nan", ".nan", "NaN"])
+def test_gaps_in_a_config(gap):
+    np.save("h.npy", np.where(LINKS, -LOSSES, np.nan))
+    entry = f"{{file: h.npy, threshold: -90, no_link: {gap}}}"
+    Path("sweep.yaml").write_text(f"networks: [{entry}]\nalgorithm: exact\n")
+    topocli("run", "sweep.yaml", "--jobs", 1)
+    meta = json.loads(str(arrays()["meta"]))
+    assert (arrays()["rank"].tolist(), meta["config"]["networks"][0]["no_link"]) == ([3], "nan")
+
+
 def graphml(edges, keys=""):
     return f'<graphml>{keys}<graph edgedefault="directed">{edges}</graph></graphml>'
 

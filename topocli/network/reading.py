@@ -38,6 +38,7 @@ def as_level(value: float, unit: str | None) -> float:
 def placeholder(value: object) -> float:
     """A value of the option no-link: a number, nan, or none."""
     text = str(value).strip().lower()
+    text = re.sub(r"\.(?=nan|inf)", "", text)  # as YAML spells them
     try:
         return NO_PLACEHOLDER if text == "none" else float(text)
     except ValueError:

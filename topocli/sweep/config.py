@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name
 from topocli.core import limits
@@ -68,6 +68,8 @@ def _without_repeats(value: object) -> object:
 
 Streams = Annotated[tuple[str, ...], sweep(_streams), BeforeValidator(_without_repeats)]
 Probabilities = Annotated[tuple[float, ...], sweep(real(0, 1))]
+# Stored as text, since JSON has no NaN.
+Placeholder = Annotated[float, BeforeValidator(placeholder), PlainSerializer(str, when_used="json")]
 
 
 class MatrixFile(Section):
@@ -77,7 +79,7 @@ class MatrixFile(Section):
     slice: Count | None = None
     threshold: Annotated[float, BeforeValidator(real())] | None = None
     gains_in: Annotated[str, BeforeValidator(one_of(*UNITS))] | None = None
-    no_link: Annotated[float, BeforeValidator(placeholder)] | None = None
+    no_link: Placeholder | None = None
     slice_axis: Annotated[str, BeforeValidator(one_of(*SLICE_AXES))] | None = None
     transpose: bool = False
     undirected: bool = False
