@@ -109,7 +109,12 @@ def test_a_code_for_nothing_heard_is_not_the_strongest_link(values, code, option
 
 @pytest.mark.parametrize(
     ("values", "threshold"),
-    [(np.where(LINKS, 0, -100), -50), (np.where(LINKS, 999, 1), 9), (90 - LOSSES.round(), 0)],
+    [
+        (np.where(LINKS, 0, -100), -50),
+        (np.where(LINKS, 999, 1), 9),
+        (90 - LOSSES.round(), 0),
+        ([[-2, -30, 0], [-5, -1, -6], [-40, -35, -3]], -10),  # relative to the strongest link
+    ],
 )
 def test_strong_links_are_no_codes(values, threshold):
     assert_links(table(values), threshold=threshold)

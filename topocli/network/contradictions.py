@@ -32,7 +32,7 @@ def check_gains(entries: "Entries", reading: Reading, notes: list[str]) -> None:
     if reading.no_link != NO_PLACEHOLDER and (marks := _placeholders(levels)).any():
         value = entries.values.real[marks][0]
         raise InputError(
-            f"{entries.first(marks)}, which lies far outside the other entries and would be the "
+            f"{entries.first(marks)}, which stands apart from the other entries and would be the "
             f"strongest link; if it means that nothing was heard, set the option no-link to "
             f"{value:g}, and otherwise to none"
         )
@@ -105,7 +105,9 @@ def _placeholders(levels: Floats) -> Bools:
         return np.zeros_like(marks)  # a network drawn with two levels
     top = others.max()
     if np.median(others) < 0:
-        is_far = code - top >= _FAR or (code == 0 > top and not is_direct_too)
+        # Gains relative to the strongest link have one 0, or two if they are symmetric.
+        is_reference = code - top < _FAR / 2 and len({*map(frozenset, np.argwhere(marks)[:3])}) == 1
+        is_far = code - top >= _FAR or (code == 0 > top and not (is_direct_too or is_reference))
     else:
         is_code = code in _ALL_BITS_SET or not f"{code:.0f}".strip("9")
         ratio = 2 if is_code else _FAR_RATIO if marks.sum() > 1 else np.inf
