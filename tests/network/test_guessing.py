@@ -324,6 +324,7 @@ def test_the_options_in_a_config_and_as_flags():
     assert run(threshold=91) == first  # the same links, so the stored row stands
     stored = topocli("solve", "results/sweep.npz", "--row", 0, "--no-link", 0, code=2)
     assert "leave out --no-link" in stored.stderr
+    assert "--no-link: must be" in topocli("solve", "h.npy", "--no-link", "x", code=2).stderr
 
 
 @pytest.mark.parametrize("gap", ["nan", ".nan", "NaN"])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from topocli.core.errors import located
-from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, respelled
+from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder, respelled
 
 if TYPE_CHECKING:
     from topocli.core.array_types import Bools
@@ -18,15 +18,13 @@ Command = Callable[..., None]
 _MOST_SHOWN = 24  # rows and columns of a network that is shown as it was read
 
 
-def _threshold(
-    context: click.Context, parameter: click.Parameter, value: str | None
-) -> float | None:
+def _number(context: click.Context, parameter: click.Parameter, value: str | None) -> float | None:
     if value is None:
         return None
     from topocli.core.values import real
 
     with located(parameter.opts[0]):
-        return real()(value)
+        return placeholder(value) if parameter.opts[0].endswith("no-link") else real()(value)
 
 
 _READING: dict[str, dict[str, Any]] = {
@@ -46,14 +44,18 @@ _READING: dict[str, dict[str, Any]] = {
     },
     "threshold": {
         "metavar": "X",
-        "callback": _threshold,
+        "callback": _number,
         "help": "Gains above this, or losses below it, are links.",
     },
     "gains-in": {
         "type": click.Choice(UNITS, case_sensitive=False),
         "help": "What the entries are; amplitudes count by magnitude.",
     },
-    "no-link": {"metavar": "X", "help": "The entry that means nothing was heard; nan for gaps."},
+    "no-link": {
+        "metavar": "X",
+        "callback": _number,
+        "help": "The entry that means nothing was heard; nan for gaps.",
+    },
     "transpose": {"is_flag": True, "help": "Rows and columns are the other way round."},
     "undirected": {"is_flag": True, "help": "Every entry goes both ways."},
 }
