@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from topocli.network.generators import random_network
     from topocli.network.loading import read_network
     from topocli.network.model import Network
+    from topocli.rates.question import compare_rates
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
@@ -35,6 +36,7 @@ __all__ = [
     "Verdict",
     "__version__",
     "best_dof",
+    "compare_rates",
     "draw",
     "least_sharing",
     "load_results",
@@ -55,6 +57,7 @@ _HOMES = {
     "Solution": "algorithms.solution",
     "Verdict": "scheme.check",
     "best_dof": "algorithms.questions",
+    "compare_rates": "rates.question",
     "draw": "figures.network",
     "least_sharing": "algorithms.questions",
     "load_results": "sweep.journal",

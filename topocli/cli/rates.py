@@ -1,7 +1,6 @@
 """`topocli rates`."""
 
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,7 @@ import click
 
 from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
-from topocli.core.errors import InputError, located
-
-_MOST_DB = 300
+from topocli.core.errors import located
 
 
 @click.command()
@@ -31,6 +28,21 @@ _MOST_DB = 300
     help="Which transmitter may hold which message.",
 )
 @click.option(
+    "--objective",
+    metavar="sum|fair|worst",
+    default="sum",
+    show_default=True,
+    help="The sum, the geometric mean or the least of the users' rates.",
+)
+@click.option("--min-rate", metavar="R", default="0", help="A floor under every user, in bit/s/Hz.")
+@click.option("--time-limit", metavar="SECONDS", help="Then give the best so far, as Ctrl-C does.")
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Save the best plans, their schemes and the JSON.",
+)
+@click.option(
     "--draw",
     type=click.Path(dir_okay=False, path_type=Path),
     help="Save a figure: .png, .pdf or .svg.",
@@ -39,59 +51,61 @@ _MOST_DB = 300
     "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
 )
 @gains_options
-def rates(
-    path: Path, snr_db: str, sharing: str, draw: Path | None, as_json: bool, **given: Any
-) -> None:
-    """Compare the topological scheme with TDMA and treating interference as noise (TIN).
+def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **given: Any) -> None:
+    """Compare topological schemes with scheduling and power control, and find the best plan.
 
-    GAINS is square, with a row for each receiver and a column for each transmitter, in any form
-    that solve reads. The scheme is made for the links above --threshold, and run on the whole
+    GAINS has a row for each receiver and a column for each transmitter, in any form that solve
+    reads. The topological scheme nulls the links above --threshold, and is run on the whole
     channel. Without --threshold, the best one is sought for each SNR.
 
     \b
     Examples:
       topocli rates gains.csv --snr-db 0:10:40 --draw rates.png
-      topocli rates gains.mat --gains-in db --snr-db 115 --threshold -95 --sharing full
+      topocli rates gains.mat --snr-db 115 --objective fair --sharing full --out plan
     """
     from topocli.cli.progress import stages
-    from topocli.core import values
-    from topocli.network.gains import read_gains
-    from topocli.network.loading import given_sharing, readings
-    from topocli.rates import wording
+    from topocli.cli.stopping import Stop
+    from topocli.rates import saving, wording
     from topocli.rates.comparison import compare
+    from topocli.rates.question import checked_settings, read_deployment
 
+    sharing = given.pop("sharing")
     check_target(draw, "--draw", (".png", ".pdf", ".svg"), [path, Path(sharing)])
-    with located("--snr-db"):
-        snrs = sorted(
-            values.several(
-                values.real(-_MOST_DB, _MOST_DB), re.split(r"[, ]+", snr_db.strip("[] "))
-            )
-        )
-    reading, sharing_reading = readings(given)
-    gains = read_gains(path, reading)
-    held, notes = given_sharing(sharing, sharing_reading, gains.power > 0, gains.names)
-    users = len(gains.power)
-    if gains.power.shape != (users, users):
-        raise InputError(
-            f"{path}: has {users} rows and {gains.power.shape[1]} columns, but gains must be square"
-        )
-    said = "\n".join([*gains.notes, *notes, f"Network: {users} users", ""])
-    click.echo(as_flags(said), err=as_json)
+    if out:
+        with located("--out"):
+            saving.check_folder(out, [path, Path(sharing)])
+    snr_db, objective, min_rate, time_limit = (
+        given.pop(name) for name in ("snr_db", "objective", "min_rate", "time_limit")
+    )
+    settings = checked_settings(snr_db, objective, min_rate, time_limit, _flag)
+    gains, held, threshold, notes = read_deployment(path, sharing, given)
+    settings = settings._replace(snr_db=tuple(sorted(settings.snr_db)), threshold=threshold)
+    size = "{} users, {} transmitters".format(*gains.power.shape)
+    click.echo(as_flags("\n".join([*notes, f"Network: {size}", ""])), err=as_json)
 
-    with stages() as announce:
-        comparison = compare(gains, snrs, held, reading.threshold, announce)
-    remarks = wording.remarks(comparison, gains, with_sharing=sharing.lower() != "none")
-    try:  # the figure first, in case the reader of the output has gone; the answer in any case
+    stop = Stop()
+    with stages() as announce, stop.deferred(True):
+        result = compare(gains, held, settings, announce, stop.asked)
+    try:  # the files first, in case the reader of the output has gone; the answer in any case
+        if out:
+            json_name, table, *schemes = saving.save(result, out)
+            click.echo(f"wrote {json_name}, {table} and {len(schemes)} .npz to {out}", err=True)
         if draw:
+            from topocli.figures import style
             from topocli.figures.rates import draw_rates
 
-            links = "the best threshold at each P"
-            links = links if reading.threshold is None else f"threshold {reading.threshold:g}"
-            caption = f"{path.name}: {users} users, sharing {Path(sharing).name}, {links}."
-            draw_rates(comparison, caption, draw)
+            with style.house_style():
+                caption = f"{path.name}: {size}, sharing {Path(sharing).name}."
+                style.save(draw_rates(result, caption), draw)
             click.echo(f"wrote {draw}", err=True)
     finally:
-        lines = [wording.table(comparison), "", *wording.verdicts(comparison), *remarks]
-        click.echo("\n".join(lines), err=as_json)
+        remarks = wording.wrapped(wording.remarks(result, gains))
+        text = f"{wording.summary(result)}\n{remarks}".rstrip()
+        click.echo(f"{text}\n\n{wording.plan(result)}", err=as_json)
         if as_json:
-            click.echo(json.dumps(wording.as_json(comparison, gains)))
+            click.echo(json.dumps(result.as_json()))
+    stop.resume()
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -1,35 +1,62 @@
-"""The sum rate and the worst user's rate against SNR, on a user's own gains."""
+"""Each method's score against SNR, on a user's own gains."""
 
-from pathlib import Path
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from topocli.figures import style
-from topocli.rates.comparison import Comparison
-from topocli.rates.wording import LABELS
+from topocli.rates.result import LABELS, Comparison
+from topocli.rates.wording import QUANTITIES
 
-# A baseline often lies exactly on the topological curve, so that has the larger, hollow markers.
+# The best plan often lies exactly on another curve, so it is a broad, pale band beneath them.
 _LOOKS = {
-    "topological": style.Look("#000000", "o", style.DASHES[0]),
-    "tdma": style.Look("#0072B2", "s", style.DASHES[1]),
-    "tin": style.Look("#D55E00", "^", style.DASHES[2]),
+    "best": {"color": "#F5C878", "linewidth": 4.5, "marker": "o", "markersize": 4.5},
+    "power_control": style.Look("#D55E00", "o", style.DASHES[0])._asdict(),
+    "scheduled": style.Look("#0072B2", "s", style.DASHES[1])._asdict(),
+    "topological": style.Look("#000000", "D", style.DASHES[0])._asdict(),
+    "fplinq": {"color": "#009E73", "linestyle": style.DASHES[3], "linewidth": 0.9},
+    "tdma": {"color": "0.5", "linestyle": style.DASHES[4], "linewidth": 0.9},
+    "tin": {"color": "0.5", "linestyle": style.DASHES[2], "linewidth": 0.9},
 }
-_RINGED = {"markersize": 6.5, "markerfacecolor": "white", "markeredgewidth": 0.8}
 _MOST_MARKERS = 12
 
 
-def draw_rates(comparison: Comparison, caption: str, path: Path) -> None:
+def draw_rates(result: Comparison, caption: str = "") -> Figure:
+    """Curves or, at one SNR, bars. A method that misses the floor is left out there."""
+    scores = {
+        name: np.where(result.meets_floor[name], result.scores[name], np.nan) for name in _LOOKS
+    }
+    quantity = f"{QUANTITIES[result.objective]} (bit/s/Hz)"
+    if result.min_rate:
+        caption += f" Only plans that give every user {result.min_rate:g} bit/s/Hz are shown."
+    if result.stopped:
+        caption += " The search was stopped early."
     with style.house_style():
-        figure = style.HouseFigure((style.COLUMN, 3.9))
-        total, worst = figure.subplots(2, sharex=True, height_ratios=[3, 2])
-        every, entries = -(-len(comparison.snr_db) // _MOST_MARKERS), {}
-        for name, rates in comparison.rates.items():
-            look = _LOOKS[name]._asdict() | (_RINGED if name == "topological" else {})
-            for axes, values in ((total, rates.sum(axis=1)), (worst, rates.min(axis=1))):
-                line = axes.plot(comparison.snr_db, values, markevery=every, clip_on=False, **look)
+        figure = style.HouseFigure((style.COLUMN, 2.7))
+        axes = figure.subplots()
+        if len(result.snr_db) == 1:
+            _bars(axes, {name: float(each[0]) for name, each in scores.items()})
+            axes.set_xlabel(f"{quantity} at {result.snr_db[0]:g} dB")
+        else:
+            order, entries = np.argsort(result.snr_db), {}
+            snrs, every = np.array(result.snr_db)[order], -(-len(order) // _MOST_MARKERS)
+            for name, look in _LOOKS.items():
+                line = axes.plot(snrs, scores[name][order], markevery=every, clip_on=False, **look)
                 entries[LABELS[name]] = line[0]
-        total.set(ylabel="Sum rate (bit/s/Hz)", ylim=(0, None))
-        worst.set(ylabel="Worst user (bit/s/Hz)", ylim=(0, None))
-        worst.set_xlabel("Transmit power over noise, $P$ (dB)")
-        figure.align_ylabels()
-        style.legend(figure, entries)
-        style.caption(figure, caption)
-        style.save(figure, path)
+            axes.set(xlabel="Transmit power over noise, $P$ (dB)", ylabel=quantity, ylim=(0, None))
+            style.legend(figure, entries)
+        if caption:
+            style.caption(figure, style.literal(caption.strip()))
+        return style.finished(figure)
+
+
+def _bars(axes: Axes, scores: dict[str, float]) -> None:
+    colours = [_LOOKS[name]["color"] for name in scores]
+    bars = axes.barh(
+        [LABELS[name] for name in scores], np.nan_to_num([*scores.values()]), 0.6, color=colours
+    )
+    labels = ["misses the floor" if np.isnan(each) else f"{each:.4g}" for each in scores.values()]
+    axes.bar_label(bars, labels, padding=2, fontsize=8)
+    axes.invert_yaxis()
+    axes.margins(x=0.15)
+    axes.grid(False, axis="y")

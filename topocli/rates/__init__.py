@@ -1,5 +1,5 @@
-"""Rates on a user's own gains: the topological scheme beside two baselines.
+"""Rates on a user's own gains: topological schemes beside scheduling and power control.
 
-Throughout, P is the power of a transmitter in one channel use over unit noise, and rates are in
-bit/s/Hz, as an array with a row for each P and a column for each user.
+A *transmission* gives each user a rate while it runs, and a *plan* shares time among several.
+Noise is 1, gains are powers with a row for each receiver, and rates are in bit/s/Hz.
 """

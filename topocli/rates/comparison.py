@@ -1,116 +1,188 @@
-"""The best topological scheme at each SNR, beside TDMA and treating interference as noise."""
+"""Every method's plan on one network's gains, at each SNR."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+import math
+import time
+from collections.abc import Callable
+from decimal import ROUND_DOWN, Context
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from topocli.algorithms.questions import solve
-from topocli.core.array_types import Bools, Floats
+from topocli.core.array_types import Bools
 from topocli.core.errors import InputError
+from topocli.network.direct import own_transmitters
 from topocli.network.gains import Gains
-from topocli.network.model import Network
-from topocli.rates.thresholds import Ladder, steps_to_try
-from topocli.rates.transmission import Transmission, all_at_once, for_decoders, one_at_a_time
+from topocli.rates.clock import Clock
+from topocli.rates.objectives import ROUNDING, Goal, score
+from topocli.rates.planning import Plan, Planner, with_alike_parts_merged
+from topocli.rates.pool import Pool
+from topocli.rates.result import LABELS, Comparison, parts_of
+from topocli.rates.searches import Searches
+from topocli.rates.topological import Schemes
+from topocli.rates.transmission import Channel, all_at_once, one_at_a_time
 
-# Work is counted, not timed, so the answer does not depend on the machine's speed.
-_QUICK, _THOROUGH = 200, 20_000  # conflicts for each threshold, and for those that win
-_MOST_THRESHOLDS, _LEAST_THRESHOLDS = 400, 24
-_THRESHOLDS_TIMES_USERS = 20_000
-_ROUNDING = 1e-9  # a scheme must be better by more than this to replace a simpler one
-
-
-class Choice(NamedTuple):
-    threshold: float
-    cross_links: int
-    transmission: Transmission
-    rates: Floats  # of each user, at one SNR
+_LEAST_SNR = 1e-100  # of a direct link; squares of rates must still fit a double
+_FOR_THRESHOLDS = 0.25  # of a time limit
 
 
-class Comparison(NamedTuple):
-    snr_db: Sequence[float]
-    choices: list[Choice]  # one for each SNR
-    rates: dict[str, Floats]  # under topological, tdma and tin
-    tried: int  # thresholds
-    distinct: int  # thresholds that give different networks
+class Settings(NamedTuple):
+    snr_db: tuple[float, ...]
+    goal: Goal
+    threshold: float | None = None  # for the topological scheme; None seeks the best
+    time_limit: float | None = None  # seconds
 
 
-class _Search:
-    """Keeps the best scheme so far for each SNR."""
+class _Outcome(NamedTuple):
+    """At one SNR."""
 
-    def __init__(self, gains: Gains, held: Bools, power: Floats) -> None:
-        self.ladder, self._gains, self._held, self._power = Ladder(gains), gains.power, held, power
-        self.choices: dict[int, Choice] = {}  # by the position of the SNR
-
-    def consider(self, threshold: float, conflicts: int) -> None:
-        links = self.ladder.links(threshold)
-        for transmission in self._transmissions(links, conflicts):
-            for at, rates in enumerate(transmission.rates(self._gains, self._power)):
-                best = self.choices.get(at)
-                if best is None or rates.sum() > (1 + _ROUNDING) * best.rates.sum():
-                    cross_links = int(links.sum()) - len(links)
-                    self.choices[at] = Choice(threshold, cross_links, transmission, rates)
-
-    def winners(self) -> list[float]:
-        return list(dict.fromkeys(choice.threshold for choice in self.choices.values()))
-
-    def climb(self, progress: Callable[[str], None]) -> int:
-        """Try the thresholds, the two baselines' first, and return how many that were."""
-        ladder, users = self.ladder, len(self._gains)
-        most = int(np.clip(_THRESHOLDS_TIMES_USERS // users, _LEAST_THRESHOLDS, _MOST_THRESHOLDS))
-        tried: dict[float, int] = {}
-        inner = steps_to_try(ladder.last, most, lambda: [tried[each] for each in self.winners()])
-        for step in chain(sorted({0, ladder.last}), inner):
-            tried[threshold := ladder.threshold(step)] = step
-            progress(f"threshold {len(tried)} of {min(most + 2, ladder.last + 1)}")
-            self.consider(threshold, _QUICK)
-        return len(tried)
-
-    def _transmissions(self, links: Bools, conflicts: int) -> Iterator[Transmission]:
-        """The scheme without sharing and the one with it, so that sharing never lowers a rate."""
-        users, own = len(links), np.eye(len(links), dtype=np.bool_)
-        can_share = (self._held & links.T & ~own).any()
-        for sharing in [own, self._held] if can_share else [own]:
-            network = Network(links, sharing)
-            if links.sum() == users:
-                decoders = all_at_once(users).decoders
-            elif links.all():
-                decoders = one_at_a_time(users).decoders
-            else:
-                budget = {"conflicts": conflicts, "iterations": 0}
-                decoders = solve(network, options=budget).scheme.decoders
-            yield for_decoders(network, decoders, self._gains)
+    plans: dict[str, Plan]
+    scheduled_optimal: bool
+    matched_sum_rate: float | None
 
 
 def compare(
     gains: Gains,
-    snr_db: Sequence[float],
-    sharing: ArrayLike = "none",
-    threshold: float | None = None,
-    progress: Callable[[str], None] = lambda stage: None,
+    held: Bools,
+    settings: Settings,
+    progress: Callable[[str], None] | None = None,
+    interrupted: Callable[[], bool] | None = None,
 ) -> Comparison:
-    """Without a threshold, search for the best at each SNR."""
-    users, power = len(gains.power), 10 ** (np.asarray(snr_db) / 10)
-    held = Network(np.ones((users, users)), sharing).sharing
-    if not held.diagonal().all():
+    """`held` is the T × K sharing. The first three arguments and the result can be pickled."""
+    deadline = time.monotonic() + (settings.time_limit or math.inf)
+    clock = Clock(progress or (lambda words: None), interrupted or (lambda: False), deadline)
+    channels, goal = _channels(gains, held, settings.snr_db), settings.goal
+    schemes = Schemes(gains, channels, goal)
+    schemes.search(settings.threshold, clock.part(_FOR_THRESHOLDS, "topological"))
+    outcomes: dict[int, _Outcome] = {}
+    # The lowest SNR goes first, because a floor that is too high fails there.
+    for at in np.argsort(settings.snr_db).tolist():
+        name = f"{settings.snr_db[at]:g} dB"
+        part = clock.part(1 / (len(channels) - len(outcomes)), name)
+        outcomes[at] = _at_one_snr(channels[at], goal, schemes, at, part)
+        _require_floor(outcomes[at].plans["best"], goal, name, bool(clock.cuts))
+    in_order = [outcomes[at] for at in range(len(channels))]
+    return _result(gains.unit, settings, channels[0], schemes, in_order, bool(clock.cuts))
+
+
+def _channels(gains: Gains, held: Bools, snr_db: tuple[float, ...]) -> list[Channel]:
+    own = own_transmitters(gains.strength, held)
+    direct = (gains.power * held.T)[np.arange(len(own)), own]
+    if not direct.all():
         raise InputError(
-            f"by the sharing, transmitter {held.diagonal().argmin() + 1} lacks its own message, "
-            "which both baselines send; add it"
+            f"user {direct.argmin() + 1} has no gain from any holder of its message; "
+            "share that message with a transmitter that it hears"
         )
-    search, tried = _Search(gains, held, power), 1
-    if threshold is None:
-        tried = search.climb(progress)
-    else:
-        search.consider(threshold, _QUICK)
-    for winner in search.winners():
-        progress(f"seeking a lower rank at threshold {winner:g}")
-        search.consider(winner, _THOROUGH)
-    choices = [search.choices[at] for at in range(len(power))]
-    rates = {
-        "topological": np.array([choice.rates for choice in choices]),
-        "tdma": one_at_a_time(users).rates(gains.power, power),
-        "tin": all_at_once(users).rates(gains.power, power),
+    if direct.min() * 10 ** (min(snr_db) / 10) < _LEAST_SNR:
+        raise InputError(
+            f"the direct link of user {direct.argmin() + 1} arrives more than 1000 dB below the "
+            "noise; check the unit, or leave that user out"
+        )
+    return [Channel(gains.power * 10 ** (each / 10), held, own) for each in snr_db]
+
+
+def _at_one_snr(
+    channel: Channel, goal: Goal, schemes: Schemes, at: int, clock: Clock
+) -> _Outcome:
+    """All methods search first and mix afterwards, so each gains by what the others found."""
+    choice, aligned = schemes.choices[at], schemes.aligned(at)
+    fixed = {
+        "tdma": one_at_a_time(channel.own),
+        "tin": [all_at_once(channel.own)],
+        "topological": [choice.transmission],
     }
-    return Comparison(snr_db, choices, rates, tried, search.ladder.last + 1)
+    plans = {name: Plan.in_equal_turns(parts, channel.snr) for name, parts in fixed.items()}
+    pool, searches = Pool(channel.snr), Searches(channel)
+    pool.add(fixed["tdma"], by_fplinq=True)  # FPLinQ's answers when one user has all the weight
+    pool.add([*fixed["tin"], *(choice.transmission.as_slots() or fixed["topological"]), *aligned])
+
+    matched = Goal("sum", float(choice.rates.min()))
+    planners = {
+        "fplinq": Planner(pool, goal, searches.fplinq(goal)),
+        "scheduled": Planner(pool, goal, searches.on_off()),
+        "matched": Planner(pool, matched, searches.on_off()),
+        "power_control": Planner(pool, goal, searches.power_control()),
+        "best": Planner(pool, goal, searches.with_schemes(schemes.for_fewer_users(at, clock))),
+    }
+    for done, (name, planner) in enumerate(planners.items()):
+        planner.improve(clock.part(1 / (len(planners) + 1 - done), name.replace("_", " ")))
+    clock.announce("sharing time")
+    plans |= {name: each.plan(clock) for name, each in planners.items()}
+
+    _nest(plans, goal)
+    for name in ("power_control", "best"):
+        plans[name] = with_alike_parts_merged(plans[name], goal, pool, clock)
+    _nest(plans, goal)
+    rates = plans.pop("matched").rates
+    optimal = planners["scheduled"].proves(plans["scheduled"])
+    return _Outcome(plans, optimal, float(rates.sum()) if matched.met(rates) else None)
+
+
+def _nest(plans: dict[str, Plan], goal: Goal) -> None:
+    """A method contains those before it, and takes their simpler plan unless its own is better."""
+    only_slots = not any(part.beams for part in plans["best"].parts)
+    if only_slots and goal.beats(plans["best"].rates, plans["power_control"].rates):
+        plans["power_control"] = plans["best"]
+    for name, within in [
+        ("scheduled", "fplinq"),
+        ("power_control", "scheduled"),
+        ("best", "topological"),
+        ("best", "power_control"),
+    ]:
+        if not goal.beats(plans[name].rates, plans[within].rates):
+            plans[name] = plans[within]
+
+
+def _require_floor(best: Plan, goal: Goal, where: str, stopped: bool) -> None:
+    if not goal.met(best.rates):
+        highest = Context(4, ROUND_DOWN).create_decimal((1 + ROUNDING / 10) * best.rates.min())
+        raise InputError(
+            f"at {where}, no plan was found that gives every user {goal.floor:g} bit/s/Hz; the "
+            f"highest floor that one meets is {float(highest):g}"
+            f"{', but the search was cut short' if stopped else ''}"
+        )
+
+
+def _result(
+    unit: str,
+    settings: Settings,
+    channel: Channel,
+    schemes: Schemes,
+    outcomes: list[_Outcome],
+    stopped: bool,
+) -> Comparison:
+    goal, choices = settings.goal, [schemes.choices[at] for at in range(len(outcomes))]
+    rates = {name: np.array([each.plans[name].rates for each in outcomes]) for name in LABELS}
+    meets = {name: [goal.met(row) for row in rates[name]] for name in LABELS}
+
+    def scores(objective: str) -> dict[str, list[float]]:
+        return {name: score(objective, rates[name]).tolist() for name in LABELS}
+
+    added = score(goal.objective, rates["best"]) / score(goal.objective, rates["power_control"]) - 1
+    senders = [choice.transmission.senders.tolist() for choice in choices]
+    return Comparison(
+        snr_db=list(settings.snr_db),
+        objective=goal.objective,
+        min_rate=goal.floor,
+        gains_in=unit,
+        sum_rate=scores("sum"),
+        fair_rate=scores("fair"),
+        worst_rate=scores("worst"),
+        user_rates={name: each.tolist() for name, each in rates.items()},
+        meets_floor=meets,
+        scheduled_optimal=[each.scheduled_optimal for each in outcomes],
+        matched_sum_rate=[each.matched_sum_rate for each in outcomes],
+        schemes_add=[
+            float(gain) if met else None
+            for gain, met in zip(added, meets["power_control"], strict=True)
+        ],
+        plan=[parts_of(each.plans["best"]) for each in outcomes],
+        threshold=[choice.threshold for choice in choices],
+        cross_links=[choice.cross_links for choice in choices],
+        rank=[choice.transmission.rank for choice in choices],
+        shared=[[[j, i] for i, j in enumerate(each) if j != channel.own[i]] for each in senders],
+        thresholds_tried=schemes.tried or 1,
+        thresholds_distinct=schemes.ladder.last + 1,
+        stopped=stopped,
+        best_plans=[each.plans["best"] for each in outcomes],
+        topological_schemes=[choice.transmission for choice in choices],
+    )

@@ -5,32 +5,27 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from topocli.core.array_types import Bools
+from topocli.core.array_types import Ints
 from topocli.network.gains import Gains
 from topocli.network.reading import as_level
 
-_NO_GAIN_DB = -999.0  # stands for −∞, so that a finite threshold lies below every entry
 _DIGITS = 18  # enough to tell any two doubles apart
 
 
 class Ladder:
     """Step 0 has no cross link, each step adds the next strongest, and the last has them all."""
 
-    def __init__(self, gains: Gains) -> None:
-        self._unit = gains.unit
-        self._levels = np.maximum(gains.level, _NO_GAIN_DB if gains.unit.endswith("db") else 0.0)
-        self._direct = np.eye(len(self._levels), dtype=np.bool_)
-        self._cross = np.unique(self._levels[~self._direct])[::-1].astype(float).tolist()
+    def __init__(self, gains: Gains, own: Ints) -> None:
+        self._unit, cross = gains.unit, gains.power > 0
+        cross[np.arange(len(own)), own] = False
+        self._cross = np.unique(gains.level[cross])[::-1].astype(float).tolist()
+        self._own = float(gains.level[np.arange(len(own)), own].min())
         self.last = len(self._cross)
-
-    def links(self, threshold: float) -> Bools:
-        return np.asarray((self._levels > as_level(threshold, self._unit)) | self._direct)
 
     def threshold(self, step: int) -> float:
         """A short number that gives this step's links."""
-        if not self._cross:
-            return 0.0
-        below, above = self._cross[min(step, self.last - 1)], self._cross[max(step - 1, 0)]
+        levels = self._cross or [self._own]
+        below, above = levels[min(step, self.last - 1)], levels[max(step - 1, 0)]
         if step == 0:
             above += abs(above) / 10 or 1
         elif step == self.last:

@@ -1,93 +1,137 @@
-"""A comparison as a table with its verdict, and as JSON. Users count from 1."""
+"""A comparison in words: its tables, its verdict and the plan to run. Users count from 1."""
 
+import textwrap
+from collections.abc import Callable, Iterator
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
 from topocli.network.gains import Gains
-from topocli.rates.comparison import Choice, Comparison
+from topocli.rates.result import LABELS, Comparison, Part
 from topocli.report.columns import aligned
 
-LABELS = {"topological": "Topological", "tdma": "TDMA", "tin": "TIN"}
+QUANTITIES = {"sum": "Sum rate", "fair": "Geometric mean rate", "worst": "Worst user's rate"}
 
-_AS_GOOD = 0.01  # a relative difference that decides nothing
-_BASELINES = {"tin": "treating interference as noise (TIN)", "tdma": "TDMA"}
+_AS_GOOD = 0.005  # a relative difference that rounds to 0 %
 _MOST_MESSAGES = 12  # that are spelled out
+_MOST_ENTRIES = 100  # pairs of a part and a user, in a plan that is printed
+_WIDTH = 80
+
+Sentence = tuple[str, float]  # with {} for the number, which may differ from one SNR to the next
 
 
-def as_json(comparison: Comparison, gains: Gains) -> dict[str, Any]:
-    rates, choices = comparison.rates.items(), comparison.choices
-    return {
-        "snr_db": list(comparison.snr_db),
-        "sum_rate": {name: each.sum(axis=1).tolist() for name, each in rates},
-        "worst_rate": {name: each.min(axis=1).tolist() for name, each in rates},
-        "threshold": [choice.threshold for choice in choices],
-        "rank": [choice.transmission.rank for choice in choices],
-        "shared": [_shared(choice) for choice in choices],
-        "gains_in": gains.unit,
-    }
+def summary(result: Comparison) -> str:
+    """The two tables and the verdict."""
+    sentences = [line for rule in _VERDICTS for line in _over_snrs(result, rule)]
+    if result.stopped:
+        sentences.append("Stopped early: these are the best so far, and decide nothing.")
+    return "\n\n".join([_methods(result), _schemes(result), wrapped(sentences)])
 
 
-def table(comparison: Comparison) -> str:
-    rows = [["SNR (dB)", *LABELS.values(), "Threshold", "Cross links", "Rank", "Shared"]]
-    any_shared = any(map(_shared, comparison.choices))
-    for at, (snr, choice) in enumerate(zip(comparison.snr_db, comparison.choices, strict=True)):
-        rates = (comparison.rates[name][at] for name in LABELS)
+def wrapped(sentences: list[str]) -> str:
+    return "\n".join(textwrap.fill(each, _WIDTH, subsequent_indent="  ") for each in sentences)
+
+
+def _methods(result: Comparison) -> str:
+    rows = [["SNR (dB)", *LABELS.values()]]
+    for at, snr in enumerate(result.snr_db):
+        marks = {name: "" if result.meets_floor[name][at] else "*" for name in LABELS}
+        rows.append([f"{snr:g}", *(_rate(result.scores[n][at]) + marks[n] for n in LABELS)])
+    if max(map(len, aligned(rows).splitlines())) > _WIDTH:
+        rows[0][0], rows[0][-2] = "dB", "Power"
+    floor = f", with at least {result.min_rate:g} for every user" if result.min_rate else ""
+    lines = [f"{QUANTITIES[result.objective]} in bit/s/Hz{floor}", aligned(rows)]
+    if not all(map(all, result.meets_floor.values())):
+        lines.append("* misses the floor")
+    return "\n".join(lines)
+
+
+def _schemes(result: Comparison) -> str:
+    heads = ["Threshold", "Cross links", "Rank", "Shared", "Worst rate", "Matched schedule"]
+    rows = [["SNR (dB)", *heads]]
+    for at, matched in enumerate(result.matched_sum_rate):
+        schedule = "none found" if matched is None else _rate(matched)
         rows.append(
             [
-                f"{snr:g}",
-                *(f"{_rate(each.sum())} ({_rate(each.min())})" for each in rates),
-                f"{choice.threshold!r}".removesuffix(".0"),
-                str(choice.cross_links),
-                str(choice.transmission.rank),
-                str(len(_shared(choice))) * any_shared,
+                f"{result.snr_db[at]:g}",
+                f"{result.threshold[at]!r}".removesuffix(".0"),
+                str(result.cross_links[at]),
+                str(result.rank[at]),
+                str(len(result.shared[at])) if any(result.shared) else "",
+                _rate(result.worst_rate["topological"][at]),
+                schedule if result.objective == "sum" else "",
             ]
         )
-    return f"Sum rate (worst user's rate) in bit/s/Hz\n{aligned(rows)}"
+    title = "The topological scheme"
+    if result.objective == "sum":
+        title += ", and the sum rate of a schedule with the same worst rate"
+    return f"{title}\n{aligned(rows)}"
 
 
-def verdicts(comparison: Comparison) -> list[str]:
+def _standing(result: Comparison, at: int) -> Sentence | None:
+    ours, theirs = (result.meets_floor[name][at] for name in ("topological", "power_control"))
+    if not ours:
+        return "the topological scheme misses the floor", 0
+    if not theirs:
+        return "the topological scheme is better: power control misses the floor", 0
+    lead = result.scores["topological"][at] / result.scores["power_control"][at] - 1
+    if lead > _AS_GOOD:
+        return "the topological scheme is better: {} % above power control", round(100 * lead)
+    if lead < -_AS_GOOD:
+        return "power control wins: the topological scheme is {} % below it", round(-100 * lead)
+    return "power control is as good as the topological scheme", 0
+
+
+def _addition(result: Comparison, at: int) -> Sentence | None:
+    if (added := result.schemes_add[at]) is None:
+        return "only a plan with topological schemes was found to meet the floor", 0
+    if added < _AS_GOOD / 10:
+        return (
+            f"topological schemes add {'under 0.1 %' if added else 'nothing'} to the best plan",
+            0,
+        )
+    return "topological schemes add {} % to the best plan", round(100 * added, 1)
+
+
+def _silence(result: Comparison, at: int) -> Sentence | None:
+    rates = result.user_rates["best"][at]
+    words = f"the best plan leaves {{}} of the {len(rates)} users silent"
+    return (words, rates.count(0)) if 0 in rates else None
+
+
+def _optimality(result: Comparison, at: int) -> Sentence | None:
+    proved = result.scheduled_optimal[at]
+    return f"Scheduled is {'the proved optimum' if proved else 'the best found'}", 0
+
+
+_VERDICTS = _standing, _addition, _silence, _optimality
+
+
+def _over_snrs(
+    result: Comparison, rule: Callable[[Comparison, int], Sentence | None]
+) -> Iterator[str]:
     """One sentence for each run of SNRs with the same outcome."""
-    sums = {name: rates.sum(axis=1) for name, rates in comparison.rates.items()}
-    rival = np.where(sums["tin"] >= sums["tdma"], "tin", "tdma")
-    ours, theirs = sums["topological"], np.maximum(sums["tin"], sums["tdma"])
-    lead = np.divide(ours, theirs, out=np.ones_like(ours), where=theirs > 0) - 1
-    outcome = np.sign(lead) * (abs(lead) > _AS_GOOD)
-    lines = []
-    for (sign, name), run in groupby(range(len(lead)), lambda at: (outcome[at], rival[at])):
-        at = list(run)
-        where = _span([f"{comparison.snr_db[i]:g}" for i in (at[0], at[-1])])
-        margin = _span([f"{100 * extreme(abs(lead[at])):.0f}" for extreme in (np.min, np.max)])
-        baseline, short = _BASELINES[str(name)], LABELS[str(name)]
-        words = {
-            1: f"the topological scheme is {margin} % above the better baseline, {short}",
-            0: f"{baseline} is as good: the topological scheme gains nothing",
-            -1: f"{baseline} is better: the topological scheme is {margin} % below it",
-        }
-        lines.append(f"At {where} dB, {words[int(sign)]}.")
-    return lines
+    said = [(result.snr_db[at], rule(result, at)) for at in np.argsort(result.snr_db).tolist()]
+    for words, group in groupby(said, lambda each: each[1] and each[1][0]):
+        run = [(snr, sentence[1]) for snr, sentence in group if sentence]
+        if words:
+            snrs, numbers = map(_span, zip(*run, strict=True))
+            yield f"At {snrs} dB, {words.format(numbers)}."
 
 
-def remarks(comparison: Comparison, gains: Gains, with_sharing: bool) -> list[str]:
-    lines, top = [], comparison.snr_db[-1]
-    ours, fair = (comparison.rates[name].min(axis=1) for name in ("topological", "tdma"))
-    if unfair := int((fair > (1 + _AS_GOOD) * ours).sum()):
-        where = "" if unfair == len(fair) else f" at {unfair} of the {len(fair)} SNRs"
-        lines.append(f"The worst user is better off under TDMA{where}.")
-    if comparison.tried > 1:
-        some = "all" if comparison.tried == comparison.distinct else f"{comparison.tried} of the"
-        lines.append(f"Tried {some} {comparison.distinct:,} distinct thresholds.")
-    if with_sharing:
-        pairs = [f"{i} to transmitter {j}" for j, i in _shared(comparison.choices[-1])]
+def remarks(result: Comparison, gains: Gains) -> list[str]:
+    """For the highest SNR, which comes last."""
+    lines, top = [], result.snr_db[-1]
+    if 0 in result.user_rates["best"][-1]:
+        lines.append("To serve everyone, give --objective fair or a --min-rate.")
+    if 1 < result.thresholds_tried < result.thresholds_distinct:
+        tried, distinct = result.thresholds_tried, result.thresholds_distinct
+        lines.append(f"Tried {tried} of the {distinct:,} distinct thresholds.")
+    if pairs := [f"{i + 1} to transmitter {j + 1}" for j, i in result.shared[-1]]:
         listed = ", ".join(pairs[:_MOST_MESSAGES]) + ", ..." * (len(pairs) > _MOST_MESSAGES)
-        lines += [
-            f"At {top:g} dB the scheme shares {f'message {listed}' if pairs else 'no message'}.",
-            "Phases need not be known at the transmitters: each message has one sender, "
-            "so they change no rate.",
-        ]
-    strongest = top + 10 * np.log10(gains.power.diagonal().max())
-    if strongest < 0:
+        lines.append(f"At {top:g} dB, the topological scheme shares message {listed}.")
+    direct = gains.power.diagonal() if len(gains.power) == gains.power.shape[1] else gains.power
+    if (strongest := top + 10 * np.log10(direct.max())) < 0:
         lines.append(
             f"Even the best direct link arrives {-strongest:.0f} dB below the noise. The SNR is "
             "transmit power over noise: 20 dBm over -95 dBm is --snr-db 115."
@@ -95,14 +139,38 @@ def remarks(comparison: Comparison, gains: Gains, with_sharing: bool) -> list[st
     return lines
 
 
-def _shared(choice: Choice) -> list[list[int]]:
-    """Pairs of transmitter and message."""
-    return [[j + 1, i + 1] for i, j in enumerate(choice.transmission.senders.tolist()) if j != i]
+def plan(result: Comparison) -> str:
+    """What to run at the highest SNR."""
+    parts, title = result.plan[-1], f"The best plan at {result.snr_db[-1]:g} dB"
+    if sum(np.count_nonzero(part["power"]) for part in parts) > _MOST_ENTRIES:
+        count = f"{len(parts)} parts" if len(parts) > 1 else "one part"
+        return f"{title} has {count}; --out saves it."
+    lines = [f"{title} (J>K@X: transmitter J sends to user K at X times P)"]
+    for part in parts:
+        kind = "slot" if part["rank"] == 1 else f"rank {part['rank']}"
+        head = f"{100 * part['time']:7.3g} %  {kind:7} "
+        lines.append(
+            textwrap.fill(
+                " ".join(_links(part)),
+                _WIDTH,
+                initial_indent=head,
+                subsequent_indent=" " * len(head),
+            )
+        )
+    return "\n".join(lines)
+
+
+def _links(part: Part) -> Iterator[str]:
+    for user, (sender, power) in enumerate(zip(part["sender"], part["power"], strict=True), 1):
+        if sender >= 0:
+            yield f"{sender + 1}>{user}@{power:.2g}".removesuffix("@1")
 
 
 def _rate(rate: float) -> str:
-    return f"{rate:.2f}" if rate >= 0.1 or not rate else f"{rate:.2g}"
+    return (
+        f"{rate:.2f}" if rate >= 1 or not rate else f"{rate:.3f}" if rate >= 0.01 else f"{rate:.0e}"
+    )
 
 
-def _span(ends: list[str]) -> str:
-    return " to ".join(dict.fromkeys(ends))
+def _span(numbers: tuple[float, ...]) -> str:
+    return " to ".join(dict.fromkeys(f"{each:g}" for each in (min(numbers), max(numbers))))

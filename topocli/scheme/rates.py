@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from topocli.core.array_types import Complexes, Floats, Ints
 from topocli.network.gains import Gains
 from topocli.network.model import Network
+from topocli.scheme.check import MOST_LEAK
 from topocli.scheme.model import Scheme
 
 NOISE_POWER = 1e-12  # −120 dB
@@ -75,29 +77,48 @@ def leakage_meter(network: Network, channel: Complexes, like: Scheme) -> Callabl
 def sum_rate(
     network: Network, scheme: Scheme, channel: Complexes, power_db: Sequence[float]
 ) -> Floats:
-    """Σ_k log2(1 + SINR_k) / r in bit/s/Hz at each power.
+    """In bit/s/Hz at each power, under the paper's rule: the busiest transmitter spends it."""
+    power = 10 ** (np.asarray(power_db) / 10) / NOISE_POWER
+    scaled = replace(scheme, precoders=unit_power_precoders(scheme))
+    return np.asarray(user_rates(network, scaled, channel, power).sum(axis=1))
+
+
+def user_rates(network: Network, scheme: Scheme, channel: Complexes, power: Floats) -> Floats:
+    """log2(1 + SINR_k) / r over unit noise, with a row for each factor on the precoders' power.
 
     With several streams, log2 det(I + SINR_k) for the matrix SINR of the decoder's outputs.
     """
-    power, total = 10 ** (np.asarray(power_db) / 10) / NOISE_POWER, np.zeros(len(power_db))
-    V = unit_power_precoders(scheme)
+    owner, rates = network.owner, np.zeros((len(power), network.users))
     for k in range(network.users):
         own = network.streams_of(k)
         # An orthonormal basis of the decoder's columns loses nothing and keeps the noise white.
         basis, values, _ = np.linalg.svd(scheme.decoders[:, own], full_matrices=False)
-        seen = basis[:, values > 1e-12 * values[0]].conj().T @ V
-        gains = np.zeros((len(network.owner), len(seen)), dtype=np.complex128)
+        seen = through_decoders(basis[:, values > 1e-12 * values[0]], scheme.precoders)
+        gains = np.zeros((len(owner), len(seen)), dtype=np.complex128)
         np.add.at(gains, scheme.precoder_stream, (seen * channel[k, scheme.precoder_transmitter]).T)
-        total += _log_det(gains, power)
-        gains[own] = 0
-        total -= _log_det(gains, power)
-    return total / scheme.rank
+        # Along the singular vectors of the interference, the outputs' noises are independent.
+        _, strengths, directions = np.linalg.svd(gains * (owner != k)[:, None], full_matrices=False)
+        noise = 1 + power[:, None, None] * strengths**2
+        whitened = gains[own] @ directions.conj().T / np.sqrt(noise)
+        sinr = power[:, None] * np.linalg.svd(whitened, compute_uv=False) ** 2
+        rates[:, k] = _shannon(sinr).sum(axis=1)
+    return rates / scheme.rank
 
 
-def _log_det(gains: Complexes, power: Floats) -> Floats:
-    """log2 det(I + P GᴴG) for each P."""
-    squares = np.linalg.svd(gains, compute_uv=False) ** 2
-    return np.asarray(np.log2(1 + np.outer(power, squares)).sum(axis=1))
+def through_decoders(decoders: Complexes, precoders: Complexes) -> Complexes:
+    """UᴴV for decoders of unit length. A leak that the check accepts as a null is 0."""
+    passed = decoders.conj().T @ precoders
+    return np.where(abs(passed) > MOST_LEAK * np.linalg.norm(precoders, axis=0), passed, 0)
+
+
+def sinr_rates(received: Floats) -> Floats:
+    """The case of one stream each, per channel use: message i reaches decoder k at this power."""
+    interference = received.sum(axis=1, where=~np.eye(len(received), dtype=np.bool_))
+    return _shannon(received.diagonal() / (1 + interference))
+
+
+def _shannon(sinr: Floats) -> Floats:
+    return np.asarray(np.log1p(sinr) / np.log(2))
 
 
 def _members(group: Ints) -> Ints:

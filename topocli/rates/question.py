@@ -1,0 +1,117 @@
+"""`topocli.compare_rates`: the arguments checked, the gains read, and the comparison made."""
+
+import logging
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from topocli.core import values
+from topocli.core.array_types import Bools
+from topocli.core.errors import located
+from topocli.network.gains import Gains, array_gains, read_gains
+from topocli.network.loading import Sharing, given_sharing, readings, require_square_or_sharing
+from topocli.network.model import sharing_matrix
+from topocli.rates.comparison import Settings, compare
+from topocli.rates.objectives import OBJECTIVES, Goal
+from topocli.rates.result import Comparison
+
+_MOST_DB = 300
+
+
+class Deployment(NamedTuple):
+    gains: Gains
+    held: Bools  # T × K
+    threshold: float | None
+    notes: list[str]  # on how it was read
+
+
+def compare_rates(
+    gains: str | os.PathLike[str] | ArrayLike,
+    snr_db: float | str | ArrayLike,
+    sharing: Sharing = "none",
+    objective: str = "sum",
+    min_rate: float = 0,
+    threshold: float | None = None,
+    gains_in: str | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+    **reader_options: Any,
+) -> Comparison:
+    """Compare topological schemes with scheduling and power control, and find the best plan.
+
+    Args:
+        gains: an array or a file, with a row for each receiver and a column for each transmitter.
+        snr_db: transmit power over noise, before the gains, in dB: one value or several.
+        sharing: "none", "full", or a matrix or file of which transmitter holds which message.
+        objective: "sum", "fair" (the geometric mean) or "worst", of the users' rates.
+        min_rate: a floor under every user, in bit/s/Hz.
+        threshold: the topological scheme nulls the gains above it. By default the best is sought.
+        gains_in: the unit, such as "power" or "db". By default the entries tell.
+        time_limit: seconds, after which the best so far is returned.
+        progress: called with a few words at each stage.
+        reader_options: as for `read_network`.
+
+    Example:
+        >>> ring = [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
+        >>> result = compare_rates(ring, 40)
+        >>> round(result.sum_rate["scheduled"][0], 2), result.plan[0][0]["rank"]
+        (14.29, 2)
+    """
+    settings = checked_settings(snr_db, objective, min_rate, time_limit)
+    options = reader_options | {"threshold": threshold, "gains_in": gains_in}
+    read = read_deployment(gains, sharing, options)
+    for note in read.notes:
+        level = logging.WARNING if ": warning: " in note else logging.INFO
+        logging.getLogger("topocli").log(level, "%s", note)
+    return compare(read.gains, read.held, settings._replace(threshold=read.threshold), progress)
+
+
+def checked_settings(
+    snr_db: object,
+    objective: object,
+    min_rate: object,
+    time_limit: object,
+    spelled: Callable[[str], str] = str,
+) -> Settings:
+    """From text or from Python values. `spelled` gives an argument's name in an error."""
+    with located(spelled("snr_db")):
+        if isinstance(snr_db, str):
+            listed = re.split(r"[, ]+", snr_db.strip("[] "))
+        else:
+            listed = np.ravel(np.array(snr_db, dtype=object)).tolist()
+        snrs = values.several(values.real(-_MOST_DB, _MOST_DB), listed)
+    with located(spelled("objective")):
+        name = values.one_of(*OBJECTIVES)(objective)
+    with located(spelled("min_rate")):
+        floor = values.real(0)(min_rate)
+    with located(spelled("time_limit")):
+        seconds = None if time_limit is None else values.positive(time_limit)
+    return Settings(snrs, Goal(name, floor), time_limit=seconds)
+
+
+def read_deployment(
+    source: str | os.PathLike[str] | ArrayLike, sharing: Sharing, options: Mapping[str, Any]
+) -> Deployment:
+    """The gains and the sharing, under the reading options."""
+    reading, sharing_reading = readings(options)
+    if isinstance(source, str | os.PathLike):
+        name, gains = str(source), read_gains(Path(source), reading)
+    else:
+        name, gains = "gains", array_gains(source, reading)
+    heard = gains.power > 0
+    given, notes = given_sharing(sharing, sharing_reading, heard, gains.names)
+    with located(name):
+        require_square_or_sharing(heard, given)
+    held = sharing_matrix(given, *heard.shape)
+    if len(held) == len(heard) and not held.diagonal().all():
+        notes.append(
+            f"sharing: warning: transmitter {held.diagonal().argmin() + 1} lacks its own message; "
+            "such a message goes by its strongest holder"
+        )
+    return Deployment(gains, held, reading.threshold, [*gains.notes, *notes])

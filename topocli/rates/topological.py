@@ -1,0 +1,174 @@
+"""Gains → network → scheme → rates, for each threshold; and the best scheme at each SNR."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from topocli.algorithms.questions import solve
+from topocli.algorithms.solution import Solution
+from topocli.core.array_types import Bools, Floats
+from topocli.core.errors import RunError
+from topocli.network.gains import Gains
+from topocli.network.model import Network
+from topocli.rates.clock import Clock
+from topocli.rates.objectives import Goal, score
+from topocli.rates.thresholds import Ladder, steps_to_try
+from topocli.rates.transmission import Channel, Transmission, for_decoders
+from topocli.scheme.check import verify
+
+_QUICK, _THOROUGH = 200, 20_000  # conflicts for each threshold, and for those that win
+_MOST_THRESHOLDS, _LEAST_THRESHOLDS = 400, 24
+_ALL_UP_TO = 20  # users. Above, thresholds are fewer by the cube of the size, as solves cost more
+_SOLVES_FOR_FEWER = 100  # at each SNR, up to that size; above, fewer by its square
+_MOST_ALIGNED = 12  # schemes that are offered to the best plan
+
+
+class Choice(NamedTuple):
+    threshold: float
+    cross_links: int
+    transmission: Transmission  # verified
+    rates: Floats  # of each user, at one SNR
+
+
+class Schemes:
+    """For each SNR: the best scheme so far, and the best few that do more than take turns."""
+
+    def __init__(self, gains: Gains, channels: Sequence[Channel], goal: Goal) -> None:
+        self._gains, self._channels, self._goal = gains, channels, goal
+        self._held, self._own = channels[0].held, channels[0].own
+        self.ladder, self.tried = Ladder(gains, self._own), 0
+        self._size = math.sqrt(gains.power.size) / _ALL_UP_TO
+        self.choices: dict[int, Choice] = {}  # by the position of the SNR
+        self._aligned: list[list[tuple[float, Transmission]]] = [[] for _ in channels]
+        self._hopeless = np.inf  # so many links need too high a rank to win anywhere
+
+    def search(self, threshold: float | None, clock: Clock) -> None:
+        """Try that threshold, or else many; then work harder on those that won."""
+        if threshold is None:
+            self._climb(clock)
+        else:
+            self._consider(threshold, _QUICK, clock)
+        for winner in self._winners():
+            if not clock.over():
+                clock.announce(f"seeking a lower rank at threshold {winner:g}")
+                self._consider(winner, _THOROUGH, clock)
+
+    def aligned(self, at: int) -> list[Transmission]:
+        """Verified schemes that no schedule of slots contains."""
+        return [each for _, each in self._aligned[at] if _verified(each)]
+
+    def for_fewer_users(self, at: int, clock: Clock) -> Callable[[Floats], list[Transmission]]:
+        """From what each user is worth to aligned schemes for some of them, while work is left.
+
+        Each call takes the links of a good scheme. It drops the least valuable users of the
+        bottleneck, again and again, and so meets schemes of falling rank.
+        """
+        good = [self.choices[at].transmission, *(each for _, each in self._aligned[at])]
+        links = cycle([each.beams.network.links for each in good if each.beams and each.rank > 1])
+        work = iter(range(int(_SOLVES_FOR_FEWER / max(self._size, 1) ** 2)))
+
+        def schemes(worth: Floats) -> list[Transmission]:
+            if (heard := next(links, None)) is None:
+                return []
+            network, users, found = Network(heard, self._held), np.arange(len(worth)), []
+            for _ in work:
+                if clock.over():
+                    break
+                solution = solved(Network(heard[users], self._held[:, users]), _QUICK, clock)
+                decoders = np.zeros((solution.rank, len(worth)), complex)
+                decoders[:, users] = solution.scheme.decoders
+                found.append(for_decoders(network, decoders, self._gains.power, self._own))
+                if solution.rank <= 2:
+                    break
+                blamed = users[list(solution.bottleneck)] if solution.bottleneck else users
+                cheapest = blamed[np.argsort(worth[blamed])[: math.ceil(self._size)]]
+                users = np.setdiff1d(users, cheapest[: len(users) - 1])
+            return [each for each in found if _is_aligned(each) and _verified(each)]
+
+        return schemes
+
+    def _winners(self) -> list[float]:
+        return list(dict.fromkeys(choice.threshold for choice in self.choices.values()))
+
+    def _climb(self, clock: Clock) -> None:
+        ladder, size = self.ladder, self._size
+        most = int(np.clip(_MOST_THRESHOLDS / size**3, _LEAST_THRESHOLDS, _MOST_THRESHOLDS))
+        tried: dict[float, int] = {}
+        inner = steps_to_try(ladder.last, most, lambda: [tried[each] for each in self._winners()])
+        for step in chain(sorted({0, ladder.last}), inner):
+            if 0 < step < ladder.last and clock.over():
+                return
+            tried[threshold := ladder.threshold(step)] = step
+            clock.announce(f"threshold {len(tried)} of {min(most + 2, ladder.last + 1)}")
+            self._consider(threshold, _QUICK, clock)
+            self.tried += 1
+
+    def _consider(self, threshold: float, conflicts: int, clock: Clock) -> None:
+        links = self._gains.links(threshold, self._held)
+        if links.sum() >= self._hopeless:
+            return
+        for scheme in self._schemes(links, conflicts, clock):
+            is_aligned, verified = _is_aligned(scheme), None
+            for at, channel in enumerate(self._channels):
+                rates, best = scheme.rates(channel.snr), self.choices.get(at)
+                if is_aligned:
+                    self._offer(at, scheme, rates)
+                if best is None or self._goal.beats(rates, best.rates):
+                    verified = _verified(scheme) if verified is None else verified
+                    if verified:
+                        cross_links = int(links.sum()) - len(links)
+                        self.choices[at] = Choice(threshold, cross_links, scheme, rates)
+        if not self.choices:
+            raise RunError(f"no scheme for the threshold {threshold:g} passed its check")
+
+    def _offer(self, at: int, scheme: Transmission, rates: Floats) -> None:
+        """The geometric mean ranks them, as a plan can make up for a few weak users."""
+        offers = [*self._aligned[at], (float(score("fair", rates)), scheme)]
+        self._aligned[at] = sorted(dict(offers).items(), reverse=True)[:_MOST_ALIGNED]
+
+    def _schemes(self, links: Bools, conflicts: int, clock: Clock) -> Iterator[Transmission]:
+        """The scheme without sharing and the one with it, so that sharing never lowers a rate."""
+        users, power, own = len(links), self._gains.power, self._own
+        unshared = np.arange(links.shape[1])[:, None] == own
+        can_share = (self._held & links.T & ~unshared).any()
+        for sharing in [unshared, self._held] if can_share else [unshared]:
+            network = Network(links, sharing)
+            if links[:, own].sum() == users:
+                yield for_decoders(network, np.ones((1, users), complex), power, own)
+            elif not links.all():
+                solution = solved(network, conflicts, clock)
+                yield for_decoders(network, solution.scheme.decoders, power, own)
+                if sharing is self._held or not can_share:
+                    self._note_rank(int(links.sum()), solution.lower_bound)
+            if links[power > 0].all():  # TDMA
+                yield for_decoders(network, np.eye(users, dtype=complex), power, own)
+
+    def _note_rank(self, links: int, least_rank: int) -> None:
+        """More links never lower the rank, and no symbol has more energy than r times P."""
+        for at, channel in enumerate(self._channels):
+            strongest = (channel.snr * channel.held.T).max(axis=1)
+            most = np.log2(1 + least_rank * strongest) / least_rank
+            if at not in self.choices or self._goal.beats(most, self.choices[at].rates):
+                return
+        self._hopeless = min(self._hopeless, links)
+
+
+def solved(network: Network, conflicts: int, clock: Clock) -> Solution:
+    """The one call of `exact`. Only the scheme is claimed, so no proof is written."""
+    options: dict[str, float] = {"conflicts": conflicts, "iterations": 0}
+    if clock.seconds_left <= 0:
+        options["conflicts"] = 0
+    elif np.isfinite(left := clock.seconds_left) and left > 0:
+        options["time_limit"] = left
+    return solve(network, options=options, prove=False)
+
+
+def _is_aligned(scheme: Transmission) -> bool:
+    return not scheme.as_slots()
+
+
+def _verified(scheme: Transmission) -> bool:
+    return verify(*scheme.as_scheme()).verified
