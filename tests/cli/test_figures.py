@@ -75,16 +75,14 @@ def test_any_streams_share_a_panel_with_one_stream_the_paper_and_their_ceiling()
     assert {(0, 0.4), (1, 0.5)} < set(map(tuple, axes.collections[-1].get_paths()[0].vertices))
 
 
-def test_a_sum_rate_figure_has_both_rules_and_says_whose_each_published_point_is():
+def test_a_sum_rate_figure_has_both_rules_and_one_key_for_each_colour_and_marker():
     made_up(rates, **PAPER | RATES | {"q": [0, 1], "trials": 2})
     (figure,) = figures()
     assert [list(axes.lines[-1].get_ydata()) for axes in figure.axes] == [[8, 9], [4, 5]]
-    assert legend(figure)[2:] == [
-        "RTR, $q$ = 1 (radiates 6.0$P$ on the left)",
-        "RTR, $q$ = 1, as published",
-    ]
-    markers = [handle.get_marker() for handle in figure.legends[0].legend_handles]
-    assert markers[0] == markers[1] != markers[2] == markers[3]
+    assert legend(figure) == ["RTR", "$q$ = 0", "$q$ = 1", "Published"]
+    keys = [handle.get_marker() for handle in figure.legends[0].legend_handles[1:3]]
+    assert [line.get_marker() for line in figure.axes[1].lines] == keys == ["o", "s"]
+    assert "RTR 6.0$P$" in figure.get_supxlabel().replace("\n", " ")
     assert "random path loss" in figure.get_supxlabel()
     (figure,) = figures(x="q", only={"power_db": 10})
     assert [list(axes.lines[-1].get_ydata()) for axes in figure.axes] == [[9, 9], [5, 5]]

@@ -152,9 +152,9 @@ def key(marker: str, color: str, markersize: float) -> Line2D:
     return Line2D([], [], marker=marker, color=color, markersize=markersize, linestyle="none")
 
 
-def legend(figure: Figure, entries: dict[str, Any]) -> None:
+def legend(figure: Figure, entries: dict[str, Any], most_columns: int = _MOST_COLUMNS) -> None:
     """Above the panels, in as many columns as fit. The figure grows to make room."""
-    for columns in range(min(len(entries), _MOST_COLUMNS), 0, -1):
+    for columns in range(min(len(entries), most_columns), 0, -1):
         drawn = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
         fonts.add_fallbacks(drawn)
         if columns == 1 or drawn.get_window_extent().width < 0.98 * figure.bbox.width:

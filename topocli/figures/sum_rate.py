@@ -1,11 +1,12 @@
 """Sum rate against transmit power, as in Fig. 7(b), or against a swept key."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from topocli.figures import style
 from topocli.figures.across import Across, panel_grid, setting
@@ -14,6 +15,7 @@ from topocli.report.summary import Estimate, Summary, describe, varying
 from topocli.sweep.config import CHANNELS
 
 Rule = Callable[[Summary], dict[float, Estimate]]
+Page = tuple[str, Figure, str]  # the ending of its name, and an addition to its caption
 
 _RATE = "Sum rate (bit/s/Hz)"
 _MARKERS = "os^D"  # one for each point of a page
@@ -28,9 +30,9 @@ def sum_rate_figures(summaries: list[Summary], x: str | None) -> Iterator[tuple[
         caption = f"{setting(members)} Channel: {CHANNELS[channel].replace('-', '−')}."
         if not all(s.equal_power_rates for s in members):
             caption += " Schemes differ in total power, which rows of format 1 do not record."
-        for ending, figure in _against_key(members, x) if x else _against_power(members):
+        for ending, figure, note in _against_key(members, x) if x else _against_power(members):
             figure.axes[0].set_ylim(bottom=0)
-            style.caption(figure, caption)
+            style.caption(figure, caption + note)
             yield prefix + ending, figure
 
 
@@ -41,31 +43,45 @@ def _rules(summaries: Sequence[Summary]) -> dict[str, Rule]:
     return rules
 
 
-def _against_power(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
+def _against_power(summaries: list[Summary]) -> Iterator[Page]:
     """Colour and dashes tell the algorithm, and the marker the point of the grid."""
     named, rules = varying(s.key for s in summaries), _rules(summaries)
     points = list(grouped(summaries, lambda s: s.point).values())
     for ending, page in pages(points, len(_MARKERS)).items():
         (figure, grid), entries = panel_grid(list(rules), _RATE), dict[str, Any]()
+        shown = [s for point in page for s in point]
+        by_algorithm = grouped(shown, lambda s: s.key.algorithm)
+        for algorithm, series in by_algorithm.items():
+            look = style.look(algorithm)
+            look = look._replace(marker="none") if len(points) > 1 else look
+            entries[style.label(series)] = Line2D([], [], **look._asdict())
         for marker, point in zip(_MARKERS, page, strict=False):
+            if len(points) > 1:
+                entries[style.typeset(describe(point[0].key, named))] = style.key(marker, "0.3", 4)
             for s in point:
                 look = style.look(s.key.algorithm)
                 look = look._replace(marker=marker) if len(points) > 1 else look
-                name = _joined(style.label([s]), style.typeset(describe(s.key, named)))
-                spent = (
-                    f" (radiates {s.radiated_power:.1f}$P$ on the left)" if s.radiated_power else ""
-                )
                 for axes, rule in zip(grid, rules.values(), strict=True):
                     axes.set_xlabel("Transmit power $P$ (dB)")
                     if rates := rule(s):
-                        entries[name + spent] = style.curve(axes, [*rates], [*rates.values()], look)
-                if any(rate.published for rate in s.rates.values()):
-                    entries[f"{name}, as published"] = style.published_key(look)
-        style.legend(figure, entries)
-        yield ending, figure
+                        style.curve(axes, [*rates], [*rates.values()], look)
+        if any(rate.published for s in shown for rate in s.rates.values()):
+            entries["Published"] = style.published_key()
+        style.legend(figure, entries, most_columns=len(entries))
+        yield ending, figure, _radiated(by_algorithm.values())
 
 
-def _against_key(summaries: list[Summary], x: str) -> Iterator[tuple[str, Figure]]:
+def _radiated(all_series: Iterable[list[Summary]]) -> str:
+    """A sentence on the total power that the paper's rule allows each algorithm."""
+    totals = []
+    for series in all_series:
+        if powers := [s.radiated_power for s in series if s.radiated_power]:
+            ends = dict.fromkeys(f"{power:.1f}$P$" for power in (min(powers), max(powers)))
+            totals.append(f"{style.label(series)} {' to '.join(ends)}")
+    return f" Radiated in all on the left: {', '.join(totals)}." if totals else ""
+
+
+def _against_key(summaries: list[Summary], x: str) -> Iterator[Page]:
     """A row of panels for each power, and for each setting of the other keys."""
     rules = _rules(summaries)
     having = [s for s in summaries if getattr(s.key, x) is not None]
@@ -80,7 +96,7 @@ def _against_key(summaries: list[Summary], x: str) -> Iterator[tuple[str, Figure
             for axes, ((at, power), rule) in zip(grid, panels, strict=True):
                 entries |= _curves_at(axes, across, settings[at], rules[rule], power)
             style.legend(figure, entries)
-            yield prefix + ending, figure
+            yield prefix + ending, figure, ""
 
 
 def _curves_at(
