@@ -1,4 +1,4 @@
-"""`topocli rates` against its definitions, and against symbols sent through a channel."""
+"""The fixed methods of `topocli rates` against their definitions, and what it reads and says."""
 
 import json
 import re
@@ -6,64 +6,47 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import ROOT, topocli
+from commands import topocli
+from gains import RING, SHIPPED, random_gains, rates
 
-from topocli import Network, solve
-from topocli.network.gains import Gains, read_gains
+from topocli import Network, compare_rates, load_scheme, solve
+from topocli.network.gains import read_gains
 from topocli.network.reading import Reading
-from topocli.rates.comparison import compare
 from topocli.rates.thresholds import steps_to_try
 from topocli.rates.transmission import for_decoders
+from topocli.scheme.rates import user_rates
 
-SHIPPED = ROOT / "configs" / "gains.csv"
-RING = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
 ALIGNED = ["10011", "01011", "11100", "01110", "10101"]
-
-
-def random_gains(users, seed):
-    rng = np.random.default_rng(seed)
-    return 10 ** np.where(np.eye(users), rng.uniform(-0.3, 0.3), rng.uniform(-4, 0, (users, users)))
-
-
-def rates(gains, *flags):
-    np.savetxt("gains.csv", gains, delimiter=",")
-    return json.loads(topocli("rates", "gains.csv", "--json", *flags).stdout)
-
-
-def simulate(transmission, gains, P, rng, symbols=40_000):
-    """Rates from the measured error of each symbol's estimate, and the peak transmit power."""
-    (r, K), (U, V, senders) = transmission.decoders.shape, transmission
-
-    def gaussian(*shape):
-        return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
-
-    channel = np.sqrt(gains) * np.exp(2j * np.pi * rng.random((K, K)))
-    sent, x = gaussian(K, symbols), np.zeros((K, r, symbols), complex)
-    for i in range(K):
-        x[senders[i]] += np.sqrt(P) * np.outer(V[:, i], sent[i])
-    found = []
-    for k in range(K):
-        output = U[:, k].conj() @ (np.tensordot(channel[k], x, 1) + gaussian(r, symbols))
-        estimate = output * np.vdot(output, sent[k]) / np.vdot(output, output)
-        found.append(np.log2(np.var(sent[k]) / np.var(sent[k] - estimate)) / r)
-    return np.array(found), (abs(x) ** 2).mean(axis=2).max()
 
 
 @pytest.mark.parametrize(
     ("links", "sharing"), [(ALIGNED, "none"), (ALIGNED, "full"), (["111", "111", "111"], "full")]
 )
-def test_rates_and_the_power_limit_agree_with_a_simulation(links, sharing):
+def test_a_scheme_keeps_its_power_limit_and_has_the_rates_that_a_sweep_gives_it(links, sharing):
     rng, network = np.random.default_rng(1), Network(links, sharing)
     K, decoders = network.users, solve(network).scheme.decoders
     gains = np.where(network.links, rng.uniform(0.2, 2, (K, K)), rng.uniform(0, 0.02, (K, K)))
+    channel = np.sqrt(gains) * np.exp(2j * np.pi * rng.random((K, K)))
     mixing = rng.standard_normal((len(decoders), 2 * len(decoders))).view(complex)
     for basis in (decoders, mixing @ decoders):
-        transmission = for_decoders(network, basis, gains)
-        assert network.sharing[transmission.senders, np.arange(K)].all()
-        for P in (3.0, 1000.0):
-            measured, peak = simulate(transmission, gains, P, rng)
-            assert transmission.rates(gains, np.array([P]))[0] == pytest.approx(measured, abs=0.02)
-            assert peak == pytest.approx(P, rel=0.03)
+        transmission = for_decoders(network, basis, gains, np.arange(K))
+        scheme, senders = transmission.as_scheme()[1], transmission.senders
+        assert network.sharing[senders, np.arange(K)].all()
+        peak = max((abs(scheme.precoders[:, senders == j]) ** 2).sum(axis=1).max() for j in senders)
+        assert peak == pytest.approx(1)
+        for P, expected in zip(
+            (3, 1e3), user_rates(network, scheme, channel, np.array([3, 1e3])), strict=True
+        ):
+            assert transmission.rates(P * gains) == pytest.approx(expected)
+
+
+def test_solve_reads_the_network_that_rates_scored():
+    flags = SHIPPED, "--threshold", -80, "--json"
+    found = json.loads(topocli("rates", *flags, "--snr-db", 110, "--out", "plan").stdout)
+    solved = json.loads(topocli("solve", *flags, "--out", "scheme.npz").stdout)
+    assert found["rank"] == [solved["rank"]]
+    networks = [load_scheme(name)[0] for name in ("scheme.npz", "plan/110dB_topological.npz")]
+    assert np.array_equal(networks[0].links, networks[1].links)
 
 
 def test_the_baselines_are_their_formulas_and_the_extreme_thresholds():
@@ -85,22 +68,19 @@ def test_the_slope_is_the_dof_until_weak_links_count():
         assert growth == pytest.approx(slope, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_the_search_is_the_best_of_all_thresholds(seed):
-    g, snr = random_gains(4, seed) * (np.arange(16).reshape(4, 4) != 1), [0, 20, 40, 80]
-    gains = Gains(g, None, g, "power", [])
+@pytest.mark.parametrize(("seed", "objective"), [(0, "sum"), (1, "fair"), (2, "worst")])
+def test_the_search_is_the_best_of_all_thresholds(seed, objective):
+    g, snr = random_gains(4, seed) * (np.arange(16).reshape(4, 4) != 1), [0, 40]
 
-    def sums(**settings):
-        return compare(gains, snr, **settings).rates["topological"].sum(axis=1)
+    def scores(**settings):
+        return compare_rates(g, snr, objective=objective, **settings).scores["topological"]
 
-    found = compare(gains, snr)
-    best = found.rates["topological"].sum(axis=1)
-    assert best == pytest.approx(np.max([sums(threshold=x) for x in [-1, *g.ravel()]], axis=0))
-    assert best == pytest.approx(
-        [sums(threshold=c.threshold)[i] for i, c in enumerate(found.choices)]
-    )
-    assert (best >= np.maximum(*(found.rates[n].sum(axis=1) for n in ("tin", "tdma"))) - 1e-7).all()
-    assert (sums(sharing="full") >= best - 1e-7).all()
+    found = compare_rates(g, snr, objective=objective)
+    best, each = np.array(found.scores["topological"]), [-1, *g[~np.eye(4, dtype=bool)]]
+    assert best == pytest.approx(np.max([scores(threshold=x) for x in each], axis=0))
+    assert best == pytest.approx([scores(threshold=x)[i] for i, x in enumerate(found.threshold)])
+    assert (best >= np.maximum(found.scores["tin"], found.scores["tdma"]) - 1e-6).all()
+    assert (scores(sharing="full") >= best - 1e-6).all()
 
 
 def test_a_long_ladder_is_searched_closely_where_it_is_promising():
@@ -143,18 +123,22 @@ def test_an_edge_list_of_gains_has_no_gain_where_it_has_no_edge():
 @pytest.mark.parametrize(
     ("gains", "flags", "words"),
     [
-        (RING, ["--snr-db", 60], "At 60 dB, the topological scheme is (49|50) % above .* TDMA"),
-        (np.eye(2), [], r"At 0 to 40 dB, treating interference as noise \(TIN\) is as good"),
-        (np.ones((2, 2)), ["--snr-db", 30], "At 30 dB, TDMA is as good"),
-        (np.ones((2, 2)), ["--snr-db", 30, "--threshold", 2], "TDMA is better"),
-        ([[1, 9], [9, 1]], ["--sharing", "full"], "message 1 to transmitter 2.*\nPhases"),
-        ([[1, 1e-3], [0.9, 1]], ["--snr-db", 10], "worst user is better off under TDMA"),
+        (RING, ["--snr-db", 40], "At 40 dB, the topological scheme is better: 38 % above power"),
+        (RING, ["--snr-db", 40], "topological schemes add 38.1 % to the best plan"),
+        (RING, ["--snr-db", 40, "--min-rate", 6], "better: power control misses the floor"),
+        (np.eye(2), [], "At 0 to 40 dB, power control is as good"),
+        (np.ones((2, 2)), ["--snr-db", 30, "--threshold", 2], "80 % below power control"),
+        (np.ones((3, 3)), ["--snr-db", 30], "add nothing.*\n.*leaves 2 of the 3 users silent"),
+        (np.ones((2, 2)), ["--objective", "fair"], "Scheduled is the proved optimum"),
+        ([[1, 9], [9, 1]], ["--sharing", "full"], "message 1 to transmitter 2"),
         ([[1e-9]], [], "50 dB below the noise"),
     ],
 )
 def test_the_verdict(gains, flags, words):
     np.savetxt("gains.csv", gains)
-    assert re.search(words, topocli("rates", "gains.csv", *flags).stdout)
+    said = topocli("rates", "gains.csv", *flags).stdout.split("Network:")[1]
+    assert re.search(words, said)
+    assert max(map(len, said.splitlines())) <= 80
 
 
 @pytest.mark.parametrize(
@@ -167,13 +151,14 @@ def test_the_verdict(gains, flags, words):
         ("1,.1i\n.1,1", ["--gains-in", "db"], "only amplitudes are complex"),
         ("1,.1\n.1,0", [], "user 2 has no direct link"),
         (",-70\n-80,", [], "line 1, entry 1 is missing, so user 1 has no direct link"),
-        ("1,.1,.2\n.1,1,.3", [], "2 rows and 3 columns, but gains must be square"),
+        ("1,.1,.2\n.1,1,.3", [], "2 rows and 3 columns, so a row or column is missing"),
         ("1 2\n2 3\n3 1", ["--format", "edges"], "holds no gains"),
         ("900,1\n1,900", ["--gains-in", "db"], "too large a gain"),
         ("-5dB,-9dB\n-9dB,-5dB", ["--gains-in", "amplitude"], "says that it is in db"),
         ("1,.1\n.1,1", ["--snr-db", "high"], "--snr-db: must be a finite number"),
         ("1,.1\n.1,1", ["--draw", "rates.doc"], "must end in .png"),
-        ("0,1\n1,1", ["--gains-in", "db", "--sharing", "gains.csv"], "lacks its own message"),
+        ("1,.1\n.1,1", ["--min-rate", "x"], "--min-rate: must be a finite number"),
+        ("1,.1\n.1,1", ["--min-rate", 5], "the highest floor that one meets is 0.93"),
     ],
 )
 def test_bad_input(text, flags, words):

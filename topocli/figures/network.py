@@ -13,7 +13,9 @@ from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
 from topocli.core.array_types import Bools, Floats, Ints
 from topocli.core.errors import InputError
 from topocli.figures import style
+from topocli.figures.rates import draw_rates
 from topocli.network.model import Network
+from topocli.rates.result import Comparison
 from topocli.scheme.model import Scheme, require_fit
 
 _MOST_NODES, _MOST_STREAMS, _MOST_COLUMNS = 12, 24, 40  # for the graph, and for its matrix
@@ -35,13 +37,19 @@ class _Picture(NamedTuple):
     shared: tuple[tuple[int, int], ...]
 
 
-def draw(network: Network, scheme: Scheme | Solution | None = None) -> Figure:
+def draw(network: Network | Comparison, scheme: Scheme | Solution | None = None) -> Figure:
     """The links and, if one is given, who sends what in a scheme.
 
     A `Solution` also gives the title, and marks its bottleneck and the messages that it shares.
+    The result of `compare_rates`, given alone, draws each method's rate against the SNR.
     """
+    if isinstance(network, Comparison) and scheme is None:
+        return draw_rates(network)
     if not isinstance(network, Network) or not isinstance(scheme, Scheme | Solution | None):
-        raise InputError("draw needs a topocli.Network and, if anything, a Scheme or a Solution")
+        raise InputError(
+            "draw needs a topocli.Network and, if anything, a Scheme or a Solution; "
+            "or else the result of compare_rates alone"
+        )
     solution = scheme if isinstance(scheme, Solution) else None
     scheme = scheme.scheme if isinstance(scheme, Solution) else scheme
     if isinstance(solution, DofSolution):

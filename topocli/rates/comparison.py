@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core.array_types import Bools
+from topocli.core.clock import Clock
 from topocli.core.errors import InputError
 from topocli.network.direct import own_transmitters
 from topocli.network.gains import Gains
-from topocli.rates.clock import Clock
 from topocli.rates.objectives import ROUNDING, Goal, score
 from topocli.rates.planning import Plan, Planner, with_alike_parts_merged
 from topocli.rates.pool import Pool
 from topocli.rates.result import LABELS, Comparison, parts_of
 from topocli.rates.searches import Searches
+from topocli.rates.stage import Stage
 from topocli.rates.topological import Schemes
 from topocli.rates.transmission import Channel, all_at_once, one_at_a_time
 
@@ -45,23 +46,26 @@ def compare(
     held: Bools,
     settings: Settings,
     progress: Callable[[str], None] | None = None,
-    interrupted: Callable[[], bool] | None = None,
+    interrupted: Callable[[], bool] = bool,
 ) -> Comparison:
-    """`held` is the T × K sharing. The first three arguments and the result can be pickled."""
-    deadline = time.monotonic() + (settings.time_limit or math.inf)
-    clock = Clock(progress or (lambda words: None), interrupted or (lambda: False), deadline)
+    """One network, with `held` its T × K sharing. It reads no file and prints nothing.
+
+    The first three arguments and the result can be pickled, so it can run in a worker.
+    """
+    clock = Clock(time.monotonic() + (settings.time_limit or math.inf), interrupted)
+    stage = Stage(clock, progress or (lambda words: None), set())
     channels, goal = _channels(gains, held, settings.snr_db), settings.goal
     schemes = Schemes(gains, channels, goal)
-    schemes.search(settings.threshold, clock.part(_FOR_THRESHOLDS, "topological"))
+    schemes.search(settings.threshold, stage.part(_FOR_THRESHOLDS, "topological"))
     outcomes: dict[int, _Outcome] = {}
     # The lowest SNR goes first, because a floor that is too high fails there.
     for at in np.argsort(settings.snr_db).tolist():
         name = f"{settings.snr_db[at]:g} dB"
-        part = clock.part(1 / (len(channels) - len(outcomes)), name)
+        part = stage.part(1 / (len(channels) - len(outcomes)), name)
         outcomes[at] = _at_one_snr(channels[at], goal, schemes, at, part)
-        _require_floor(outcomes[at].plans["best"], goal, name, bool(clock.cuts))
+        _require_floor(outcomes[at].plans["best"], goal, name, bool(stage.cut_short))
     in_order = [outcomes[at] for at in range(len(channels))]
-    return _result(gains.unit, settings, channels[0], schemes, in_order, bool(clock.cuts))
+    return _result(gains.unit, settings, channels[0], schemes, in_order, bool(stage.cut_short))
 
 
 def _channels(gains: Gains, held: Bools, snr_db: tuple[float, ...]) -> list[Channel]:
@@ -80,9 +84,7 @@ def _channels(gains: Gains, held: Bools, snr_db: tuple[float, ...]) -> list[Chan
     return [Channel(gains.power * 10 ** (each / 10), held, own) for each in snr_db]
 
 
-def _at_one_snr(
-    channel: Channel, goal: Goal, schemes: Schemes, at: int, clock: Clock
-) -> _Outcome:
+def _at_one_snr(channel: Channel, goal: Goal, schemes: Schemes, at: int, stage: Stage) -> _Outcome:
     """All methods search first and mix afterwards, so each gains by what the others found."""
     choice, aligned = schemes.choices[at], schemes.aligned(at)
     fixed = {
@@ -101,16 +103,16 @@ def _at_one_snr(
         "scheduled": Planner(pool, goal, searches.on_off()),
         "matched": Planner(pool, matched, searches.on_off()),
         "power_control": Planner(pool, goal, searches.power_control()),
-        "best": Planner(pool, goal, searches.with_schemes(schemes.for_fewer_users(at, clock))),
+        "best": Planner(pool, goal, searches.with_schemes(schemes.for_fewer_users(at, stage))),
     }
     for done, (name, planner) in enumerate(planners.items()):
-        planner.improve(clock.part(1 / (len(planners) + 1 - done), name.replace("_", " ")))
-    clock.announce("sharing time")
-    plans |= {name: each.plan(clock) for name, each in planners.items()}
+        planner.improve(stage.part(1 / (len(planners) + 1 - done), name.replace("_", " ")))
+    stage.announce("sharing time")
+    plans |= {name: each.plan(stage) for name, each in planners.items()}
 
     _nest(plans, goal)
     for name in ("power_control", "best"):
-        plans[name] = with_alike_parts_merged(plans[name], goal, pool, clock)
+        plans[name] = with_alike_parts_merged(plans[name], goal, pool, stage)
     _nest(plans, goal)
     rates = plans.pop("matched").rates
     optimal = planners["scheduled"].proves(plans["scheduled"])

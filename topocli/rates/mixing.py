@@ -9,7 +9,7 @@ and it takes the logarithms of `fair`. The simplex method then leaves a plan wit
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_solve
 from scipy.optimize import linprog
 
 from topocli.core.array_types import Floats
@@ -17,6 +17,7 @@ from topocli.rates.objectives import Goal
 
 _MOST_STEPS = 80
 _TO_BOUNDARY = 0.99
+_EXHAUSTED = 1e-16  # a duality gap at which doubles have no more to give
 _MOST_SURPLUS = 1e7  # of a rate over what its user needs; the simplex method fails on far more
 
 
@@ -89,30 +90,31 @@ def _interior_point(
     def times_A_transposed(y: Floats) -> Floats:
         return np.append(B @ y, -y[:K])
 
+    least_error, best = np.inf, (z[:n], w[n:])
     for _ in range(_MOST_STEPS):
         u, primal, dual = offset + z, b - times_A(z), c - times_A_transposed(y) - w - v
         errors = z @ w / size, abs(primal).max(), abs(dual) @ z / size, abs(logged - u * v).max()
-        if max(errors) < tolerance:
+        if max(errors) < least_error:
+            least_error, best = max(errors), (z[:n], (w + v)[n:])
+        if least_error < tolerance or not errors[0] > _EXHAUSTED:
             break
         D = 1 / (w / z + v / u)
-        scaled = B * np.sqrt(D[:n, None])
-        normal = scaled.T @ scaled
-        normal[np.diag_indices(K + 1)] += np.append(D[n:], 0) + 1e-14 * normal.diagonal()
-        try:
-            factor = cho_factor(normal, check_finite=False)
-        except np.linalg.LinAlgError:  # as near to the optimum as doubles allow
-            break
+        # The Cholesky factor of A D Aᵀ, without forming it: a tight floor makes it near singular.
+        root = np.vstack([B, np.eye(K, K + 1)]) * np.sqrt(D[:, None])
+        factor = np.linalg.qr(root, "r"), False
         centring = np.zeros(n + K)
         for corrects in (False, True):
             for_w, for_v = centring - z * w, logged - u * v
             pull = for_w / z + for_v / u - dual
-            dy = cho_solve(factor, primal - times_A(D * pull), check_finite=False)
-            dz = D * (times_A_transposed(dy) + pull)
+            dy, dz = np.zeros(K + 1), D * pull
+            for _ in range(2):  # a solve, and one refinement
+                more = cho_solve(factor, primal - times_A(dz), check_finite=False)
+                dy, dz = dy + more, dz + D * times_A_transposed(more)
             dw, dv = (for_w - w * dz) / z, (for_v - v * dz) / u
             shrinking = float(np.min([dz / z, dw / w, dv / (v + 1 - logged)]))
             step = _TO_BOUNDARY / max(_TO_BOUNDARY, -shrinking)
             if not corrects:
-                left = (z + step * dz) @ (w + step * dw) / (z @ w)
+                left = float((z + step * dz) @ (w + step * dw) / (z @ w))
                 centring = max(left**3, 0.01) * (z @ w) / (n + K) - step * dz * dw
         z, y, w, v = z + step * dz, y + step * dy, w + step * dw, v + step * dv
-    return z[:n], (w + v)[n:]
+    return best

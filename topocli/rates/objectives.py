@@ -49,4 +49,5 @@ class Goal(NamedTuple):
         if self.objective == "sum":
             return most - self.floor * float((weights - 1).sum())
         rates = np.maximum(1 / weights, self.floor)
-        return float(np.exp((most + (np.log(rates) - weights * rates).sum()) / len(weights)))
+        with np.errstate(over="ignore"):
+            return float(np.exp((most + (np.log(rates) - weights * rates).sum()) / len(weights)))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core.array_types import Floats, Ints
-from topocli.rates.clock import Clock
 from topocli.rates.mixing import mix, with_few_parts
 from topocli.rates.objectives import ROUNDING, Goal, score
 from topocli.rates.pool import Kind, Pool
+from topocli.rates.stage import Stage
 from topocli.rates.transmission import Transmission
 
 _ROUGH, _FINE = 1e-4, 1e-10  # tolerances of the mix, while searching and at the end
@@ -55,34 +55,36 @@ class Planner:
         first = Goal("worst") if goal.floor else goal
         self._mixture = _Mixture(pool, search.kind, first, np.arange(len(pool.snr)))
         self._seeks_floor = goal.floor > 0 and goal.objective != "worst"
+        self._first_above_floor: Plan | None = None  # in case rounding takes a later mix below it
 
-    def improve(self, clock: Clock) -> None:
+    def improve(self, stage: Stage) -> None:
         """Search until the rounds are used up or the gains have ended."""
         if self._seeks_floor:
-            self._rounds(clock, enough=(1 + 10 * _ROUGH) * self._goal.floor)
-            self._pass_floor(clock)
+            self._rounds(stage, enough=(1 + 10 * _ROUGH) * self._goal.floor)
+            self._pass_floor(stage)
         if not self._seeks_floor:
-            self._rounds(clock, enough=np.inf)
+            self._rounds(stage, enough=np.inf)
 
-    def plan(self, clock: Clock) -> Plan:
+    def plan(self, stage: Stage) -> Plan:
         """The best mix of all that the pool now holds for this method."""
         if self._seeks_floor:
-            self._pass_floor(clock)
-        self._mixture.settle(clock)
-        return self._mixture.plan()
+            self._pass_floor(stage)
+        self._mixture.settle(stage)
+        plan, first = self._mixture.plan(), self._first_above_floor
+        return first if first and self._goal.beats(first.rates, plan.rates) else plan
 
     def proves(self, plan: Plan) -> bool:
         """Whether duality shows that no plan of this method beats this one."""
         value = score(self._mixture.goal.objective, plan.rates)
         return bool(self._mixture.bound <= (1 + 10 * ROUNDING) * value)
 
-    def _rounds(self, clock: Clock, enough: float) -> None:
+    def _rounds(self, stage: Stage, enough: float) -> None:
         search, mixture, best, idle = self._search, self._mixture, 0.0, 0
         for number in range(1, search.rounds + 1):
-            if clock.over():
+            if stage.over():
                 return
             value = mixture.remix(_FINE if search.exhaustive else _ROUGH)
-            clock.announce(f"round {number}: {mixture.goal.objective} rate {value:.4g}")
+            stage.announce(f"round {number}: {mixture.goal.objective} rate {value:.4g}")
             best, idle = (value, 0) if value > (1 + _PROGRESS) * best else (best, idle + 1)
             if value >= enough or (idle >= _PATIENCE and not search.exhaustive):
                 return
@@ -93,18 +95,18 @@ class Planner:
                 if mixture.bound <= (1 + ROUNDING) * value or not len(mixture.newcomers()):
                     return
 
-    def _pass_floor(self, clock: Clock) -> None:
+    def _pass_floor(self, stage: Stage) -> None:
         """If the floor is reached, go on to the objective, and keep what reached it at hand."""
-        reached = self._mixture.settle(clock, enough=(1 + _ROUGH) * self._goal.floor)
+        reached = self._mixture.settle(stage, enough=(1 + _ROUGH) * self._goal.floor)
         if reached >= (1 - ROUNDING / 2) * self._goal.floor:
             # An interior-point method needs a little room above the floor.
             goal = self._goal._replace(floor=min(self._goal.floor, (1 - ROUNDING / 10) * reached))
-            kept = self._mixture.in_use(_FINE)
+            kept, self._first_above_floor = self._mixture.in_use(_FINE), self._mixture.plan()
             self._mixture = _Mixture(self._pool, self._search.kind, goal, kept)
             self._seeks_floor = False
 
 
-def with_alike_parts_merged(plan: Plan, goal: Goal, pool: Pool, clock: Clock) -> Plan:
+def with_alike_parts_merged(plan: Plan, goal: Goal, pool: Pool, stage: Stage) -> Plan:
     """A mix nears the best powers of a slot by several close ones. Their mean is simpler to run."""
     groups: list[list[int]] = []
     for at, part in enumerate(plan.parts):
@@ -120,7 +122,7 @@ def with_alike_parts_merged(plan: Plan, goal: Goal, pool: Pool, clock: Clock) ->
     for group in groups:
         mean = np.average(powers[group], axis=0, weights=plan.times[group])
         few.add([plan.parts[group[0]]._replace(powers=mean.clip(max=1))])
-    merged = Planner(few, goal, Search(Kind.SCHEME, lambda weights, known: [], 0)).plan(clock)
+    merged = Planner(few, goal, Search(Kind.SCHEME, lambda weights, known: [], 0)).plan(stage)
     before, after = (score(goal.objective, each.rates) for each in (plan, merged))
     as_good = goal.met(merged.rates) and after >= (1 - _PROGRESS) * before
     return merged if as_good else plan
@@ -150,10 +152,10 @@ class _Mixture:
         self._times, self.weights = mix(rates, self.goal, tolerance)
         return float(score(self.goal.objective, self._times @ rates))
 
-    def settle(self, clock: Clock, enough: float = np.inf) -> float:
+    def settle(self, stage: Stage, enough: float = np.inf) -> float:
         """Mix until nothing in the pool would add to the score, and return that."""
         value = self.remix(_FINE)
-        while value < enough and len(self.newcomers()) and not clock.over():
+        while value < enough and len(self.newcomers()) and not stage.over():
             value = self.remix(_FINE)
         return value
 

@@ -13,16 +13,17 @@ from topocli.core.array_types import Bools, Floats
 from topocli.core.errors import RunError
 from topocli.network.gains import Gains
 from topocli.network.model import Network
-from topocli.rates.clock import Clock
 from topocli.rates.objectives import Goal, score
+from topocli.rates.stage import Stage
 from topocli.rates.thresholds import Ladder, steps_to_try
 from topocli.rates.transmission import Channel, Transmission, for_decoders
 from topocli.scheme.check import verify
 
 _QUICK, _THOROUGH = 200, 20_000  # conflicts for each threshold, and for those that win
 _MOST_THRESHOLDS, _LEAST_THRESHOLDS = 400, 24
-_ALL_UP_TO = 20  # users. Above, thresholds are fewer by the cube of the size, as solves cost more
+_ALL_UP_TO = 20  # users. Above, thresholds are fewer by the square of the size, as solves cost more
 _SOLVES_FOR_FEWER = 100  # at each SNR, up to that size; above, fewer by its square
+_A_MOMENT = 1e-3  # seconds, in which exact gives its first scheme
 _MOST_ALIGNED = 12  # schemes that are offered to the best plan
 
 
@@ -43,24 +44,26 @@ class Schemes:
         self._size = math.sqrt(gains.power.size) / _ALL_UP_TO
         self.choices: dict[int, Choice] = {}  # by the position of the SNR
         self._aligned: list[list[tuple[float, Transmission]]] = [[] for _ in channels]
+        self._searching = False
         self._hopeless = np.inf  # so many links need too high a rank to win anywhere
 
-    def search(self, threshold: float | None, clock: Clock) -> None:
+    def search(self, threshold: float | None, stage: Stage) -> None:
         """Try that threshold, or else many; then work harder on those that won."""
+        self._searching = threshold is None
         if threshold is None:
-            self._climb(clock)
+            self._climb(stage)
         else:
-            self._consider(threshold, _QUICK, clock)
+            self._consider(threshold, _QUICK, stage)
         for winner in self._winners():
-            if not clock.over():
-                clock.announce(f"seeking a lower rank at threshold {winner:g}")
-                self._consider(winner, _THOROUGH, clock)
+            if not stage.over():
+                stage.announce(f"seeking a lower rank at threshold {winner:g}")
+                self._consider(winner, _THOROUGH, stage)
 
     def aligned(self, at: int) -> list[Transmission]:
         """Verified schemes that no schedule of slots contains."""
         return [each for _, each in self._aligned[at] if _verified(each)]
 
-    def for_fewer_users(self, at: int, clock: Clock) -> Callable[[Floats], list[Transmission]]:
+    def for_fewer_users(self, at: int, stage: Stage) -> Callable[[Floats], list[Transmission]]:
         """From what each user is worth to aligned schemes for some of them, while work is left.
 
         Each call takes the links of a good scheme. It drops the least valuable users of the
@@ -75,9 +78,9 @@ class Schemes:
                 return []
             network, users, found = Network(heard, self._held), np.arange(len(worth)), []
             for _ in work:
-                if clock.over():
+                if stage.over():
                     break
-                solution = solved(Network(heard[users], self._held[:, users]), _QUICK, clock)
+                solution = _solved(Network(heard[users], self._held[:, users]), _QUICK, stage)
                 decoders = np.zeros((solution.rank, len(worth)), complex)
                 decoders[:, users] = solution.scheme.decoders
                 found.append(for_decoders(network, decoders, self._gains.power, self._own))
@@ -93,24 +96,24 @@ class Schemes:
     def _winners(self) -> list[float]:
         return list(dict.fromkeys(choice.threshold for choice in self.choices.values()))
 
-    def _climb(self, clock: Clock) -> None:
+    def _climb(self, stage: Stage) -> None:
         ladder, size = self.ladder, self._size
-        most = int(np.clip(_MOST_THRESHOLDS / size**3, _LEAST_THRESHOLDS, _MOST_THRESHOLDS))
+        most = int(np.clip(_MOST_THRESHOLDS / size**2, _LEAST_THRESHOLDS, _MOST_THRESHOLDS))
         tried: dict[float, int] = {}
         inner = steps_to_try(ladder.last, most, lambda: [tried[each] for each in self._winners()])
         for step in chain(sorted({0, ladder.last}), inner):
-            if 0 < step < ladder.last and clock.over():
+            if 0 < step < ladder.last and stage.over():
                 return
             tried[threshold := ladder.threshold(step)] = step
-            clock.announce(f"threshold {len(tried)} of {min(most + 2, ladder.last + 1)}")
-            self._consider(threshold, _QUICK, clock)
+            stage.announce(f"threshold {len(tried)} of {min(most + 2, ladder.last + 1)}")
+            self._consider(threshold, _QUICK, stage)
             self.tried += 1
 
-    def _consider(self, threshold: float, conflicts: int, clock: Clock) -> None:
+    def _consider(self, threshold: float, conflicts: int, stage: Stage) -> None:
         links = self._gains.links(threshold, self._held)
         if links.sum() >= self._hopeless:
             return
-        for scheme in self._schemes(links, conflicts, clock):
+        for scheme in self._schemes(links, conflicts, stage):
             is_aligned, verified = _is_aligned(scheme), None
             for at, channel in enumerate(self._channels):
                 rates, best = scheme.rates(channel.snr), self.choices.get(at)
@@ -129,7 +132,7 @@ class Schemes:
         offers = [*self._aligned[at], (float(score("fair", rates)), scheme)]
         self._aligned[at] = sorted(dict(offers).items(), reverse=True)[:_MOST_ALIGNED]
 
-    def _schemes(self, links: Bools, conflicts: int, clock: Clock) -> Iterator[Transmission]:
+    def _schemes(self, links: Bools, conflicts: int, stage: Stage) -> Iterator[Transmission]:
         """The scheme without sharing and the one with it, so that sharing never lowers a rate."""
         users, power, own = len(links), self._gains.power, self._own
         unshared = np.arange(links.shape[1])[:, None] == own
@@ -139,11 +142,12 @@ class Schemes:
             if links[:, own].sum() == users:
                 yield for_decoders(network, np.ones((1, users), complex), power, own)
             elif not links.all():
-                solution = solved(network, conflicts, clock)
+                solution = _solved(network, conflicts, stage)
                 yield for_decoders(network, solution.scheme.decoders, power, own)
                 if sharing is self._held or not can_share:
                     self._note_rank(int(links.sum()), solution.lower_bound)
-            if links[power > 0].all():  # TDMA
+            # A search ends in TDMA, even where gains of 0 leave some links out.
+            if links.all() or (self._searching and links[power > 0].all()):
                 yield for_decoders(network, np.eye(users, dtype=complex), power, own)
 
     def _note_rank(self, links: int, least_rank: int) -> None:
@@ -156,14 +160,15 @@ class Schemes:
         self._hopeless = min(self._hopeless, links)
 
 
-def solved(network: Network, conflicts: int, clock: Clock) -> Solution:
+def _solved(network: Network, conflicts: int, stage: Stage) -> Solution:
     """The one call of `exact`. Only the scheme is claimed, so no proof is written."""
     options: dict[str, float] = {"conflicts": conflicts, "iterations": 0}
-    if clock.seconds_left <= 0:
-        options["conflicts"] = 0
-    elif np.isfinite(left := clock.seconds_left) and left > 0:
-        options["time_limit"] = left
-    return solve(network, options=options, prove=False)
+    if (left := stage.clock.left()) < math.inf:
+        options["time_limit"] = max(left, _A_MOMENT)
+    solution = solve(network, options=options, prove=False)
+    if not solution.optimal:
+        stage.over()  # notes a search that the time limit ended
+    return solution
 
 
 def _is_aligned(scheme: Transmission) -> bool:

@@ -22,9 +22,12 @@ Sentence = tuple[str, float]  # with {} for the number, which may differ from on
 
 def summary(result: Comparison) -> str:
     """The two tables and the verdict."""
-    sentences = [line for rule in _VERDICTS for line in _over_snrs(result, rule)]
+    rules = [_silence, _optimality]
+    if not result.stopped:  # a baseline that was cut short is no fair rival
+        rules = [_standing, _addition, *rules]
+    sentences = [line for rule in rules for line in _over_snrs(result, rule)]
     if result.stopped:
-        sentences.append("Stopped early: these are the best so far, and decide nothing.")
+        sentences.append("Stopped early: these are the best so far, so there is no verdict.")
     return "\n\n".join([_methods(result), _schemes(result), wrapped(sentences)])
 
 
@@ -78,7 +81,7 @@ def _standing(result: Comparison, at: int) -> Sentence | None:
     if lead > _AS_GOOD:
         return "the topological scheme is better: {} % above power control", round(100 * lead)
     if lead < -_AS_GOOD:
-        return "power control wins: the topological scheme is {} % below it", round(-100 * lead)
+        return "the topological scheme is {} % below power control", round(-100 * lead)
     return "power control is as good as the topological scheme", 0
 
 
@@ -104,9 +107,6 @@ def _optimality(result: Comparison, at: int) -> Sentence | None:
     return f"Scheduled is {'the proved optimum' if proved else 'the best found'}", 0
 
 
-_VERDICTS = _standing, _addition, _silence, _optimality
-
-
 def _over_snrs(
     result: Comparison, rule: Callable[[Comparison, int], Sentence | None]
 ) -> Iterator[str]:
@@ -128,7 +128,7 @@ def remarks(result: Comparison, gains: Gains) -> list[str]:
         tried, distinct = result.thresholds_tried, result.thresholds_distinct
         lines.append(f"Tried {tried} of the {distinct:,} distinct thresholds.")
     if pairs := [f"{i + 1} to transmitter {j + 1}" for j, i in result.shared[-1]]:
-        listed = ", ".join(pairs[:_MOST_MESSAGES]) + ", ..." * (len(pairs) > _MOST_MESSAGES)
+        listed = ", ".join(pairs[:_MOST_MESSAGES]) + (", ..." if pairs[_MOST_MESSAGES:] else "")
         lines.append(f"At {top:g} dB, the topological scheme shares message {listed}.")
     direct = gains.power.diagonal() if len(gains.power) == gains.power.shape[1] else gains.power
     if (strongest := top + 10 * np.log10(direct.max())) < 0:

@@ -1,0 +1,30 @@
+"""A stage of a comparison: its share of the time, and where it reports."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from topocli.core.clock import Clock
+
+
+class Stage(NamedTuple):
+    """Work is counted, not timed, so only an early stop makes an answer depend on the machine."""
+
+    clock: Clock
+    progress: Callable[[str], None]
+    cut_short: set[str]  # the names of the stages that left work undone; all stages share it
+    name: str = ""
+
+    def announce(self, words: str) -> None:
+        self.progress(f"{self.name}{words}")
+
+    def over(self) -> bool:
+        """Ask only when there is more to do."""
+        if over := self.clock.stopped():
+            self.cut_short.add(self.name)
+        return over
+
+    def part(self, share: float, name: str) -> "Stage":
+        """A stage within this one, with a share of the time that is left."""
+        clock = self.clock._replace(deadline=time.monotonic() + share * self.clock.left())
+        return self._replace(clock=clock, name=f"{self.name}{name}, ")
