@@ -39,7 +39,7 @@ def every_slot(snr, held):
 
 
 def largest(slots, gain, floors, of_multiple=0):
-    """Of gain · times + of_multiple · t, where the users get t · floors; t is 1 unless it counts."""
+    """Of gain · times + of_multiple · t, where users get t · floors; t is 1 unless it counts."""
     count = len(slots)
     found = linprog(
         -np.append(gain * np.ones(count), of_multiple),

@@ -95,7 +95,7 @@ def _interior_point(
         u, primal, dual = offset + z, b - times_A(z), c - times_A_transposed(y) - w - v
         errors = z @ w / size, abs(primal).max(), abs(dual) @ z / size, abs(logged - u * v).max()
         if max(errors) < least_error:
-            least_error, best = max(errors), (z[:n], (w + v)[n:])
+            least_error, best = float(max(errors)), (z[:n], (w + v)[n:])
         if least_error < tolerance or not errors[0] > _EXHAUSTED:
             break
         D = 1 / (w / z + v / u)
