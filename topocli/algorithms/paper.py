@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from topocli.algorithms.outcome import Outcome
 from topocli.algorithms.registry import Method
+from topocli.algorithms.request import Request
+from topocli.algorithms.solution import Effort, Solution, judged
 from topocli.core.array_types import Complexes
 from topocli.lowrank.altmin import Alternation
 from topocli.lowrank.growth import Fit, fit, grow_rank, random_start
@@ -26,32 +27,28 @@ _SOLVERS: dict[str, Callable[..., Solver]] = {
 }
 
 
-def least_accepted_rank(
-    network: Network, method: Method, rng: np.random.Generator, announce: Callable[[str], None]
-) -> Outcome:
-    A, (solver, tolerance) = build_operator(network), _configured(method)
-    return _outcome(A, grow_rank(solver, A, tolerance, method.options["starts"], rng, announce))
+def answer(network: Network, request: Request) -> Solution:
+    """The least rank that the paper's test accepts, or the solution of least nuclear norm."""
+    began, A, method = time.thread_time(), build_operator(network), request.method
+    if method.name not in _SOLVERS:
+        Y = nuclear_norm_solution(A)
+        effort = Effort("converged", time.thread_time() - began)
+        return judged(network, _transceivers(A, Y), effort)
+    (solver, tolerance), rng = _configured(method), request.generator(network)
+    found = grow_rank(solver, A, tolerance, method.options["starts"], rng, request.announce)
+    return _solution(network, A, found)
 
 
-def traced_solve(
-    network: Network, method: Method, rank: int, channel: Complexes, rng: np.random.Generator
-) -> Outcome:
+def traced_solve(network: Network, request: Request, rank: int, channel: Complexes) -> Solution:
     """One solve at a fixed rank, with the cost, leakage and time of every iteration."""
-    A, (solver, tolerance), trace = build_operator(network), _configured(method), []
-    start = random_start(A, rank, rng)
+    A, (solver, tolerance), trace = build_operator(network), _configured(request.method), []
+    start = random_start(A, rank, request.generator(network))
     leakage = leakage_meter(network, channel, _transceivers(A, start))
 
     def observe(Y: Complexes, f: float, seconds: float) -> None:
         trace.append((f, leakage(_transceivers(A, Y)), seconds))
 
-    return _outcome(A, fit(solver, A, start, tolerance, observe), trace)
-
-
-def nuclear(network: Network) -> Outcome:
-    began, A = time.thread_time(), build_operator(network)
-    Y = nuclear_norm_solution(A)
-    seconds, scheme = time.thread_time() - began, _transceivers(A, Y)
-    return Outcome(scheme, "converged", seconds)
+    return _solution(network, A, fit(solver, A, start, tolerance, observe), trace)
 
 
 def _configured(method: Method) -> tuple[Solver, float]:
@@ -64,11 +61,10 @@ def _transceivers(A: Operator, Y: Complexes) -> Scheme:
     return split_factors(Y[: A.m], Y[A.m :], A.transmitter, A.stream)
 
 
-def _outcome(
-    A: Operator, found: Fit, trace: list[tuple[float, float, float]] | None = None
-) -> Outcome:
-    return Outcome(
-        scheme=_transceivers(A, found.Y),
+def _solution(
+    network: Network, A: Operator, found: Fit, trace: list[tuple[float, float, float]] | None = None
+) -> Solution:
+    effort = Effort(
         status=found.status.name.lower(),
         residual=found.residual,
         seconds=found.seconds,
@@ -76,3 +72,4 @@ def _outcome(
         hessian_products=found.hessian_products,
         trace=None if trace is None else np.array(trace),
     )
+    return judged(network, _transceivers(A, found.Y), effort)

@@ -1,62 +1,86 @@
-"""The three questions that one network can be asked: its rank, its DoF, and what to share."""
+"""The questions that Python can ask of one network: its rank, its DoF, and what to share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, cast
 
-import numpy as np
-
-from topocli.algorithms.dispatch import run_method
-from topocli.algorithms.outcome import Wishes
-from topocli.algorithms.registry import DEFAULT_TOLERANCE, Method, known_name, resolve
-from topocli.algorithms.solution import DofSolution, SharingSolution, Solution, Step, judge
+from topocli.algorithms.dispatch import ask
+from topocli.algorithms.registry import DEFAULT_ALGORITHM, DEFAULT_TOLERANCE, Method, method_of
+from topocli.algorithms.request import AnyStreams, FewestMessages, LeastRank, Question, Request
+from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
 from topocli.core import values
 from topocli.core.errors import InputError, located
-from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
 
-if TYPE_CHECKING:
-    from topocli.algorithms.exact import Exact
-
 Progress = Callable[[str], None]
+Amounts = Iterable[float | Fraction]
 
 
 def solve(
     network: Network,
-    algorithm: str = "exact",
+    algorithm: str = DEFAULT_ALGORITHM,
     seed: int = 0,
     *,
     tolerance: float = DEFAULT_TOLERANCE,
     options: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
-    prove: bool = False,
+    prove: bool | None = None,
 ) -> Solution:
-    """Find a scheme of low rank.
+    """Find a scheme with the least rank, in channel uses, at the network's stream counts.
 
-    `tolerance` is the residual at which rtr, rcg and altmin accept a rank. `options` are those of
-    the algorithm, as in a config. `progress` is called with a few words at each stage. With
-    `prove`, exact puts the proof of its bound into the scheme, and makes its bottleneck small.
+    Args:
+        network: from `Network`, `read_network` or `random_network`.
+        algorithm: exact, which also proves a bound; the paper's rtr, rcg, altmin or nuclear; or a
+            plug-in.
+        seed: of the algorithm's random numbers.
+        tolerance: the residual at which rtr, rcg and altmin accept a rank.
+        options: the algorithm's, as in a config. For exact, `conflicts` is the budget and
+            `time_limit` is in seconds.
+        progress: is called with a few words at each stage.
+        prove: by default, exact has its proof checked and puts it into the scheme. True also makes
+            the bottleneck small. False saves the time of both, and the status says so.
+
+    >>> solve(Network(["110", "011", "101"], sharing="full", streams=2)).rank
+    3
     """
     method = method_of(algorithm, options, tolerance)
-    return _asker("solve", network, method, seed, progress, prove).least_rank(network)
+    return ask(network, request_of("solve", network, method, LeastRank(), seed, progress, prove))
 
 
 def best_dof(
     network: Network,
     seed: int = 0,
     *,
+    demand: Amounts | None = None,
+    weights: Amounts | None = None,
     options: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
-    prove: bool = False,
+    prove: bool | None = None,
 ) -> DofSolution:
-    """The best DoF when all users have the same number of streams, whatever that number.
+    """Find the best DoF, in symbols per channel use, over all numbers of streams.
 
-    The network's own stream counts play no part. The other arguments are those of `solve`.
+    By default every user gets the same. The network's own stream counts play no part.
+
+    Args:
+        demand: a DoF for each user. `value` is then the largest multiple of it that was reached,
+            so the demand is met if that is 1 or more.
+        weights: one for each user. `value` is then the largest weighted sum of the users' DoF,
+            and some users may get nothing.
+
+    The other arguments are those of `solve`.
+
+    >>> ring = Network(["110", "011", "101"], sharing="full")
+    >>> print(best_dof(ring).dof, best_dof(ring, weights=[1, 1, 1]).value)
+    2/3 2
     """
-    method = method_of("exact", options)
-    return _asker("best_dof", network, method, seed, progress, prove).best_dof(network)
+    if demand is not None and weights is not None:
+        raise InputError("give a demand or weights, not both")
+    amounts = weights if demand is None else demand
+    question = AnyStreams() if amounts is None else AnyStreams.of(amounts, weights is None)
+    method = method_of(DEFAULT_ALGORITHM, options)
+    request = request_of("best_dof", network, method, question, seed, progress, prove)
+    return cast(DofSolution, ask(network, request))
 
 
 def least_sharing(
@@ -66,78 +90,40 @@ def least_sharing(
     *,
     options: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
-    prove: bool = False,
+    prove: bool | None = None,
 ) -> SharingSolution:
-    """The least rank, with the fewest of the shared messages that the network allows.
+    """Find the least rank, with the fewest of the shared messages that the network allows.
 
-    With `max_shared`, the least rank that so many reach. The other arguments are those of `solve`.
+    Args:
+        max_shared: at most so many messages go to another transmitter than their own.
+
+    The other arguments are those of `solve`.
+
+    >>> found = least_sharing(Network(["110", "011", "101"], sharing="full", streams=2))
+    >>> found.rank, len(found.shared)
+    (3, 3)
     """
     with located("max_shared"):
-        most = None if max_shared is None else values.whole(0)(max_shared)
-    asker = _asker("least_sharing", network, method_of("exact", options), seed, progress, prove)
-    return asker.least_sharing(network, most)
+        question = FewestMessages(None if max_shared is None else values.whole(0)(max_shared))
+    method = method_of(DEFAULT_ALGORITHM, options)
+    request = request_of("least_sharing", network, method, question, seed, progress, prove)
+    return cast(SharingSolution, ask(network, request))
 
 
-class Asker(NamedTuple):
-    """An algorithm with its settings. Every question starts from the same random numbers."""
-
-    method: Method
-    generator: Callable[[], np.random.Generator]
-    wishes: Wishes
-
-    def least_rank(self, network: Network) -> Solution:
-        return judge(network, run_method(network, self.method, self.generator(), self.wishes))
-
-    def best_dof(self, network: Network) -> DofSolution:
-        outcome = self._exact(Network(network.links, network.sharing)).best_dof()
-        assert outcome.network
-        assert outcome.dof_ceiling
-        found = judge(outcome.network, outcome)
-        found = replace(found, optimal=found.certified and found.dof == outcome.dof_ceiling)
-        return DofSolution(**vars(found), network=outcome.network, dof_ceiling=outcome.dof_ceiling)
-
-    def dof_ceiling(self, network: Network) -> Fraction:
-        return self._exact(network).dof_ceiling()
-
-    def least_sharing(self, network: Network, most: int | None) -> SharingSolution:
-        outcome, found = self._exact(network).least_sharing(most)
-        chosen = found.chosen.network
-        return SharingSolution(
-            **vars(judge(chosen, outcome)),
-            network=chosen,
-            shared=tuple((j, k) for k, j in np.argwhere(chosen.sharing.T).tolist() if j != k),
-            sharing_optimal=found.chosen.proved,
-            steps=tuple(Step(step.shared, step.rank, step.proved) for step in found.steps),
-        )
-
-    def _exact(self, network: Network) -> "Exact":
-        from topocli.algorithms.exact import Exact
-
-        return Exact(network, self.method, self.generator(), self.wishes)
-
-
-def method_of(
-    algorithm: str, options: Mapping[str, Any] | None, tolerance: object = DEFAULT_TOLERANCE
-) -> Method:
-    with located("tolerance"):
-        accepted = values.tolerance(tolerance)
-    with located("algorithm"):
-        name = known_name(algorithm)
-    try:
-        return resolve(name, dict(options or {}), accepted)
-    except values.KeyProblem as problem:
-        raise InputError(problem.sentence()) from None
-
-
-def generator_of(seed: object, network: Network) -> Callable[[], np.random.Generator]:
-    with located("seed"):
-        return partial(trial_generator, values.whole(0)(seed), network.users, 0, Purpose.SOLVER)
-
-
-def _asker(
-    name: str, network: Network, method: Method, seed: int, progress: Progress | None, prove: bool
-) -> Asker:
+def request_of(
+    caller: str,
+    network: Network,
+    method: Method,
+    question: Question,
+    seed: int,
+    progress: Progress | None,
+    prove: bool | None,
+) -> Request:
+    """From the arguments that the public functions have in common, once they are checked."""
     if not isinstance(network, Network):
-        raise InputError(f"{name} needs a topocli.Network, got {type(network).__name__}")
-    wishes = Wishes(progress or Wishes().announce, explain=prove, prove=prove)
-    return Asker(method, generator_of(seed, network), wishes)
+        raise InputError(f"{caller} needs a topocli.Network, got {type(network).__name__}")
+    if method.proves and prove is not None:
+        method = replace(method, options=method.options | {"check": bool(prove)})
+    with located("seed"):
+        request = Request(method, question, values.whole(0)(seed), explain=bool(prove))
+    return replace(request, announce=progress) if progress else request

@@ -1,14 +1,25 @@
-"""What a solve returns, once the outcome has been judged."""
+"""What every question returns: a judged scheme, and what is known about the best possible."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from topocli.algorithms.outcome import Outcome
-from topocli.core.errors import RunError
+from topocli.core.array_types import Floats
 from topocli.network.model import Network
 from topocli.scheme.check import verify
 from topocli.scheme.model import Scheme
+
+
+class Effort(NamedTuple):
+    """How the search went. These are columns of a result file."""
+
+    status: str = ""
+    seconds: float = 0  # without the check of the proof
+    residual: float | None = None  # the solver's own, if it has one
+    iterations: int = 0
+    hessian_products: int = 0
+    trace: Floats | None = None  # cost, leakage and seconds; one row per iteration
+    larger_budget: int = 0  # in conflicts; 0 if the search had nothing more to try
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,11 +33,13 @@ class Solution:
         optimal: the rank is certified and meets the bound.
         verified: the floating-point scheme passes the check.
         certified: its certificate holds in exact arithmetic.
-        proof: the kind of proof behind the bound, or "".
+        proof: the kind of proof behind the bound, or "". Its text is `scheme.proof`.
+        proof_checked: the checker has accepted that proof. If not, `unchecked_because` says why.
         witness: for the proof "chain", its streams in order.
         faults: why the scheme is not verified.
         bottleneck: users that alone already need the bound.
         bottleneck_minimal: without any one of them, the others are known not to.
+        network: the one that the scheme is for, with any streams or sharing that were chosen.
     """
 
     rank: int
@@ -41,6 +54,10 @@ class Solution:
     faults: tuple[str, ...]
     bottleneck: tuple[int, ...] = field(default=(), kw_only=True)
     bottleneck_minimal: bool = field(default=False, kw_only=True)
+    proof_checked: bool = field(default=False, kw_only=True)
+    unchecked_because: str = field(default="", kw_only=True)
+    network: Network = field(default=Network([[1]]), kw_only=True)
+    effort: Effort = field(default=Effort(), kw_only=True)
 
     def __repr__(self) -> str:
         head = f"{type(self).__name__}: rank {self.rank}, DoF {self.dof} ({float(self.dof):.4f})"
@@ -49,14 +66,30 @@ class Solution:
     @property
     def status(self) -> str:
         """What is proved, in a few words."""
-        if self.optimal:
-            return "proved optimal (verified and certified)"
         if not self.verified:
             return "NOT verified: this is not a working scheme"
         checked = "verified and certified" if self.certified else "verified, not certified"
         if not self.lower_bound:
             return f"{checked}; the algorithm proves no lower bound"
-        return f"{checked}; gap left: the least rank is {self.lower_bound} to {self.rank}"
+        best, gap = self._best_or_gap()
+        words = (
+            f"{self.proved(best)} ({checked})" if self.optimal else f"{checked}; gap left: {gap}"
+        )
+        if self.proof_checked:
+            return words
+        return f"{words}; the proof is NOT checked: {self.unchecked_because}"
+
+    def proved(self, claim: str) -> str:
+        """The claim with the word "proved", but only if the checker has agreed."""
+        return f"proved {claim}" if self.proof_checked else f"{claim} by the solver's word"
+
+    def as_json(self) -> dict[str, Any]:
+        """The keys of `topocli solve --json`. Users and transmitters count from 1."""
+        keys = ("rank", "dof", "lower_bound", "optimal", "verified", "proof_checked")
+        return {key: getattr(self, key) for key in keys} | {"dof": float(self.dof)}
+
+    def _best_or_gap(self) -> tuple[str, str]:
+        return "optimal", f"the least rank is {self.lower_bound} to {self.rank}"
 
     def _details(self) -> list[str]:
         return []
@@ -64,28 +97,47 @@ class Solution:
 
 @dataclass(frozen=True, repr=False)
 class DofSolution(Solution):
-    """From `best_dof`. Here `optimal` says that the DoF meets the ceiling.
+    """From `best_dof`. Here `optimal` says that the value meets its ceiling.
 
     Attributes:
-        network: with the number of streams that the scheme has.
-        dof_ceiling: no scheme has a higher DoF, at any number of streams.
+        user_dof: each user's streams, divided by the rank.
+        value: the DoF of every user, or the multiple of the demand, or the weighted sum.
+        value_ceiling: no scheme has a higher value, at any numbers of streams.
+        dof_ceiling: the same for `dof`; None if the demands or weights are unequal.
+        objective: "equal", "demand" or "sum".
     """
 
-    network: Network
-    dof_ceiling: Fraction
+    user_dof: tuple[Fraction, ...]
+    value: Fraction
+    value_ceiling: Fraction
+    dof_ceiling: Fraction | None
+    objective: str
 
-    @property
-    def status(self) -> str:
-        if self.optimal:
-            return "proved best for any number of streams (verified and certified)"
-        most = float(self.dof_ceiling)
-        return f"verified and certified; gap left: no number of streams gives more than {most:.4f}"
+    def as_json(self) -> dict[str, Any]:
+        counts = self.network.streams.tolist()
+        keys = super().as_json() | {
+            "streams": counts[0] if len(set(counts)) == 1 else counts,
+            "dof_ceiling": self.dof_ceiling and float(self.dof_ceiling),
+        }
+        if self.objective != "equal":
+            keys["user_dof"] = [float(dof) for dof in self.user_dof]
+            keys |= {"value": float(self.value), "value_ceiling": float(self.value_ceiling)}
+        return keys
+
+    def _best_or_gap(self) -> tuple[str, str]:
+        gap = f"no number of streams gives more than {float(self.value_ceiling):.4f}"
+        return "best for any number of streams", gap
 
     def _details(self) -> list[str]:
-        return [f"streams per user: {self.network.streams[0]}"]
+        if self.objective == "equal":
+            return [f"streams per user: {self.network.streams[0]}"]
+        name = "multiple of the demand" if self.objective == "demand" else "sum DoF"
+        return [f"{name}: {self.value}", f"DoF by user: {', '.join(map(str, self.user_dof))}"]
 
 
 class Step(NamedTuple):
+    """A point of the trade-off between shared messages and rank."""
+
     shared: int  # so many shared messages
     rank: int  # reach this rank
     proved: bool  # and fewer do not
@@ -102,33 +154,37 @@ class SharingSolution(Solution):
         steps: the trade-off, from the fewest shared messages to the least rank.
     """
 
-    network: Network
     shared: tuple[tuple[int, int], ...]
     sharing_optimal: bool
     steps: tuple[Step, ...]
 
+    @property
+    def sharing_status(self) -> str:
+        """Whether fewer messages would do, in a few words."""
+        return self.proved("least") if self.sharing_optimal else "fewer are not ruled out"
+
+    def as_json(self) -> dict[str, Any]:
+        pairs = [[j + 1, k + 1] for j, k in self.shared]
+        return super().as_json() | {"shared": pairs, "sharing_optimal": self.sharing_optimal}
+
     def _details(self) -> list[str]:
-        fewer = "proved least" if self.sharing_optimal else "fewer are not ruled out"
-        return [f"shared messages: {len(self.shared)} ({fewer})"]
+        return [f"shared messages: {len(self.shared)} ({self.sharing_status})"]
 
 
-def judge(network: Network, outcome: Outcome) -> Solution:
-    scheme = outcome.scheme
-    verdict = outcome.verdict or verify(network, scheme)
-    if outcome.proof and (verdict.faults or outcome.lower_bound > scheme.rank):
-        reason = "; ".join(verdict.faults) or "its bound is above its rank"
-        raise RunError(f"exact failed its own check ({reason}); please report this network")
+def judged(network: Network, scheme: Scheme, effort: Effort) -> Solution:
+    """What the check says of a scheme. Nothing is claimed yet about better ones."""
+    verdict = verify(network, scheme)
     return Solution(
         rank=scheme.rank,
         dof=Fraction(len(network.owner), network.users * scheme.rank),
-        lower_bound=outcome.lower_bound,
-        optimal=verdict.certified and scheme.rank == outcome.lower_bound,
+        lower_bound=0,
+        optimal=False,
         verified=verdict.verified,
         certified=verdict.certified,
         scheme=scheme,
-        proof=outcome.proof,
-        witness=outcome.witness,
+        proof="",
+        witness=(),
         faults=verdict.faults,
-        bottleneck=outcome.bottleneck,
-        bottleneck_minimal=outcome.bottleneck_minimal,
+        network=network,
+        effort=effort,
     )

@@ -110,7 +110,7 @@ def stream_counts(streams: str) -> int | list[int]:
     from topocli.core.values import whole
 
     with located("--streams"):
-        counts = [whole(1)(count) for count in streams.split(",")]
+        counts = [whole(0)(count) for count in streams.split(",")]
     return counts if len(counts) > 1 else counts[0]
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
-from topocli.core import limits
 from topocli.network.model import Network
 
 _MOST_NAMED, _MOST_SENTENCES, _FIRST_SENTENCES = 30, 8, 3
+_PLAIN_DENOMINATOR = 500
 _HOW_CEILING = "The proof counts dimensions; --out saves it, and `topocli verify` checks it."
 # {0} is the bound, and {1} the rank that it rules out.
 _HOW = {
@@ -33,8 +33,9 @@ def named(noun: str, numbers: Iterable[int], joiner: str = "and") -> str:
     return f"{noun}{plural} {', '.join(others)} {joiner} {last}" if others else f"{noun} {last}"
 
 
-def reasons(network: Network, solution: Solution) -> list[str]:
-    bound = solution.lower_bound
+def reasons(solution: Solution) -> list[str]:
+    """Paragraphs that say which users force the bound, and how."""
+    network, bound = solution.network, solution.lower_bound
     chain = list(dict.fromkeys(network.owner[list(solution.witness)].tolist()))
     how = _chain(network, chain) if chain else [_HOW[solution.proof].format(bound, bound - 1)]
     if isinstance(solution, SharingSolution) and not solution.bottleneck:
@@ -42,7 +43,10 @@ def reasons(network: Network, solution: Solution) -> list[str]:
     users, alone = named("user", solution.bottleneck).capitalize(), len(solution.bottleneck) == 1
     if isinstance(solution, DofSolution):
         claim = f"{users} alone allow{'s' * alone} no more than {ceiling_words(solution)}."
-        return [claim, *(how if solution.dof_ceiling * len(chain) == 1 else [_HOW_CEILING])]
+        if solution.objective == "sum":
+            return [_HOW_CEILING]
+        by_chain = solution.objective == "equal" and solution.value_ceiling * len(chain) == 1
+        return [claim, *(how if by_chain else [_HOW_CEILING])]
     if alone:
         return [f"{users} needs a channel use for each of its streams."]
     if solution.bottleneck_minimal:
@@ -53,10 +57,11 @@ def reasons(network: Network, solution: Solution) -> list[str]:
 
 
 def ceiling_words(solution: DofSolution) -> str:
-    """A ceiling that is not a plain fraction has been rounded up to four decimals."""
-    ceiling = solution.dof_ceiling
-    plain = ceiling.numerator <= limits.STREAMS_PER_USER.most
-    return str(ceiling) if plain else f"{float(ceiling):.4f}"
+    """As a fraction if it is a plain one."""
+    ceiling = solution.value_ceiling
+    plain = ceiling == solution.value or ceiling.denominator < _PLAIN_DENOMINATOR
+    words = str(ceiling) if plain else f"{float(ceiling):.10g}"
+    return f"{words} times the demand" if solution.objective == "demand" else words
 
 
 def _chain(network: Network, chain: list[int]) -> list[str]:

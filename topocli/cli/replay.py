@@ -1,17 +1,15 @@
 """`solve RESULT.npz --row N`: a stored run, with any flag in place of the stored setting."""
 
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from topocli.algorithms.outcome import Wishes
-from topocli.algorithms.questions import Asker, method_of
-from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name
+from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name, method_of
+from topocli.algorithms.request import LeastRank, Question, Request
 from topocli.cli.reading import shown_matrix, stream_counts
 from topocli.core.errors import InputError, located
-from topocli.core.values import whole
 from topocli.network.loading import OPTIONS, given_option, given_sharing, readings
 from topocli.network.model import Network
 
@@ -33,25 +31,20 @@ def wants_replay(path: Path, row: int | None) -> bool:
 
 
 def replayed(
-    path: Path,
-    streams: str | int | None,
-    options: dict[str, str],
-    given: dict[str, Any],
-    wishes: Wishes,
-) -> tuple[Network, Asker, list[str], bool]:
-    """The last value says whether the run searched over all stream counts."""
+    path: Path, question: Question | None, options: dict[str, str], given: dict[str, Any]
+) -> tuple[Network, Request, list[str]]:
+    """The network, the request and some notes. Without a question, the run's own is asked."""
     from topocli.sweep.replay import stored_run
 
     run = stored_run(path, given["row"])
+    stored, streams = run.request.method, given["streams"]
     with located("algorithm"):
-        name = known_name(given["algorithm"] or run.method.name)
-    stored = run.method.options if name == run.method.name else {}
-    tolerance = given["tolerance"] or run.method.tolerance or DEFAULT_TOLERANCE
-    with located("seed"):
-        seed = None if given["seed"] is None else whole(0)(given["seed"])
-    asker = Asker(
-        method_of(name, stored | options, tolerance), partial(run.generator, seed), wishes
-    )
+        name = known_name(given["algorithm"] or stored.name)
+    options = (stored.options if name == stored.name else {}) | options
+    method = method_of(name, options, given["tolerance"] or stored.tolerance or DEFAULT_TOLERANCE)
+    question = question or (run.request.question if method.proves else LeastRank())
+    seed = run.request.seed if given["seed"] is None else given["seed"]
+    request = replace(run.request, method=method, question=question, seed=seed)
 
     links, notes = run.network.links, list(run.notes)
     sharing: ArrayLike = run.network.sharing
@@ -62,7 +55,7 @@ def replayed(
         sharing, more = given_sharing(given["sharing"] or "none", sharing_reading, links, [])
         notes += more
     with located(path):
-        counts = stream_counts(str(streams)) if streams else run.network.streams
+        counts = stream_counts(streams) if streams else run.network.streams
         network = Network(links, sharing, counts)
     notes += shown_matrix("Links (rows: receivers; columns: transmitters)", links)
-    return network, asker, notes, run.any_streams and name == "exact"
+    return network, request, notes

@@ -1,25 +1,26 @@
 """`topocli solve`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from topocli.cli.grouped import GroupedCommand
 from topocli.cli.reading import as_flags, read_given_network, reading_options
 from topocli.cli.targets import check_target
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, located
 
 if TYPE_CHECKING:
-    from topocli.algorithms.outcome import Wishes
-    from topocli.algorithms.questions import Asker
+    from topocli.algorithms.request import Question, Request
     from topocli.algorithms.solution import Solution
     from topocli.network.model import Network
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _GROUPS = {
     "The question": ["sharing", "streams", "max_streams", "least_sharing", "max_shared", "row"],
+    "Unequal rates": ["demand", "objective", "weights"],
     "The answer": ["out", "draw", "as_json"],
     "The search": ["algorithm", "time_limit", "options", "seed", "tolerance"],
 }
@@ -49,6 +50,13 @@ _GROUPS = {
     type=click.IntRange(0),
     help="The best rank with at most N shared messages.",
 )
+@click.option("--demand", metavar="D,D,...", help="The largest multiple of these DoF, one a user.")
+@click.option(
+    "--objective",
+    type=click.Choice(["equal", "sum"], case_sensitive=False),
+    help="sum: the largest total DoF, with some users silent. equal: as --streams any.",
+)
+@click.option("--weights", metavar="W,W,...", help="Of each user's DoF in that sum.")
 @click.option(
     "--row", metavar="N", type=int, help="NETWORK is a result file: solve this run again."
 )
@@ -62,7 +70,7 @@ _GROUPS = {
     metavar="NAME",
     help="exact, rtr, rcg, altmin, nuclear or a plug-in.  [default: exact]",
 )
-@click.option("--time-limit", metavar="SECONDS", help="Stop each search of exact after this long.")
+@click.option("--time-limit", metavar="SECONDS", help="Stop the search of exact after this long.")
 @click.option(
     "--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of the algorithm."
 )
@@ -85,135 +93,107 @@ def solve(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
       topocli solve network.txt --sharing full --out scheme.mat --draw scheme.png
       topocli solve network.txt --sharing full --streams any
       topocli solve network.txt --sharing full --least-sharing
+      topocli solve network.txt --sharing full --objective sum
       topocli solve results/fig_dof_q.npz --row 7
     """
-    from topocli.algorithms.outcome import Wishes
+    from topocli.algorithms.dispatch import ask
     from topocli.cli import wording
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
+    from topocli.core.clock import Clock
 
     inputs = [path, Path(given["sharing"] or "none")]
     check_target(out, "--out", (".npz", ".mat"), inputs)
     check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
-    _one_question(given)
     stop = Stop()
     with stages() as announce:
-        network, asker, notes = _start(path, given, Wishes(announce, True, bool(out), stop.asked))
-        with stop.deferred(asker.method.name == "exact"):
+        network, request, notes = _start(path, given)
+        clock = Clock(interrupted=stop.asked)
+        request = replace(request, explain=True, announce=announce, clock=clock).started()
+        with stop.deferred(request.method.proves):
             click.echo(as_flags("\n".join([*notes, wording.network_words(network)])), err=as_json)
-            network, solution, lines, extra = _answer(network, asker, given)
-    lines += wording.solution_words(network, solution, asker, stop.asked())
+            solution = ask(network, request)
+    lines = wording.answer_words(network, solution, request.clock)
     if solution.verified and not as_json:
-        lines += wording.scheme_words(network, solution.scheme)
+        lines += wording.scheme_words(solution.network, solution.scheme)
 
     try:  # the files first, in case the reader of the output has gone; the answer in any case
-        _write_files(network, solution, out, draw)
+        _write_files(solution, out, draw)
     finally:
         click.echo("\n".join(lines), err=as_json)
         if as_json:
-            keys = ("rank", "dof", "lower_bound", "optimal", "verified")
-            click.echo(json.dumps({k: getattr(solution, k) for k in keys} | extra, default=float))
+            click.echo(json.dumps(solution.as_json()))
     stop.resume()
+
+
+def _question(given: dict[str, Any]) -> "Question | None":
+    """The one that the flags ask, if they ask any."""
+    from topocli.algorithms.request import AnyStreams, FewestMessages, LeastRank, UpToStreams
+
+    asked: dict[str, Question] = {}
+    if given["demand"] is not None:
+        asked["--demand"] = AnyStreams.of(given["demand"], is_demand=True)
+    if given["weights"] is not None:
+        asked["--weights"] = AnyStreams.of(given["weights"], is_demand=False)
+    if given["objective"] == "sum" and "--weights" not in asked:
+        asked["--objective sum"] = AnyStreams(is_demand=False)
+    if given["objective"] == "equal":
+        asked["--objective equal"] = AnyStreams()
+    if _any_streams(given) and not asked:
+        asked["--streams any"] = AnyStreams()
+    if given["max_streams"]:
+        asked["--max-streams"] = UpToStreams(given["max_streams"])
+    if given["least_sharing"] or given["max_shared"] is not None:
+        if asked:
+            raise InputError(
+                "--least-sharing and --max-shared need a fixed number of streams; find it first "
+                f"with {next(iter(asked))}, then give it as --streams N"
+            )
+        return FewestMessages(given["max_shared"])
+    if given["streams"] and not _any_streams(given):
+        asked = {"--streams": LeastRank()} | asked
+    if len(asked) > 1:
+        raise InputError("give {} or {}, not both".format(*asked))
+    return next(iter(asked.values()), None)
 
 
 def _any_streams(given: dict[str, Any]) -> bool:
     return (given["streams"] or "").strip().lower() == "any"
 
 
-def _counts_messages(given: dict[str, Any]) -> bool:
-    return bool(given["least_sharing"] or given["max_shared"] is not None)
-
-
-def _one_question(given: dict[str, Any]) -> None:
-    if given["streams"] and given["max_streams"]:
-        raise InputError("give --streams or --max-streams, not both")
-    if _counts_messages(given) and (_any_streams(given) or given["max_streams"]):
-        raise InputError(
-            "--least-sharing and --max-shared need a fixed number of streams; find it first with "
-            "--streams any or --max-streams, then give it as --streams N"
-        )
-
-
-def _start(
-    path: Path, given: dict[str, Any], wishes: "Wishes"
-) -> tuple["Network", "Asker", list[str]]:
-    """The network and the algorithm, from a network file or from a stored run."""
-    from topocli.algorithms.questions import Asker, generator_of, method_of
-    from topocli.algorithms.registry import DEFAULT_TOLERANCE
+def _start(path: Path, given: dict[str, Any]) -> tuple["Network", "Request", list[str]]:
+    """The network and what is asked of it, from a network file or from a stored run."""
+    from topocli.algorithms.registry import DEFAULT_ALGORITHM, DEFAULT_TOLERANCE, method_of
+    from topocli.algorithms.request import LeastRank, Request
     from topocli.cli.replay import replayed, wants_replay
+    from topocli.core.values import whole
 
+    question = _question(given)
     options = dict(option.partition("=")[::2] for option in given["options"])
     if given["time_limit"] is not None:
         options["time_limit"] = given["time_limit"]
-    streams = "1" if _any_streams(given) else given["streams"] or given["max_streams"]
+    with located("seed"):
+        seed = None if given["seed"] is None else whole(0)(given["seed"])
+    streams = "1" if _any_streams(given) else given["streams"] or str(given["max_streams"] or "")
     if wants_replay(path, given["row"]):
-        network, asker, notes, any_streams = replayed(path, streams, options, given, wishes)
-        if any_streams and not (streams or _counts_messages(given)):
-            given["streams"] = "any"
-    else:
-        reading = given | {"sharing": given["sharing"] or "none"}
-        network, notes = read_given_network(path, str(streams or 1), reading)
-        tolerance = DEFAULT_TOLERANCE if given["tolerance"] is None else given["tolerance"]
-        method = method_of(given["algorithm"] or "exact", options, tolerance)
-        asker = Asker(method, generator_of(given["seed"] or 0, network), wishes)
-    if asker.method.name != "exact" and (_any_streams(given) or _counts_messages(given)):
-        raise InputError(
-            "--streams any, --least-sharing and --max-shared need --algorithm exact, "
-            f"not {asker.method.name}"
-        )
-    return network, asker, notes
+        return replayed(path, question, options, given | {"seed": seed, "streams": streams})
+    reading = given | {"sharing": given["sharing"] or "none"}
+    network, notes = read_given_network(path, streams or "1", reading)
+    tolerance = DEFAULT_TOLERANCE if given["tolerance"] is None else given["tolerance"]
+    method = method_of(given["algorithm"] or DEFAULT_ALGORITHM, options, tolerance)
+    return network, Request(method, question or LeastRank(), seed or 0), notes
 
 
-class _Answer(NamedTuple):
-    network: "Network"  # that the scheme is for
-    solution: "Solution"
-    lines: list[str]  # that come before the solution's own
-    extra: dict[str, Any]  # JSON keys
-
-
-def _answer(network: "Network", asker: "Asker", given: dict[str, Any]) -> _Answer:
-    from topocli.algorithms.streams import search_streams, without_cooperation
-    from topocli.cli import wording
-    from topocli.network.model import Network
-
-    if _any_streams(given):
-        best = asker.best_dof(network)
-        extra = {"streams": int(best.network.streams[0]), "dof_ceiling": best.dof_ceiling}
-        return _Answer(best.network, best, [], extra)
-    if _counts_messages(given):
-        least = asker.least_sharing(network, given["max_shared"])
-        pairs = [[j + 1, k + 1] for j, k in least.shared]
-        lines = wording.trade_off_words(network, least)
-        return _Answer(
-            least.network, least, lines, {"shared": pairs, "sharing_optimal": least.sharing_optimal}
-        )
-    if not (most := given["max_streams"]):
-        return _Answer(network, asker.least_rank(network), [], {})
-    search, plain = search_streams(network, most, asker), without_cooperation(network)
-    same = plain and (plain.sharing == network.sharing).all()
-    briefly = asker._replace(wishes=asker.wishes._replace(explain=False, prove=False))
-    alone = search if same else search_streams(plain, most, briefly) if plain else None
-    return _Answer(
-        Network(network.links, network.sharing, search.streams),
-        search.best,
-        wording.search_words(search, alone),
-        {"streams": search.streams, "dof_without_sharing": alone.best.dof if alone else None},
-    )
-
-
-def _write_files(
-    network: "Network", solution: "Solution", out: Path | None, draw: Path | None
-) -> None:
+def _write_files(solution: "Solution", out: Path | None, draw: Path | None) -> None:
     if out:
         from topocli.scheme.files import save_scheme
 
-        save_scheme(out, network, solution.scheme)
-        lacking = solution.lower_bound and solution.scheme.proof is None
-        without = ", without the proof, which is above the limit max_proof_bytes" * bool(lacking)
-        click.echo(f"wrote {out}{without}", err=True)
+        save_scheme(out, solution.network, solution.scheme)
+        why = solution.unchecked_because
+        click.echo(f"wrote {out}" + (f", without the proof: {why}" if why else ""), err=True)
     if draw:
         from topocli.figures import network as picture
         from topocli.figures.style import save
 
-        save(picture.draw(network, solution), draw)
+        save(picture.draw(solution.network, solution), draw)
         click.echo(f"wrote {draw}", err=True)

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from topocli.network.model import Network
 from topocli.proof.check import Shown
+from topocli.proof.inequalities import inequality_text
 from topocli.scheme.check import LEAST_SIGNAL, MOST_LEAK, Verdict
 from topocli.scheme.model import Scheme
 
@@ -16,7 +17,9 @@ def verdict_words(
     )
     dof = Fraction(len(network.owner), network.users * scheme.rank)
     first, *claims = (
-        _claims(network, dof, shown) if shown else ["none" if scheme.proof is None else "FALSE"]
+        _claims(network, scheme.rank, shown)
+        if shown
+        else ["none" if scheme.proof is None else "FALSE"]
     )
     return [
         f"Rank {scheme.rank}, DoF {dof} per user",
@@ -43,7 +46,8 @@ def why_not_optimal(scheme: Scheme, verdict: Verdict) -> str:
     return f"the scheme has rank {scheme.rank}, and the proof shows only {verdict.lower_bound}"
 
 
-def _claims(network: Network, dof: Fraction, shown: Shown) -> list[str]:
+def _claims(network: Network, rank: int, shown: Shown) -> list[str]:
+    dof = Fraction(len(network.owner), network.users * rank)
     claims = [f"holds; no scheme has a rank below {max(shown.rank, 1)}"]
     if shown.dof_ceiling:
         met = dof == shown.dof_ceiling and len(set(network.streams)) == 1
@@ -51,9 +55,13 @@ def _claims(network: Network, dof: Fraction, shown: Shown) -> list[str]:
             f"no equal number of streams per user gives a DoF above {shown.dof_ceiling}"
             + ", which this scheme has" * met
         )
+    for weights, bound in shown.region:
+        met = sum(w * int(d) for w, d in zip(weights, network.streams, strict=True)) == bound * rank
+        words = f"at any streams, the users' DoF have {inequality_text(weights, bound)}"
+        claims.append(words + (", and this scheme reaches that" if met else ""))
     possible = network.sharing.size - min(network.sharing.shape)
-    for rank, needed, allowed in shown.sharing:
+    for least, needed, allowed in shown.sharing:
         amount = f"at least {needed} of" if needed <= allowed else "more than"
         which = "possible" if allowed == possible else f"that the proof allows, out of {possible}"
-        claims.append(f"rank {rank} needs {amount} the {allowed} shared messages {which}")
+        claims.append(f"rank {least} needs {amount} the {allowed} shared messages {which}")
     return claims

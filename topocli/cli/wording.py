@@ -1,26 +1,24 @@
 """A network and its solution in plain words. Users and transmitters count from 1."""
 
 import textwrap
-from typing import TYPE_CHECKING
+from fractions import Fraction
 
 import numpy as np
 
 from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
-from topocli.cli.reasons import ceiling_words, reasons
+from topocli.algorithms.streams import StreamSearch, StreamsSolution
+from topocli.cli.reasons import ceiling_words, named, reasons
+from topocli.core.clock import Clock
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme
-
-if TYPE_CHECKING:
-    from topocli.algorithms.questions import Asker
-    from topocli.algorithms.streams import StreamSearch
 
 _MOST_COLUMNS, _MOST_RANK = 24, 8  # for spelling a scheme out
 _MOST_SLOTS, _MOST_PAIRS = 40, 600  # for a timetable
 _WIDTH, _MARGIN = 100, 9
-_MORE_SEARCH = 10  # times the budget, as advice
 
 
 def network_words(network: Network) -> str:
+    """Its sizes and its sharing, in one line."""
     links, held = network.links, network.sharing
     symmetric = np.array_equal(links, links.T)
     if held.all():
@@ -35,21 +33,30 @@ def network_words(network: Network) -> str:
     )
 
 
-def solution_words(
-    network: Network, solution: Solution, asker: "Asker", stopped: bool
-) -> list[str]:
-    counts = network.streams
+def answer_words(asked: Network, solution: Solution, clock: Clock) -> list[str]:
+    """All that was found about the network that was asked about, except the scheme itself."""
+    lines = []
+    if isinstance(solution, SharingSolution):
+        lines = _trade_off_words(asked, solution)
+    if isinstance(solution, StreamsSolution):
+        lines = _search_words(solution.search, solution.alone)
+    counts = solution.network.streams
     equal = (counts == counts[0]).all()
     average = "" if equal else " on average"
     fields = {
         "Streams": [f"{counts[0]} per user" if equal else f"{counts.sum()} in all"],
         "Rank": [str(solution.rank)],
         "DoF": [f"{solution.dof} per user{average} ({float(solution.dof):.4f})"],
-        "Ceiling": [ceiling_words(solution)] if isinstance(solution, DofSolution) else [],
-        "Status": [solution.status, *solution.faults, *_advice(network, solution, asker, stopped)],
+        **(_value_words(solution) if isinstance(solution, DofSolution) else {}),
+        "Status": [solution.status, *solution.faults, *_advice(solution, clock)],
         "Share": _shared(solution) if isinstance(solution, SharingSolution) else [],
-        "Why": reasons(network, solution) if solution.proof else [],
+        "Why": reasons(solution) if solution.proof else [],
     }
+    return lines + labelled(fields)
+
+
+def labelled(fields: dict[str, list[str]]) -> list[str]:
+    """Each field's paragraphs, wrapped beside its name."""
     lines = []
     for name, paragraphs in fields.items():
         for i, paragraph in enumerate(paragraphs):
@@ -61,45 +68,59 @@ def solution_words(
     return lines
 
 
-def _advice(network: Network, solution: Solution, asker: "Asker", stopped: bool) -> list[str]:
+def _value_words(solution: DofSolution) -> dict[str, list[str]]:
+    ceiling, value = {"Ceiling": [ceiling_words(solution)]}, solution.value
+    if solution.objective == "equal":
+        return ceiling
+    groups: dict[Fraction, list[int]] = {}
+    for k, dof in enumerate(solution.user_dof):
+        groups.setdefault(dof, []).append(k)
+    served = [f"{named('user', groups[dof])}: DoF {dof}" for dof in sorted(groups, reverse=True)]
+    if solution.objective == "sum":
+        return {"Served": served, "Sum DoF": [f"{value} ({float(value):.4f})"]} | ceiling
+    if value >= 1:
+        verdict = "it can be met"
+    elif solution.value_ceiling < 1:
+        verdict = f"meeting it is {solution.proved('impossible')}"
+    else:
+        verdict = "whether it can be met is open"
+    words = f"{value} ({float(value):.4f}) times the demand is reached: {verdict}"
+    return {"Served": served, "Demand": [words]} | ceiling
+
+
+def _advice(solution: Solution, clock: Clock) -> list[str]:
     if not solution.verified:
         return [
             f"That does not rule rank {solution.rank} out: --algorithm exact can usually settle "
             "at once whether a scheme has it."
         ]
     settled = solution.optimal and getattr(solution, "sharing_optimal", True)
-    if stopped:
+    if clock.interrupted():
         return ["The search was stopped; this is the best that it had found."]
-    if settled or not solution.lower_bound:
+    if settled or not (more := solution.effort.larger_budget):
         return []
-    from topocli.exact.budget import default_conflicts
-
-    options, single = asker.method.options, Network(network.links, network.sharing)
-    usual = default_conflicts(single if isinstance(solution, DofSolution) else network)
-    more = _MORE_SEARCH * max(usual, options["conflicts"] or 0)
-    longer = "a longer --time-limit, or " * bool(options["time_limit"])
+    longer = "a longer --time-limit, or " if clock.deadline < np.inf else ""
     return [f"For more search, give {longer}--option conflicts={more}"]
 
 
 def _shared(solution: SharingSolution) -> list[str]:
     if not solution.shared:
         return ["nothing"]
-    fewer = "proved least" if solution.sharing_optimal else "fewer are not ruled out"
     sends = [f"- send message {k + 1} to transmitter {j + 1}" for j, k in solution.shared]
-    return [f"{_messages(len(sends))} ({fewer})", *sends]
+    return [f"{_messages(len(sends))} ({solution.sharing_status})", *sends]
 
 
 def _messages(count: int) -> str:
     return f"{count} message{'s' * (count != 1)}"
 
 
-def trade_off_words(allowed: Network, solution: SharingSolution) -> list[str]:
+def _trade_off_words(allowed: Network, solution: SharingSolution) -> list[str]:
     pairs = int(allowed.sharing.sum() - np.trace(allowed.sharing))
     if not pairs:
         return ["No message may be shared. Add --sharing full to see which are worth it.", ""]
     steps = [
         f"  {_messages(step.shared)}: rank {step.rank}"
-        + " (fewer are not ruled out)" * (not step.proved)
+        + ("" if step.proved else " (fewer are not ruled out)")
         for step in solution.steps
     ]
     return [
@@ -148,7 +169,7 @@ def _timetable(network: Network, scheme: Scheme) -> list[str]:
     return lines
 
 
-def search_words(shared: "StreamSearch", alone: "StreamSearch | None") -> list[str]:
+def _search_words(shared: StreamSearch, alone: StreamSearch | None) -> list[str]:
     """`alone` is the search without sharing: the same object if the network has none."""
     lines = []
     searches = {"Without sharing": alone} | ({} if shared is alone else {"With sharing": shared})
@@ -168,7 +189,7 @@ def search_words(shared: "StreamSearch", alone: "StreamSearch | None") -> list[s
     return [*lines, ""]
 
 
-def _ceiling_words(search: "StreamSearch") -> str:
+def _ceiling_words(search: StreamSearch) -> str:
     if search.dof_ceiling is None:
         return "" if search.best.verified else " (NOT verified)"
     if search.dof_ceiling == search.best.dof:

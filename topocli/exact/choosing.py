@@ -14,6 +14,7 @@ from topocli.exact.sets import as_set, members
 
 
 def takes(f: Formula, s: int, position: int) -> int:
+    """The variable for s taking the option at this position."""
     return f["sent", s, 1 << position, 1]
 
 
@@ -27,6 +28,7 @@ def choose(f: Formula, choices: Choices) -> Iterator[Clause]:
 
 
 def choose_by_stream(f: Formula, problem: Problem) -> Iterator[Clause]:
+    """Each stream takes an option, within the allowance of shared messages."""
     yield from choose(f, problem.by_stream)
     yield from within_allowance(f, problem, problem.owner.tolist())
 
@@ -47,7 +49,10 @@ def paid_messages(problem: Problem) -> list[tuple[int, int]]:
 
 
 def within_allowance(f: Formula, problem: Problem, user_of: Sequence[int]) -> Iterator[Clause]:
-    """("shared", a, b, n) says that n or more of the paid messages a to b − 1 are used."""
+    """("shared", a, b, n) says that n or more of the paid messages a to b − 1 are used.
+
+    The counter is written out, as each of its clauses must be a rule that the checker knows.
+    """
     if problem.allowance is None:
         return
     for i, (k, positions) in enumerate(paid_messages(problem)):

@@ -1,170 +1,124 @@
-"""The searches, and how they take turns."""
+"""The searches as tasks, with the share of the work that each asks for."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import zlib
+from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from topocli.exact.bounds.ceiling import refute_by_inequalities
-from topocli.exact.bounds.chains import refute_by_chains, refute_by_replies
-from topocli.exact.bounds.matroids import refute_by_matroids, refute_by_streams
-from topocli.exact.budget import Attempt, Budget, Purse
-from topocli.exact.design import Bound, Design, Goal
-from topocli.exact.problem import Problem
-from topocli.exact.schemes.alignment import align_any, align_few
+from topocli.core.array_types import Ints
+from topocli.exact.bounds.acyclic import acyclic_bound, refute_by_branching
+from topocli.exact.bounds.inequalities import outer_bounds
+from topocli.exact.bounds.matroids import SAT_SIZE, refute_by_matroids
+from topocli.exact.findings import Search
+from topocli.exact.knowledge import Goal, Knowledge
+from topocli.exact.objective import Objective
+from topocli.exact.scheduler import Task
+from topocli.exact.schemes import fractional
+from topocli.exact.schemes.colouring import colour
+from topocli.exact.schemes.greedy import greedy_schedule
 from topocli.exact.schemes.numerical import search_numerically
-from topocli.exact.schemes.palette import from_palette
-from topocli.exact.schemes.schedule import schedule
-from topocli.exact.schemes.timetable import timetable
-from topocli.exact.transceivers import checked_scheme
 
-ANY = math.inf
-_FEW_STREAMS = 40
+# The searches that need no compiler, and give the best conditioned schemes, have a head start.
+COMPILED_DELAY = 600
 
 
-class Pace(NamedTuple):
-    share: float  # of the work, against the other searches' shares; 0 is none
-    delay: float = 0  # it starts once the others have had this much work for each unit of share
+class Entry(NamedTuple):
+    """A search for one goal. `weight` and `delay` are those of its tasks."""
 
-
-class Search(NamedTuple):
     name: str
-    attempt: Callable[[Goal], Attempt[Any]]
-    with_few_streams: Pace
-    with_many: Pace
-    most_streams: float = ANY
-    most_rank: float = ANY
-    users_streams: str = "any"  # or only where each user has "one", or some have "several"
+    search: Callable[[Goal], Search]
+    weight: float
+    delay: float = 0
+    by_sat: bool = False  # then its weight falls as the streams outgrow `SAT_SIZE`
+    most_rank: float = math.inf  # the codebooks have 2^r vectors
     counts_messages: bool = True
-    purse: str = "conflicts"
 
 
-def _annealing(palette: str) -> Callable[[Goal], Attempt[Design]]:
-    def attempt(goal: Goal) -> Attempt[Design]:
-        from topocli.exact.schemes import annealing  # numba is slow to import
+def local_search(function: str, *arguments: Any) -> Callable[[Goal], Search]:
+    """One of that module's searches. It is imported on first use, as numba is slow to load."""
 
-        return (yield from annealing.anneal(goal, getattr(annealing, palette)))
+    def search(goal: Goal) -> Search:
+        from topocli.exact.schemes import local_search
 
-    return attempt
+        yield from getattr(local_search, function)(goal, *arguments)
+
+    return search
 
 
-_ONE: dict[str, Any] = {"users_streams": "one", "counts_messages": False}
-_SEVERAL: dict[str, Any] = {"users_streams": "several", "counts_messages": False}
-# fmt: off
-# `make bench-exact` shows what each contributes. With few streams, the searches that need no
-# compiler and give the best conditioned schemes go first.
+# `make bench-exact` shows what each contributes.
 SCHEMES = [
-    #       name          attempt                    few streams     many streams    most m, r
-    Search("schedule",    schedule,                  Pace(6),        Pace(0.3)),
-    Search("timetable",   timetable,                 Pace(6, 300),   Pace(6),        **_SEVERAL),
-    Search("few colours", align_few,                 Pace(1, 200),   Pace(0)),
-    Search("any colours", align_any,                 Pace(1.5, 500), Pace(0)),
-    Search("palette",     from_palette,              Pace(4, 500),   Pace(0),        ANY, 6),
-    Search("units",       _annealing("units"),       Pace(1, 2500),  Pace(2, 1000)),
-    Search("sums",        _annealing("sums"),        Pace(6, 2500),  Pace(12, 2500), ANY, 10),
-    Search("differences", _annealing("differences"), Pace(3, 2500),  Pace(1, 2500),  ANY, 10),
-    Search("numerical",   search_numerically,        Pace(2, 3000),  Pace(1, 3000),  100,
-           counts_messages=False, purse="iterations"),
+    Entry("schedule", partial(colour, spare=0), 0.5, by_sat=True),
+    Entry("one spare colour", partial(colour, spare=1), 0.15, 200, by_sat=True),
+    Entry("any colours", partial(colour, spare=math.inf), 0.15, 400, by_sat=True),
+    Entry("units", local_search("serve_all", "units"), 0.3, COMPILED_DELAY),
+    Entry("sums", local_search("serve_all", "sums"), 0.8, 2 * COMPILED_DELAY, most_rank=10),
+    Entry(
+        "differences",
+        local_search("serve_all", "differences"),
+        0.2,
+        2 * COMPILED_DELAY,
+        most_rank=10,
+    ),
+    Entry("numerical", search_numerically, 0.5, 5 * COMPILED_DELAY, counts_messages=False),
 ]
-BOUNDS = [
-    Search("replies",      refute_by_replies,        Pace(1),        Pace(3),        **_ONE),
-    Search("chains",       refute_by_chains,         Pace(0.2),      Pace(3), users_streams="one"),
-    Search("matroids",     refute_by_matroids,       Pace(12, 60),   Pace(3, 300)),
-    Search("by stream",    refute_by_streams,        Pace(4, 1500),  Pace(0), 24,    **_SEVERAL),
-    Search("inequalities", refute_by_inequalities,   Pace(12, 3000), Pace(3, 1000),  **_ONE),
-    Search("inequalities", refute_by_inequalities,   Pace(12, 200),  Pace(12),       **_SEVERAL),
+PROOFS = [
+    Entry("branching", refute_by_branching, 1, counts_messages=False),
+    Entry("matroids", refute_by_matroids, 14, 60, by_sat=True),
 ]
-# fmt: on
 
 
-@dataclass(frozen=True)
-class Job:
-    """What all the searches of one solve have in common."""
-
-    budget: Budget
-    seed: int
-    announce: Callable[[str], None] = lambda stage: None
-    traced: bool = False
+def start(known: Knowledge, streams: Ints) -> None:
+    """A greedy schedule and an acyclic set, outside the budget: there is always an answer."""
+    problem = known.problem(streams)
+    if (design := greedy_schedule(problem)).rank < known.rank(streams):
+        known.learn(design)
+    known.learn(acyclic_bound(problem, known.rank(streams)))
 
 
-@dataclass
-class _Turn:
-    search: Search
-    attempt: Attempt[Any]
-    share: float
-    due: float  # the turn that is due soonest goes next
+def tasks(
+    known: Knowledge,
+    entries: list[Entry],
+    streams: Ints,
+    rank: int,
+    share: float = 1,
+    allowance: int | None = None,
+) -> Iterator[Task]:
+    """The entries that suit this goal, with their weights times `share`."""
+    small = min(1, SAT_SIZE / int(streams.sum()))
+    for entry in entries:
+        if rank <= entry.most_rank and (entry.counts_messages or allowance is None):
+            key = entry.name, streams.tobytes(), rank, allowance
+            begin = partial(_begun, known, entry, streams, rank, allowance)
+            yield Task(
+                key, begin, share * entry.weight * (small if entry.by_sat else 1), entry.delay
+            )
 
 
-@dataclass
-class _Side:
-    searches: list[Search]
-    purse: Purse
-    aim: tuple[Problem, int] | None = None
-    turns: list[_Turn] = field(default_factory=list)
+def outer_bound_task(known: Knowledge, objective: Objective, weight: float) -> Task:
+    """The linear programs for an upper bound on this objective."""
+    return Task(("inequalities", objective), partial(outer_bounds, known, objective), weight, 100)
 
 
-class Race:
-    """Schemes against bounds. A side whose goal has not changed goes on where it stopped."""
-
-    def __init__(
-        self, job: Job, schemes: list[Search] = SCHEMES, bounds: list[Search] = BOUNDS
-    ) -> None:
-        self._job = job
-        self._sides = _Side(schemes, job.budget.schemes), _Side(bounds, job.budget.bounds)
-
-    def run(
-        self, problem: Problem, reach: int, refute: int, chain: list[int], best: Design | None
-    ) -> Design | Bound | None:
-        """The first to succeed: a design of rank `reach`, or a proof against rank `refute`."""
-        for side, rank in zip(self._sides, (reach, refute), strict=True):
-            if side.aim != (problem, rank):
-                side.aim, side.turns = (
-                    (problem, rank),
-                    self._turns(side, problem, rank, chain, best),
-                )
-        while not self._job.budget.stopped() and (ready := self._ready()):
-            turn, side = min(ready, key=lambda pair: pair[0].due)
-            try:
-                work = next(turn.attempt)
-            except StopIteration as end:
-                side.turns.remove(turn)
-                found: Design | Bound | None = end.value
-                if isinstance(found, Bound) or (found and _passes(problem, found)):
-                    return found
-            else:
-                side.purse.conflicts -= work.conflicts
-                side.purse.iterations -= work.iterations
-                turn.due += sum(work) / turn.share
-        return None
-
-    def _ready(self) -> list[tuple[_Turn, _Side]]:
-        pairs = ((turn, side) for side in self._sides for turn in side.turns)
-        return [(turn, side) for turn, side in pairs if getattr(side.purse, turn.search.purse) > 0]
-
-    def _turns(
-        self, side: _Side, problem: Problem, rank: int, chain: list[int], best: Design | None
-    ) -> list[_Turn]:
-        job, m, turns = self._job, len(problem.owner), []
-        for number, search in enumerate(side.searches):
-            pace = search.with_few_streams if m <= _FEW_STREAMS else search.with_many
-            if pace.share and _suits(search, problem, rank):
-                rng = np.random.default_rng([job.seed, rank, number])
-                goal = Goal(problem, rank, chain, best, rng, job.traced, job.budget.deadline)
-                turns.append(_Turn(search, search.attempt(goal), *pace))
-        return turns
+def fractional_tasks(known: Knowledge, objective: Objective, share: float = 1) -> Iterator[Task]:
+    """The linear programs for schemes. They give mixes, which the question then rounds."""
+    searches = [("time sharing", fractional.time_sharing, 6, 0)] if objective.is_demand else []
+    for name, search, weight, delay in [*searches, ("alignment", fractional.alignment, 3, 200)]:
+        entry = Entry(name, partial(search, objective=objective), weight)
+        begin = partial(_begun, known, entry, objective.support, 0, None)
+        yield Task((name, objective), begin, share * weight, delay)
 
 
-def _suits(search: Search, problem: Problem, rank: int) -> bool:
-    return (
-        len(problem.owner) <= search.most_streams
-        and rank <= search.most_rank
-        and search.users_streams in ("any", "one" if problem.single_stream else "several")
-        and (search.counts_messages or problem.allowance is None)
-    )
+def generator(known: Knowledge, *name: Hashable) -> np.random.Generator:
+    """Random numbers from a search's name, so that adding or deleting another changes nothing."""
+    return np.random.default_rng([known.seed, zlib.crc32(repr(name).encode())])
 
 
-def _passes(problem: Problem, design: Design) -> bool:
-    """A schedule involves no rounding, so its check, which is slow on a large one, can wait."""
-    return design.is_schedule or checked_scheme(problem.alone(), design) is not None
+def _begun(
+    known: Knowledge, entry: Entry, streams: Ints, rank: int, allowance: int | None
+) -> Search:
+    yield 20 + known.network.users * int(streams.sum()) / 1000  # setting up its tables
+    rng = generator(known, entry.name, int(streams.sum()), rank, allowance)
+    yield from entry.search(Goal(known.problem(streams, allowance), rank, known, rng))

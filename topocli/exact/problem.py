@@ -19,7 +19,8 @@ class Problem:
     """Some of a network's users, numbered afresh in the order given, with every transmitter kept.
 
     Attributes:
-        users: their numbers in the network.
+        users: their numbers in the network; by default, all that have a stream.
+        streams, all_streams: the counts of these users, and of all the network's.
         allowance: how many shared messages a scheme may use; None if they are not counted.
         reach: options × users; the sets that some user has as an option.
         owns: users × options. An option that contains another of the user's is left out, unless
@@ -28,11 +29,15 @@ class Problem:
     """
 
     def __init__(
-        self, network: Network, users: Iterable[int] | None = None, allowance: int | None = None
+        self,
+        network: Network,
+        streams: Ints,
+        users: Iterable[int] | None = None,
+        allowance: int | None = None,
     ) -> None:
-        self.network, self.allowance = network, allowance
-        self.users = list(range(network.users) if users is None else users)
-        self.streams: Ints = network.streams[self.users]
+        self.network, self.all_streams, self.allowance = network, streams, allowance
+        self.users: list[int] = np.flatnonzero(streams).tolist() if users is None else list(users)
+        self.streams: Ints = streams[self.users]
         links = network.links[self.users]
         able = links & network.sharing.T[self.users]
         senders = np.flatnonzero(able.any(axis=0))
@@ -55,12 +60,8 @@ class Problem:
 
     def part(self, users: Iterable[int]) -> "Problem":
         """What is impossible for some of the users is impossible for all."""
-        return Problem(self.network, [self.users[i] for i in users], self.allowance)
-
-    def alone(self) -> Network:
-        """These users as a network of their own."""
-        network, users = self.network, self.users
-        return Network(network.links[users], network.sharing[:, users], self.streams)
+        chosen = [self.users[i] for i in users]
+        return Problem(self.network, self.all_streams, chosen, self.allowance)
 
     @cached_property
     def owner(self) -> Ints:
@@ -69,18 +70,22 @@ class Problem:
 
     @property
     def single_stream(self) -> bool:
+        """Whether every user has one stream."""
         return len(self.owner) == len(self.users)
 
     @cached_property
     def options(self) -> list[int]:
+        """The rows of `reach` as sets."""
         return sets_of(self.reach)
 
     @cached_property
     def by_user(self) -> Choices:
+        """The options of each user, as sets of users."""
         return _choices(self.options, self.owns)
 
     @cached_property
     def by_stream(self) -> Choices:
+        """The options of each stream, as sets of streams."""
         choices = _choices(sets_of(self.reach[:, self.owner]), self.owns)
         return [choices[k] for k in self.owner]
 
@@ -93,14 +98,6 @@ class Problem:
         counts = np.unique(self.streams)
         return list(zip(counts.tolist(), sets_of(counts[:, None] == self.streams), strict=True))
 
-    def components(self) -> list["Problem"]:
-        """Groups of users that no option joins. They can use the same space independently."""
-        groups: list[int] = []
-        for option in self.options:
-            touched = [group for group in groups if group & option]
-            groups = [group for group in groups if not group & option] + [union(touched) | option]
-        return [self] if len(groups) == 1 else [self.part(members(group)) for group in groups]
-
     def senders(self, user: int) -> list[list[int]]:
         """For each of a user's options, the transmitters that it stands for: a partition."""
         network, k = self.network, self.users[user]
@@ -110,10 +107,6 @@ class Problem:
         fits: NDArray[np.int_] = 1 * (self.reach[own].astype(np.float32) @ ~heard == 0)
         fits[own == self.free[user]] *= 2  # where the free option fits, it is the one
         return [able[fits.argmax(axis=0) == i].tolist() for i in range(len(own))]
-
-
-def distinct_options(choices: Choices) -> list[int]:
-    return sorted({option for options in choices for option in options})
 
 
 def _choices(options: list[int], owns: Bools) -> Choices:

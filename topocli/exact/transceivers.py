@@ -1,32 +1,24 @@
 """Decoders → a whole scheme that is also good at finite power."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from topocli.core.array_types import Complexes, Floats, Ints
-from topocli.exact.design import Design
+from topocli.exact.findings import Design
 from topocli.network.model import Network
-from topocli.scheme.check import LEAST_SIGNAL, MOST_LEAK, Verdict, verify
+from topocli.scheme.check import LEAST_SIGNAL, MOST_LEAK
 from topocli.scheme.model import Scheme
 
 _DEPENDENT = 1e-9  # singular values of unit vectors below this are rounding noise
 _TIGHTENING_ROUNDS = 6
 
-# For each stream, the transmitters that could send it, and the precoder that each would use.
+# For each stream, the transmitters that could send it, with the gain and the precoder of each.
 Offers = list[dict[int, tuple[float, Complexes]]]
 
 
-class Checked(NamedTuple):
-    design: Design
-    scheme: Scheme
-    verdict: Verdict
-
-
-def checked_scheme(network: Network, design: Design) -> Checked | None:
+def scheme_of(network: Network, design: Design) -> Scheme | None:
     """Zero-forcing precoders, one transmitter per stream, and each transmitter at full power.
 
-    None if a stream finds no transmitter, or if the independent check finds any fault.
+    None if a stream finds no transmitter. The scheme is not checked here.
     """
     offers = offers_for(network, design)
     if not all(offers):
@@ -35,43 +27,45 @@ def checked_scheme(network: Network, design: Design) -> Checked | None:
     sender = _assign(gains, network.transmitters)
     columns = np.transpose([offers[s][j][1] for s, j in enumerate(sender.tolist())])
     columns = columns / np.sqrt(np.bincount(sender)[sender])
-    scheme = Scheme(design.decoders, columns, sender, np.arange(len(offers)), design.certificate)
-    verdict = verify(network, scheme)
-    return None if verdict.faults else Checked(design, scheme, verdict)
+    certificate = design.certificate.astype(np.int64)
+    return Scheme(design.decoders, columns, sender, np.arange(len(offers)), certificate)
 
 
 def offers_for(network: Network, design: Design) -> Offers:
-    U, owner = design.decoders, network.owner
-    slots = abs(U).argmax(axis=0) if design.is_schedule else None
+    """Who could send each of the design's streams while nulling all the others that it reaches."""
+    U, owner = design.decoders, np.repeat(np.arange(network.users), design.streams)
+    uses = abs(U).argmax(axis=0) if design.is_schedule else None
     offers: Offers = [{} for _ in owner]
-    for j in range(network.transmitters):
-        reached = np.flatnonzero(network.links[owner, j])
+    for j, heard in enumerate(network.links[owner].T):
+        reached = np.flatnonzero(heard)
         if not network.sharing[j, owner[reached]].any():
             continue
-        if slots is None:
+        if uses is None:
             gains, V = _zero_forcing(U[:, reached])
-        else:  # a schedule: no factorisation, however large the rank
-            gains, V = 1.0 * (np.bincount(slots[reached])[slots[reached]] == 1), None
+        else:  # no factorisation, however large the rank
+            gains, V = 1.0 * (np.bincount(uses[reached])[uses[reached]] == 1), None
         for i in np.flatnonzero((gains > LEAST_SIGNAL) & network.sharing[j, owner[reached]]):
             offers[reached[i]][j] = float(gains[i]), U[:, reached[i]] if V is None else V[:, i]
     return offers
 
 
-def tightened(decoders: Complexes) -> Complexes:
+def tightened(streams: Ints, certificate: Ints) -> Design:
     """The same dependencies in a basis where the directions are spread more evenly.
 
     Repeated whitening and normalising tends to a tight frame. Where a crowded subspace rules that
     out it would squeeze the other directions together, so it runs only a few rounds.
     """
+    if (design := Design(streams, certificate)).is_schedule:
+        return Design.schedule(streams, abs(certificate).argmax(axis=0))
+    distinct, which = np.unique(design.decoders.real, axis=1, return_inverse=True)
+    decoders = distinct.astype(np.complex128)
     for _ in range(_TIGHTENING_ROUNDS):
-        gram = abs(decoders.conj().T @ decoders)
-        once = decoders / np.sqrt((gram > 1 - 1e-12).sum(axis=0))  # equal decoders count once
-        values, vectors = np.linalg.eigh(once @ once.conj().T)
+        values, vectors = np.linalg.eigh(decoders @ decoders.conj().T)
         # A direction that no decoder uses holds only rounding noise, which must not be raised.
         weights = np.where(values > 1e-12 * values[-1], values, np.inf) ** -0.5
         decoders = (vectors * weights) @ vectors.conj().T @ decoders
         decoders /= np.linalg.norm(decoders, axis=0)
-    return decoders
+    return Design(streams, certificate, decoders[:, which.ravel()])
 
 
 def _zero_forcing(U: Complexes) -> tuple[Floats, Complexes]:

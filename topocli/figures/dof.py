@@ -13,7 +13,6 @@ from topocli.figures.grouping import by_other_keys, families, grouped, pages
 from topocli.report.summary import Summary, describe, varying
 from topocli.sweep.config import ANY_STREAMS
 
-_DOF = "DoF per user"
 _MOST_OVERLAID = 4  # curves that differ only in their dashes
 _NETWORKS_PER_PAGE = 30
 _SHADING: dict[str, Any] = {"fc": "0.94", "ec": "0.72", "hatch": "////", "lw": 0.5, "zorder": 0.4}
@@ -61,7 +60,10 @@ def _curves(summaries: list[Summary], across: Across) -> Iterator[tuple[str, Fig
 
 
 def _overlaid(curves: dict[str, list[Summary]], across: Across) -> Figure:
-    (figure, (axes,)), entries = panel_grid([""], _DOF), dict[str, Any]()
+    (figure, (axes,)), entries = (
+        panel_grid([""], _measure(chain(*curves.values()))),
+        dict[str, Any](),
+    )
     for dashes, (title, series) in zip(style.DASHES, curves.items(), strict=False):
         look = style.look(series[0].key.algorithm)._replace(linestyle=dashes)
         entries[f"{style.label(series)}, {title}"] = _curve(axes, across, series, look)
@@ -70,7 +72,10 @@ def _overlaid(curves: dict[str, list[Summary]], across: Across) -> Figure:
 
 
 def _side_by_side(panels: dict[str, list[Summary]], across: Across, by_streams: bool) -> Figure:
-    (figure, grid), entries = panel_grid(list(panels), _DOF), dict[str, Any]()
+    (figure, grid), entries = (
+        panel_grid(list(panels), _measure(chain(*panels.values()))),
+        dict[str, Any](),
+    )
     summaries = list(chain(*panels.values()))
     fixed = list(dict.fromkeys(s.key.d_k for s in summaries if not s.any_streams))
     for axes, panel in zip(grid, panels.values(), strict=True):
@@ -93,9 +98,9 @@ def _side_by_side(panels: dict[str, list[Summary]], across: Across, by_streams: 
         ]
         if len(ceiling) > 1 and across.numeric:
             streams = "with any streams" if by_streams else "at this $d_k$"
-            entries[f"Proved impossible {streams}"] = _shade_above(axes, sorted(ceiling))
+            entries[f"{_impossible(summaries)} {streams}"] = _shade_above(axes, sorted(ceiling))
         elif ceiling:
-            (entries["Proved ceiling"],) = axes.plot(
+            (entries[_ceiling(summaries)],) = axes.plot(
                 *zip(*ceiling, strict=True), "_", markersize=14, **_CEILING_MARK
             )
     style.legend(figure, entries)
@@ -124,7 +129,7 @@ def _shade_above(axes: Axes, ceiling: list[tuple[float, float]]) -> Any:
     x, y = zip(*ceiling, strict=True)
     bottom, top = axes.get_ylim()
     axes.set_ylim(bottom, max(top, max(y) + 0.12 * (max(y) - bottom)))
-    return axes.fill_between(x, y, 2, **_SHADING)  # no DoF is above 1
+    return axes.fill_between(x, y, 2 * max(1, top, *y), **_SHADING)
 
 
 def _dots(points: Sequence[list[Summary]]) -> Figure:
@@ -145,7 +150,7 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
         if s.ceiling:
             span = line[s.point] - 0.4, line[s.point] + 0.4
             axes.plot([s.ceiling] * 2, span, **_CEILING_MARK)
-            entries["Proved ceiling"] = style.key("|", _CEILING_MARK["color"], markersize=10)
+            entries[_ceiling(summaries)] = style.key("|", _CEILING_MARK["color"], markersize=10)
     generated = ("K", "p", "radius", "neighbours", "q")
     names = ("network",) if summaries[0].key.q is None else generated
     labels = (describe(point, (*names, "d_k")) for point in line)
@@ -155,9 +160,21 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
         fontsize=7.5,
     )
     right = 1.15 * max(max(s.dof.mean, s.ceiling or 0) for s in summaries)
-    axes.set(xlabel=_DOF, xlim=(0, right), ylim=(len(line) - 0.5, -0.5))
+    axes.set(xlabel=_measure(summaries), xlim=(0, right), ylim=(len(line) - 0.5, -0.5))
     style.legend(figure, entries)
     return figure
+
+
+def _measure(summaries: Iterable[Summary]) -> str:
+    return "Sum DoF" if any(s.is_sum for s in summaries) else "DoF per user"
+
+
+def _ceiling(summaries: Iterable[Summary]) -> str:
+    return "Unchecked ceiling" if any(s.unchecked for s in summaries) else "Proved ceiling"
+
+
+def _impossible(summaries: Iterable[Summary]) -> str:
+    return "Unchecked: impossible" if any(s.unchecked for s in summaries) else "Proved impossible"
 
 
 def _unproved(summary: Summary) -> bool:

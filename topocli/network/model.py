@@ -24,7 +24,7 @@ class Network:
     Attributes:
         links: K × T; `links[k, j]` says that receiver k hears transmitter j.
         sharing: T × K; `sharing[j, i]` says that transmitter j holds message i.
-        streams: K; the number of streams d_k of each message.
+        streams: K; the number of streams d_k of each message. A user with none is silent.
     """
 
     links: Bools
@@ -117,10 +117,12 @@ def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
         raise InputError(f"{counts.size} stream counts for {users} users; give one, or one each")
     for count in counts.flat:
         is_number = isinstance(count, Real) and not isinstance(count, bool)
-        if not is_number or count < 1 or count % 1 != 0:
-            raise InputError(f"a stream count must be a whole number from 1, got {shown(count)}")
+        if not is_number or count < 0 or count % 1 != 0:
+            raise InputError(f"a stream count must be a whole number from 0, got {shown(count)}")
         limits.STREAMS_PER_USER.check(int(count), "streams of one user")
     each = np.broadcast_to(counts, users).astype(np.int64)
+    if not each.any():
+        raise InputError("every stream count is 0; at least one user needs a stream")
     limits.STREAMS.check(int(each.sum()), "streams in all")
     return each
 

@@ -1,10 +1,10 @@
 """What a proof shows about a network. Each claim is followed by its argument."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -20,14 +20,18 @@ class Shown:
     rank: int = 0  # no scheme has a smaller one
     dof_ceiling: Fraction | None = None  # none has more, with any equal number of streams
     sharing: tuple[tuple[int, int, int], ...] = ()  # this rank needs so many, of so many allowed
+    region: tuple[tuple[tuple[int, ...], int], ...] = ()  # Σ these weights · DoF ≤ this bound
 
 
-def check_proof(network: Network, text: str) -> Shown:
-    """Raises FalseProof unless every claim holds, and InputError if the text cannot be read."""
+def check_proof(network: Network, text: str, given_up: Callable[[], bool] = bool) -> Shown:
+    """Raises FalseProof unless every claim holds, and InputError if the text cannot be read.
+
+    Once `given_up` is true, the lines that are left count for nothing.
+    """
     setting, shown = Setting(network.links, network.sharing, network.streams), Shown()
     for section in sections(text):
         lines = parsed(section)
-        claim = next(lines)
+        claim, lines = next(lines), takewhile(lambda _: not given_up(), lines)
         if claim.word == "sharing":
             rank, needed, _ = found = _sharing(network, claim, lines)
             too_few = network.sharing.sum() - np.trace(network.sharing) < needed
@@ -40,6 +44,15 @@ def check_proof(network: Network, text: str) -> Shown:
             rank = max(shown.rank, _least_rank(setting, costs))
             ceilings = filter(None, [Fraction(streams, uses), shown.dof_ceiling])
             shown = replace(shown, rank=rank, dof_ceiling=min(ceilings))
+        elif claim.word == "region":
+            costs, (weights, (bound,)) = _costs(setting, lines), claim.groups
+            if len(weights) != network.users or not bound:
+                raise claim.false("it needs a weight for each user, and a bound above 0")
+            for k, (cost, weight) in enumerate(zip(costs, weights, strict=True), 1):
+                if cost * bound < weight:
+                    raise claim.false(f"its inequalities give user {k} only {cost * bound}")
+            rank = max(shown.rank, _least_rank(setting, costs))
+            shown = replace(shown, rank=rank, region=(*shown.region, (tuple(weights), bound)))
         else:
             ((rank,),), first = claim.groups, next(lines, claim)
             if first.word == "split":  # each stream is a user of its own

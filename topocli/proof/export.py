@@ -41,10 +41,15 @@ def _dimacs_and_drat(claim: Line, lines: list[Line]) -> tuple[str, str]:
 
 
 def _linear_program(network: Network, claim: Line, lines: list[Line]) -> Iterator[str]:
-    """Its minimum is at least 1 / ceiling, or for a claim about a rank, above that rank less 1."""
+    """Its minimum is at least 1 / ceiling, or for a claim about a rank, above that rank less 1.
+
+    For a region the streams are variables whose weighted sum is the bound, and it is at least 1.
+    """
     names: dict[frozenset[int], str] = {}
     able = [set((row.nonzero()[0] + 1).tolist()) for row in network.links & network.sharing.T]
-    streams = network.streams if claim.word == "rank" else [1] * network.users
+    streams = {"rank": network.streams.tolist(), "region": claim.groups[0]}.get(
+        claim.word, [1] * network.users
+    )
 
     def sum_of(plus: list[frozenset[int]], minus: list[frozenset[int]]) -> str:
         terms = {users: plus.count(users) - minus.count(users) for users in plus + minus}
@@ -64,11 +69,15 @@ def _linear_program(network: Network, claim: Line, lines: list[Line]) -> Iterato
         sent = [f"-1 x{k}_{j}" for k in sorted(a - b) for j in able[k - 1] if reaching[j - 1]]
         yield f" {sum_of([a], [a & b])} {' '.join(sent)} >= 0"
     for k, count in enumerate(streams, 1):
-        yield f" {' + '.join(f'x{k}_{j}' for j in sorted(able[k - 1]))} = {count}"
+        yield f" {' + '.join(f'x{k}_{j}' for j in sorted(able[k - 1]))} - d{k} = 0"
+        if claim.word != "region" or not count:
+            yield f" d{k} = {count}"
+    if claim.word == "region":
+        yield f" {' '.join(f'+{w} d{k}' for k, w in enumerate(streams, 1))} = {claim.groups[1][0]}"
     for users, name in names.items():
         yield f" r - {name} >= 0"
         if len(users) < 2:
-            yield f" {name} = {sum(streams[k - 1] for k in users)}"
+            yield f" {name}{''.join(f' - d{k}' for k in users)} = 0"
     yield "End"
 
 

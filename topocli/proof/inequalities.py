@@ -25,6 +25,12 @@ class Inequality(NamedTuple):
     b: int
 
 
+def inequality_text(weights: Iterable[int], bound: int, name: str = "d{}", sign: str = "<=") -> str:
+    """Such as `d1 + 2 d3 <= 2`, with users counted from 1."""
+    terms = (f"{w} {name.format(k)}".removeprefix("1 ") for k, w in enumerate(weights, 1) if w)
+    return f"{' + '.join(terms) or 0} {sign} {bound}"
+
+
 def cost_per_stream(setting: Setting, inequalities: Iterable[Inequality]) -> list[Fraction]:
     """Numbers w_k such that every scheme has r ≥ Σ w_k d_k, whatever the stream counts d_k."""
     h: Counter[int] = Counter()  # the sum's left side
@@ -48,4 +54,5 @@ def cost_per_stream(setting: Setting, inequalities: Iterable[Inequality]) -> lis
             ranks += max(coefficient, 0)
         elif users:
             costs[users.bit_length() - 1] -= coefficient
-    return [Fraction(cost, ranks) if ranks else Fraction(0) for cost in costs]
+    # A scheme stays one when a user falls silent, so a user of negative cost can be left out.
+    return [Fraction(max(cost, 0), ranks) if ranks else Fraction(0) for cost in costs]

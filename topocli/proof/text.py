@@ -8,7 +8,13 @@ from topocli.core import limits
 from topocli.core.errors import InputError, shown
 
 # For each word, how many numbers each of its groups has; None is any number of them.
-CLAIMS: dict[str, list[int | None]] = {"rank": [1], "ceiling": [2], "sharing": [2]}
+CLAIMS: dict[str, list[int | None]] = {
+    "rank": [1],
+    "ceiling": [2],
+    "region": [None, 1],
+    "sharing": [2],
+}
+_MOST_CLAIMS = 3
 SHAPES: dict[str, list[int | None]] = CLAIMS | {
     "allow": [1, None],
     "split": [0],
@@ -70,8 +76,9 @@ def sections(text: str) -> list[list[tuple[int, str]]]:
             found[-1].append((number, line))
         elif line.strip():
             break
-    if not 1 <= len(found) <= len(CLAIMS):
-        raise InputError(f"a proof has 1 to 3 claims, and opens with one: {', '.join(CLAIMS)}")
+    if not 1 <= len(found) <= _MOST_CLAIMS:
+        words = ", ".join(CLAIMS)
+        raise InputError(f"a proof has 1 to {_MOST_CLAIMS} claims, and opens with one: {words}")
     return found
 
 

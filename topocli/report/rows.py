@@ -1,9 +1,9 @@
 """The single runs that are worth a look, with the numbers that `solve --row` takes."""
 
-from topocli.algorithms.registry import ITERATIVE
+from topocli.algorithms.registry import DEFAULT_ALGORITHM, ITERATIVE
 from topocli.report.columns import aligned
 from topocli.report.summary import describe, varying
-from topocli.sweep.config import ANY_STREAMS
+from topocli.sweep.config import ANY_STREAMS, SUM
 from topocli.sweep.results import Key, Results
 
 
@@ -13,13 +13,20 @@ def rows_report(title: str, results: Results) -> str:
     lines = [
         [str(row), describe(key, swept), key.algorithm, str(key.trial), reason]
         for key, row in rows.items()
-        if not proved[row]
-        and (reason := _failed(results, row) or _too_good(results, key, rows) or _gap(results, row))
+        if (reason := _unchecked(results, row) if proved[row] else _unproved(results, key, rows))
     ]
     if not lines:
         return "No run is unproved, failed, or below a proved bound."
     table = aligned([["row", "point", "algorithm", "trial", "why"], *lines])
     return f"{table}\nTo solve one again: topocli solve {title} --row {lines[0][0]}"
+
+
+def _unchecked(results: Results, row: int) -> str | None:
+    return None if results["proof_checked"][row] else "optimal, but its proof was not checked"
+
+
+def _unproved(results: Results, key: Key, rows: dict[Key, int]) -> str | None:
+    return _failed(results, rows[key]) or _too_good(results, key, rows) or _gap(results, rows[key])
 
 
 def _failed(results: Results, row: int) -> str | None:
@@ -33,11 +40,11 @@ def _failed(results: Results, row: int) -> str | None:
 def _too_good(results: Results, key: Key, rows: dict[Key, int]) -> str | None:
     """Against what `exact` proved for the same network."""
     rank, dof = results["rank"][rows[key]], results["dof"][rows[key]]
-    same = rows.get(key._replace(algorithm="exact"))
+    same = rows.get(key._replace(algorithm=DEFAULT_ALGORITHM))
     if same is not None and rank < (bound := results["lower_bound"][same]):
         return f"below the bound: rank {rank}, bound {bound}"
     symmetric = "," not in key.d_k
-    at_any = rows.get(key._replace(algorithm="exact", d_k=ANY_STREAMS))
+    at_any = rows.get(key._replace(algorithm=DEFAULT_ALGORITHM, d_k=ANY_STREAMS))
     if symmetric and at_any is not None and dof > (ceiling := results["dof_ceiling"][at_any]):
         return f"above the ceiling: DoF {dof:.4g}, ceiling {ceiling:.4g}"
     return None
@@ -45,6 +52,8 @@ def _too_good(results: Results, key: Key, rows: dict[Key, int]) -> str | None:
 
 def _gap(results: Results, row: int) -> str | None:
     if results["d_k"][row] == ANY_STREAMS:
-        return f"unproved: DoF {results['dof'][row]:.4g}, ceiling {results['dof_ceiling'][row]:.4g}"
+        name, users = ("sum DoF", results["K"][row]) if results.objective == SUM else ("DoF", 1)
+        dof, ceiling = (users * results[column][row] for column in ("dof", "dof_ceiling"))
+        return f"unproved: {name} {dof:.4g}, ceiling {ceiling:.4g}"
     bound = results["lower_bound"][row]
     return f"unproved: rank {results['rank'][row]}, bound {bound}" if bound else None

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from topocli.algorithms.registry import BUILT_IN
+from topocli.algorithms.registry import BUILT_IN, DEFAULT_ALGORITHM
 from topocli.core.array_types import Floats
 from topocli.report.published import published, published_rtr
-from topocli.sweep.config import ANY_STREAMS, parse_streams
+from topocli.sweep.config import ANY_STREAMS, SUM, parse_streams
 from topocli.sweep.results import Key, Results
 
 POINT_KEYS = tuple(name for name in Key._fields if name not in ("algorithm", "trial"))
@@ -32,7 +32,7 @@ class Summary:
     key: Key
     rows: Results
     mean_rank: float  # with `d_k: any`, of the rank per stream
-    dof: Estimate  # the harmonic mean, which is d / mean(rank) as the paper plots it
+    dof: Estimate  # the harmonic mean, d / mean(rank), as the paper plots it; but see `is_sum`
     rates: dict[float, Estimate]  # by power, under the paper's rule
     equal_power_rates: dict[float, Estimate]  # empty if a row is too old to have them
     radiated_power: float | None
@@ -51,6 +51,16 @@ class Summary:
         return self.key.d_k == ANY_STREAMS
 
     @property
+    def is_sum(self) -> bool:
+        """Whether `dof` and `ceiling` are the plain means of the sum over all users."""
+        return self.rows.objective == SUM
+
+    @property
+    def unchecked(self) -> int:
+        """How many of its runs have a bound whose proof the checker has not seen."""
+        return int(((self.rows["lower_bound"] > 0) & ~self.rows["proof_checked"]).sum())
+
+    @property
     def channel(self) -> str:
         """What the rates were computed on, by its name in a config."""
         return "gains" if self.rows.on_given_gains(self.key) else "random"
@@ -64,7 +74,7 @@ def summarise(results: Results) -> list[Summary]:
     swept = varying(tables)
     sweeps_p = "p" in swept and "q" not in swept
     return [
-        _summary(key, tables[key], tables.get(key._replace(algorithm="exact")), sweeps_p)
+        _summary(key, tables[key], tables.get(key._replace(algorithm=DEFAULT_ALGORITHM)), sweeps_p)
         for key in sorted(tables, key=_order)
     ]
 
@@ -105,6 +115,9 @@ def _summary(key: Key, rows: Results, exact: Results | None, sweeps_p: bool) -> 
         excess, proved = ranks[ours] - exact["lower_bound"][theirs], exact.proved[theirs]
         below = (excess < 0).mean() if len(excess) else None
         distance = excess[proved].mean() if proved.any() else None
+    if rows.objective == SUM:
+        dof, rtr = Estimate(*_interval(key.K * rows["dof"])), None
+        ceiling = key.K * rows["dof_ceiling"].mean()
     equal_power, radiated = _at_equal_power(rows)
     return Summary(
         key,

@@ -35,9 +35,16 @@ def text_report(title: str, summaries: list[Summary]) -> str:
     if experiment == "sum_rate":
         parts.append(table((s, _rate_cells(s, power)) for s in summaries for power in s.rates))
         parts.append("\n".join(_rate_notes(summaries)))
-    if any(s.any_streams for s in summaries):
+    if summaries[0].is_sum:
+        parts.append("The sum is over all users, of whom some may be silent, with any streams.")
+    elif any(s.any_streams for s in summaries):
         parts.append(
             "Only where d_k = any: the rank is per stream, and the ceiling holds for all d_k."
+        )
+    if unchecked := sum(s.unchecked for s in summaries):
+        parts.append(
+            f"The proofs of {unchecked:,} runs were NOT checked, so their bounds rest on the "
+            "solver's word. To check them, run again with another --out."
         )
     return "\n\n".join(parts)
 
@@ -82,15 +89,17 @@ def _rate_notes(summaries: list[Summary]) -> Iterator[str]:
 
 
 def _rank_cells(s: Summary) -> dict[str, str]:
-    cells = {"mean rank": f"{s.mean_rank:.2f}"} | _estimate("DoF", s.dof, 3)
+    name = "sum DoF" if s.is_sum else "DoF"
+    cells = {"mean rank": "" if s.is_sum else f"{s.mean_rank:.2f}"} | _estimate(name, s.dof, 3)
     if len(s.rows) == 1:
-        cells["DoF"] += f" = {Fraction(s.dof.mean).limit_denominator(10**6)}"
+        cells[name] += f" = {Fraction(s.dof.mean).limit_denominator(10**6)}"
     return cells | {
         "published RTR": _formatted(s.published_rtr, ".3f"),
         "s per run": f"{s.rows['seconds'].mean():.3f}",
         "verified": _formatted(s.rows["verified"].mean(), ".0%"),
-        "proved optimal": _formatted(s.optimal, ".1%"),
-        "DoF ceiling": _formatted(s.ceiling, ".3f"),
+        "proved optimal": _formatted(None if s.unchecked else s.optimal, ".1%"),
+        "optimal, unchecked": _formatted(s.optimal if s.unchecked else None, ".1%"),
+        f"{name} ceiling": _formatted(s.ceiling, ".3f"),
         "below bound": _formatted(s.below_bound, ".1%"),
         "rank - optimum": _formatted(s.distance, "+.2f"),
     }
@@ -145,6 +154,8 @@ def _records(s: Summary) -> Iterator[dict[str, Any]]:
             "radiated_power": s.radiated_power,
             **_with_interval("sum_rate_equal_power", equal),
             "published_rtr": s.published_rtr,
+            "objective": s.rows.objective if s.any_streams else None,
+            "unchecked": s.unchecked,
         }
 
 

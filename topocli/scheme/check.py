@@ -74,7 +74,8 @@ def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
         )
 
     leaks, signals, carriers = [], [], []
-    for k in range(network.users):
+    served = np.flatnonzero(network.streams).tolist()
+    for k in served:
         own, heard = network.streams_of(k), np.flatnonzero(network.links[k, sender])
         terms, wanted = U[:, own].conj().T @ V[:, heard], owner[stream[heard]] == k
         sizes = abs(terms).max(axis=0) * ~wanted
@@ -89,12 +90,12 @@ def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
             f"receiver {k + 1} hears message {owner[stream[column]] + 1} from transmitter "
             f"{sender[column] + 1}: a leak of {leak:.2g}, above {MOST_LEAK:g}"
         )
-    k = int(np.argmin(signals))
-    if signals[k] < LEAST_SIGNAL:
+    signal, k = min(zip(signals, served, strict=True))
+    if signal < LEAST_SIGNAL:
         names = ", ".join(str(j + 1) for j in np.unique(sender[owner[stream] == k])[:8]) or "none"
         faults.append(
             f"receiver {k + 1} loses its message (sent by transmitter {names}): "
-            f"a signal of {signals[k]:.2g}, below {LEAST_SIGNAL:g}"
+            f"a signal of {signal:.2g}, below {LEAST_SIGNAL:g}"
         )
     if not faults:
         main = np.concatenate([senders[_spanning(terms)] for terms, senders in carriers])
@@ -110,13 +111,13 @@ def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
         fault = certificate_fault(network, scheme.certificate)
         certified = fault is None
         faults += [fault] if fault else []
-    return Verdict(verified, certified, leak, min(signals), not len(stolen), tuple(faults))
+    return Verdict(verified, certified, leak, signal, not len(stolen), tuple(faults))
 
 
 def residual(network: Network, scheme: Scheme) -> float:
     """The paper's ‖A(X) − b‖ / √m, once each receiver has equalised its own signal."""
     stream, squares = scheme.precoder_stream, 0.0
-    for k in range(network.users):
+    for k in np.flatnonzero(network.streams).tolist():
         own, heard = network.streams_of(k), network.links[k, scheme.precoder_transmitter]
         terms = scheme.decoders[:, own].conj().T @ scheme.precoders[:, heard]
         signal = terms @ (stream[heard][:, None] == np.arange(own.start, own.stop))

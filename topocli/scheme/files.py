@@ -15,7 +15,8 @@ from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
 
-FORMAT_VERSION = 2  # format 1 has no proof, and its .mat files hold int64
+# Format 1 has no proof, and int64 in .mat files. Format 2 has no silent user and no `region` claim.
+FORMAT_VERSION = 3
 
 _INDICES = ["precoder_transmitter", "precoder_stream"]
 _NEEDED = ["links", "sharing", "decoders", "precoders", *_INDICES]

@@ -89,7 +89,7 @@ def user_rates(network: Network, scheme: Scheme, channel: Complexes, power: Floa
     With several streams, log2 det(I + SINR_k) for the matrix SINR of the decoder's outputs.
     """
     owner, rates = network.owner, np.zeros((len(power), network.users))
-    for k in range(network.users):
+    for k in np.flatnonzero(network.streams).tolist():
         own = network.streams_of(k)
         # An orthonormal basis of the decoder's columns loses nothing and keeps the noise white.
         basis, values, _ = np.linalg.svd(scheme.decoders[:, own], full_matrices=False)

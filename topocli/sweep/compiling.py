@@ -2,19 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
-import numpy as np
-
-from topocli.algorithms.dispatch import run_method
-from topocli.algorithms.registry import ITERATIVE, resolve
+from topocli.algorithms.dispatch import ask
+from topocli.algorithms.registry import BUILT_IN, resolve
+from topocli.algorithms.request import Request
 from topocli.core.errors import RunError
 from topocli.network.model import Network
 from topocli.sweep.executors import Workers
 from topocli.sweep.plan import Task
 from topocli.sweep.pool import LocalPool
-
-_LOCAL_SEARCH = 12  # users. With fewer, `exact` seldom gets as far as its compiled search
 
 
 class _NotCached(BaseException):
@@ -23,8 +21,11 @@ class _NotCached(BaseException):
 
 def compile_ahead(tasks: Sequence[Task], workers: Workers, say: Callable[[str], None]) -> None:
     """One local worker fills the cache for all. A cluster's workers may share none."""
-    used = {t.method.name for t in tasks if t.method.name != "exact" or t.key.K >= _LOCAL_SEARCH}
-    names = [name for name in (*ITERATIVE, "exact") if name in used]
+    names = [
+        name
+        for name, algorithm in BUILT_IN.items()
+        if any(task.method.name == name and algorithm.compiled_from <= task.key.K for task in tasks)
+    ]
     if not names or not isinstance(pool := workers.executor, LocalPool):
         return
     with suppress(RunError):  # a fault will be met again by a run, and reported with its key
@@ -57,11 +58,6 @@ def _not_cached(names: list[str]) -> list[str]:
 
 
 def _use(name: str) -> None:
-    network, rng = Network([[1]]), np.random.default_rng(0)
-    if name == "exact":
-        from topocli.exact.problem import Problem
-        from topocli.exact.schemes.annealing import Walker, units
-
-        Walker(Problem(network), units(1), rng).advance(sweeps=1)
-    else:
-        run_method(network, resolve(name, {}), rng)
+    if warm_up := getattr(import_module(BUILT_IN[name].module), "warm_up", None):
+        warm_up()
+    ask(Network([[1]]), Request(resolve(name, {})))

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name
+from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name, proves
+from topocli.algorithms.request import AnyStreams, LeastRank, Question
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.core.values import (
@@ -29,6 +30,7 @@ CHANNELS = {
     "gains": "the given gains, weak links included, with noise at 0 dB",
 }
 ANY_STREAMS = "any"  # as d_k: the stream count is searched too
+EQUAL, SUM = "equal", "sum"  # as the objective of that search
 
 _HOMES = {key: f"topology: {name}" for name, key in TOPOLOGY_KEYS.items()} | {
     "power_db": "experiment: sum_rate",
@@ -56,6 +58,11 @@ def parse_streams(d_k: str) -> int | list[int]:
     if d_k == ANY_STREAMS:
         return 1
     return [int(count) for count in d_k.split(",")] if "," in d_k else int(d_k)
+
+
+def question_of(d_k: str, objective: str) -> Question:
+    """What a run with these settings asks."""
+    return AnyStreams(is_demand=objective == EQUAL) if d_k == ANY_STREAMS else LeastRank()
 
 
 def _without_repeats(value: object) -> object:
@@ -114,6 +121,7 @@ class Config(Section):
     q: Probabilities = ()
     networks: Annotated[list[GivenNetwork], Field(min_length=1)] | None = None
     d_k: Streams = ("1",)
+    objective: Annotated[str, BeforeValidator(one_of(EQUAL, SUM))] = EQUAL
     algorithm: Annotated[tuple[str, ...], sweep(known_name)]
     trials: Count = 1
     seed: Natural = 0
@@ -151,14 +159,14 @@ class Config(Section):
                     ("algorithm",),
                     f"{name} has no iterations to trace; choose from {', '.join(ITERATIVE)}",
                 )
-        self._only_exact_searches_streams()
+        self._streams_suit_the_question()
         if self.channel == "gains":
             self._every_network_has_gains()
         limits.RUNS.check(self.runs, "runs in the grid")
         return self
 
-    def _only_exact_searches_streams(self) -> None:
-        others = ", ".join(name for name in self.algorithm if name != "exact")
+    def _streams_suit_the_question(self) -> None:
+        others = ", ".join(name for name in self.algorithm if not proves(name))
         entries = self.networks or []
         used: dict[Place, tuple[str, ...]] = {
             ("networks", i, "d_k"): entry.d_k for i, entry in enumerate(entries) if entry.d_k
@@ -166,6 +174,11 @@ class Config(Section):
         if len(used) < max(1, len(entries)):
             used["d_k",] = self.d_k
         for place, counts in used.items():
+            if self.objective == SUM and set(counts) != {ANY_STREAMS}:
+                raise KeyProblem(
+                    ("objective",),
+                    f"can be {SUM} only with d_k: {ANY_STREAMS}, as it chooses each user's streams",
+                )
             if others and ANY_STREAMS in counts:
                 raise KeyProblem(
                     place,

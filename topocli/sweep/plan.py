@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 from topocli.algorithms.dispatch import check_memory, check_network_memory
 from topocli.algorithms.registry import Method
+from topocli.algorithms.request import Question
 from topocli.core.errors import InputError
 from topocli.core.values import KeyProblem, blaming
 from topocli.core.version import __version__
 from topocli.network.gains import Gains
 from topocli.network.generators import TOPOLOGIES
 from topocli.network.model import Network, stream_counts
-from topocli.sweep.config import CHANNELS, TOPOLOGY_KEYS, Config, parse_streams
+from topocli.sweep.config import CHANNELS, EQUAL, TOPOLOGY_KEYS, Config, parse_streams, question_of
 from topocli.sweep.given import load_given
 from topocli.sweep.results import Key, Settings
 
@@ -30,6 +31,7 @@ class Task(NamedTuple):
     power_db: tuple[float, ...]
     rank: int | None
     gains: Gains | None  # None if rates are for the paper's random channel
+    question: Question
     version: str = __version__
 
 
@@ -64,11 +66,14 @@ class Plan:
                 key = point._replace(algorithm=method.name, trial=trial)
                 given = self.given.get((key.network, key.d_k))
                 gains = self.gains.get(key.network)
-                yield Task(key, method, given, config.seed, powers, config.rank, gains)
+                question = question_of(key.d_k, config.objective)
+                yield Task(key, method, given, config.seed, powers, config.rank, gains, question)
 
     def settings(self) -> Settings:
         config = self.config
         whole = {"experiment": config.experiment, "seed": config.seed, "rank": config.rank}
+        if config.objective != EQUAL:  # older files have no such setting
+            whole["objective"] = config.objective
         return {
             "sweep": {"": whole | {"power_db": sorted(config.power_db)}},
             "algorithm": {
@@ -108,9 +113,9 @@ def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
                 given[name, d_k] = network
                 _check_rank(config.rank, len(network.owner))
                 for method in methods:
-                    check_network_memory(method.name, network, config.rank or 1)
+                    check_network_memory(method, network, config.rank or 1)
     if not config.networks:
-        _check_generated(config)
+        _check_generated(config, methods)
     return Plan(config, methods, given, gains, notes + _channel_notes(config))
 
 
@@ -127,7 +132,7 @@ def _channel_notes(config: Config) -> list[str]:
     return notes
 
 
-def _check_generated(config: Config) -> None:
+def _check_generated(config: Config, methods: list[Method]) -> None:
     """The smallest and the largest networks of the grid decide."""
     for K, d_k in product({min(config.K), max(config.K)}, config.d_k):
         with blaming(("d_k",), f"does not fit K = {K}: "):
@@ -137,8 +142,8 @@ def _check_generated(config: Config) -> None:
         rows = m / K * (1 + (K - 1) * density)
         columns = m * (1 + (K - 1) * density * max(config.q))
         with blaming(("K",), f"= {K} is too large for links this dense: "):
-            for name in config.algorithm:
-                check_memory(name, m, columns, rows * columns, config.rank or 1)
+            for method in methods:
+                check_memory(method, m, columns, rows * columns, config.rank or 1)
 
 
 def _check_rank(rank: int | None, m: int) -> None:

@@ -5,34 +5,24 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from topocli.algorithms import plugins
 from topocli.algorithms.registry import BUILT_IN, DEFAULT_TOLERANCE, Method, known_name, resolve
+from topocli.algorithms.request import Request
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
-from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
-from topocli.sweep.config import ANY_STREAMS
+from topocli.sweep.config import question_of
 from topocli.sweep.journal import load_results
 from topocli.sweep.results import Key, Results
 
 
 class StoredRun(NamedTuple):
+    """A run, ready to be asked again."""
+
     key: Key
     network: Network  # with `d_k: any`, it has one stream per user
-    method: Method  # today's revision, with the stored options and tolerance
-    seed: int
+    request: Request  # for today's revision, with the stored options and tolerance
     notes: list[str]  # which run it is, what it gave, and why a replay might differ
-
-    @property
-    def any_streams(self) -> bool:
-        return self.key.d_k == ANY_STREAMS
-
-    def generator(self, seed: int | None = None) -> np.random.Generator:
-        """A fresh copy of the generator that the solver had, or would have had with `seed`."""
-        seed = self.seed if seed is None else seed
-        return trial_generator(seed, self.key.K, self.key.trial, Purpose.SOLVER)
 
 
 def is_result_file(path: Path) -> bool:
@@ -61,7 +51,8 @@ def run_in(results: Results, row: int) -> StoredRun:
         )
     if results.experiment == "convergence":
         notes.append("it was traced at that fixed rank, whereas solve searches for the least")
-    return StoredRun(key, network, method, results.seed, notes)
+    request = Request(method, question_of(key.d_k, results.objective), results.seed, key.trial)
+    return StoredRun(key, network, request, notes)
 
 
 def _method(name: str, stored: dict[str, Any]) -> Method:

@@ -20,9 +20,9 @@ from topocli.network.model import Network
 from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
-from topocli.sweep.config import ANY_STREAMS, TOPOLOGY_KEYS, parse_streams
+from topocli.sweep.config import ANY_STREAMS, EQUAL, TOPOLOGY_KEYS, parse_streams
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Row = dict[str, Any]
 # What rows depend on beside their key: scope (sweep, algorithm, network) → name → setting → value.
@@ -60,11 +60,14 @@ COLUMNS: dict[str, type] = {
     "hessian_products": np.int64,
     "verified": np.bool_,
     "certified": np.bool_,
+    "proof_checked": np.bool_,
 }
 TRACES = ("trace_cost", "trace_leakage", "trace_seconds")
 RATES = ("sum_rate", "sum_rate_equal_power")  # each has a number for every row and power
-# Rows of format 1, in a file or in its journal, have NaN in these.
-SINCE_FORMAT_2 = ("dof_ceiling", "radiated_power", "sum_rate_equal_power")
+# What rows of an older format, in a file or in its journal, have in the columns that came later.
+_UNRECORDED = dict.fromkeys(["dof_ceiling", "radiated_power", "sum_rate_equal_power"], math.nan) | {
+    "proof_checked": False
+}
 _MOST_LISTED = 8
 
 
@@ -84,7 +87,7 @@ class Results:
 
     @classmethod
     def of(cls, rows: Sequence[Row], meta: dict[str, Any]) -> "Results":
-        rows = [dict.fromkeys(SINCE_FORMAT_2, math.nan) | row for row in rows]
+        rows = [_UNRECORDED | row for row in rows]
         arrays: Arrays = {n: np.array([r[n] for r in rows], kind) for n, kind in COLUMNS.items()}
         results = cls(arrays, meta)
         if results.experiment == "sum_rate":
@@ -127,6 +130,11 @@ class Results:
         return str(self.settings["sweep"][""]["experiment"])
 
     @property
+    def objective(self) -> str:
+        """What `d_k: any` makes largest: the "equal" DoF of all users, or their "sum"."""
+        return str(self.settings["sweep"][""].get("objective", EQUAL))
+
+    @property
     def seed(self) -> int:
         return int(self.settings["sweep"][""]["seed"])
 
@@ -136,7 +144,10 @@ class Results:
 
     @property
     def proved(self) -> Bools:
-        """The rows with a certified scheme that meets its bound: with `d_k: any`, the ceiling."""
+        """The rows with a certified scheme that meets its bound: with `d_k: any`, the ceiling.
+
+        The column `proof_checked` says which of those bounds the checker has seen.
+        """
         any_streams = self["d_k"] == ANY_STREAMS
         at_bound, at_ceiling = (
             self["rank"] == self["lower_bound"],
@@ -221,7 +232,7 @@ def read_results(path: Path) -> Results:
             "upgrade topocli"
         )
     try:
-        return _from_arrays(_upgraded(arrays) if version.item() == 1 else arrays)
+        return _from_arrays(_upgraded(arrays, version.item()))
     except (KeyError, ValueError, TypeError, IndexError) as error:
         raise InputError(f"is not a whole topocli result file ({error!r})") from None
 
@@ -251,13 +262,16 @@ def _from_arrays(arrays: Arrays) -> Results:
     return results
 
 
-def _upgraded(arrays: Arrays) -> Arrays:
-    """Format 1 as format 2: NaN for what it did not measure, and no given networks."""
-    unknown = np.full(arrays["trial"].shape, np.nan)
-    added = {"dof_ceiling": unknown, "given_names": np.array([], np.str_)}
-    if "sum_rate" in arrays:
-        added["radiated_power"] = unknown.copy()
-        added["sum_rate_equal_power"] = np.full(arrays["sum_rate"].shape, np.nan)
+def _upgraded(arrays: Arrays, version: int) -> Arrays:
+    """Format 1 has no given networks and lacks some measures. Format 2 checked no proofs."""
+    shape, added = arrays["trial"].shape, {}
+    if version < 2:
+        added = {"dof_ceiling": np.full(shape, np.nan), "given_names": np.array([], np.str_)}
+        if "sum_rate" in arrays:
+            added["radiated_power"] = np.full(shape, np.nan)
+            added["sum_rate_equal_power"] = np.full(arrays["sum_rate"].shape, np.nan)
+    if version < 3:
+        added["proof_checked"] = np.zeros(shape, np.bool_)
     return arrays | added
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from topocli.algorithms import plugins
-from topocli.algorithms.dispatch import run_any_streams, run_method
+from topocli.algorithms.dispatch import ask
 from topocli.algorithms.registry import BUILT_IN, ITERATIVE
-from topocli.algorithms.solution import judge
+from topocli.algorithms.request import Request
 from topocli.core.errors import RunError
 from topocli.core.version import __version__
 from topocli.network.generators import Purpose, trial_generator
@@ -21,7 +21,6 @@ from topocli.scheme.rates import (
     rayleigh_channel,
     sum_rate,
 )
-from topocli.sweep.config import ANY_STREAMS
 from topocli.sweep.plan import Task
 from topocli.sweep.results import TRACES, Row, generated_network
 
@@ -31,6 +30,7 @@ class VersionMismatch(RunError):
 
 
 def run_task(task: Task) -> Row:
+    """Solve, judge and score one run."""
     key, method = task.key, task.method
     revision = _prepare(method.name)
     if (task.version, method.revision) != (__version__, revision):
@@ -41,37 +41,35 @@ def run_task(task: Task) -> Row:
         )
     network = task.given or generated_network(key, task.seed)
     rng = partial(trial_generator, task.seed, key.K, key.trial)
+    request = Request(method, task.question, task.seed, key.trial)
     if task.rank:
         from topocli.algorithms.paper import traced_solve
 
         channel = rayleigh_channel(network, rng(Purpose.CHANNEL))
-        outcome = traced_solve(network, method, task.rank, channel, rng(Purpose.SOLVER))
-    elif key.d_k == ANY_STREAMS:
-        outcome = run_any_streams(network, method, rng(Purpose.SOLVER))
-        network = outcome.network or network
+        solution = traced_solve(network, request, task.rank, channel)
     else:
-        outcome = run_method(network, method, rng(Purpose.SOLVER))
-    solution = judge(network, outcome)
+        solution = ask(network, request)
+    network, scheme, effort = solution.network, solution.scheme, solution.effort
 
     row = key._asdict() | {"dof": float(solution.dof)}
-    row["dof_ceiling"] = float(outcome.dof_ceiling or np.nan)
-    for name in ("rank", "lower_bound", "proof", "verified", "certified"):
+    row["dof_ceiling"] = float(getattr(solution, "dof_ceiling", np.nan))
+    for name in ("rank", "lower_bound", "proof", "proof_checked", "verified", "certified"):
         row[name] = getattr(solution, name)
     for name in ("status", "residual", "seconds", "iterations", "hessian_products"):
-        row[name] = getattr(outcome, name)
-    if outcome.residual is None:
-        row["residual"] = residual(network, outcome.scheme)
+        row[name] = getattr(effort, name)
+    if effort.residual is None:
+        row["residual"] = residual(network, scheme)
     if task.power_db:
         if task.gains:
             channel = given_channel(task.gains, rng(Purpose.CHANNEL))
         else:
             channel = path_loss_channel(network, rng(Purpose.CHANNEL))
-        rates = partial(sum_rate, network, outcome.scheme, channel)
+        rates = partial(sum_rate, network, scheme, channel)
         row["sum_rate"] = rates(task.power_db).tolist()
-        row["sum_rate_equal_power"] = rates(equal_power_db(outcome.scheme, task.power_db)).tolist()
-        row["radiated_power"] = radiated_power(outcome.scheme)
-    if outcome.trace is not None:
-        row |= zip(TRACES, np.transpose(outcome.trace).tolist(), strict=True)
+        row["sum_rate_equal_power"] = rates(equal_power_db(scheme, task.power_db)).tolist()
+        row["radiated_power"] = radiated_power(scheme)
+    if effort.trace is not None:
+        row |= zip(TRACES, np.transpose(effort.trace).tolist(), strict=True)
     return row
 
 

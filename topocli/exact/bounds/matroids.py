@@ -5,65 +5,48 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
 
-import numpy as np
-
-from topocli.core import limits
-from topocli.exact.bounds.parts import neighbourhoods
-from topocli.exact.bounds.polymatroids import SeveralStreams
-from topocli.exact.bounds.record import refutation
-from topocli.exact.budget import Attempt
+from topocli.exact.bounds.neighbourhoods import neighbourhoods
+from topocli.exact.bounds.several_streams import SeveralStreams
 from topocli.exact.choosing import choose, takes, within_allowance
-from topocli.exact.design import Bound, Goal
+from topocli.exact.findings import Bound, Search
+from topocli.exact.knowledge import Goal
 from topocli.exact.problem import Problem
 from topocli.exact.sat import Clause, Formula
 from topocli.exact.sets import members
-from topocli.network.model import Network
+from topocli.exact.writing import refutation
 
-_FIRST_PART = 24  # users
+SAT_SIZE = 24  # users or streams: about the most that SAT settles within seconds
 _FIRST_SETS = 4  # users. The rules on larger sets are many, and seldom needed
 _PATIENCE = 200  # conflicts for a formula that is still growing
 _SLOWER = 4  # times as long as a clause for one stream takes one for several to write
 # Measured to suit these refutations: few restarts, and no effort towards finding a solution.
-_SETTINGS = {"stabilizeonly": 1, "chrono": 0, "target": 0, "rephase": 0, "scorefactor": 900}
+_SETTINGS = dict(stabilizeonly=1, chrono=0, target=0, rephase=0, phase=0, scorefactor=900)  # noqa: C408
 
 
-def refute_by_matroids(goal: Goal) -> Attempt[Bound]:
+def refute_by_matroids(goal: Goal) -> Search:
     """Rank r is impossible if no matroid of that rank lets every stream be served.
 
-    Crowded neighbourhoods are tried first, then ones twice as large, and last the whole.
+    The hardest neighbourhoods are tried first, then ones twice as large, and last the whole.
     """
-    size = _FIRST_PART
-    while True:
-        for part in neighbourhoods(goal.problem, size):
-            if bound := (yield from _refute(part, goal)):
-                return bound
-        if size >= len(goal.problem.users):
-            return None
+    size, problem = SAT_SIZE, goal.problem
+    while size < len(problem.users):
+        for part in neighbourhoods(problem, size, goal.known.difficulty):
+            yield from _refute(part, goal, _FIRST_SETS)
         size *= 2
+    yield from _refute(next(neighbourhoods(problem, size)), goal, goal.rank + 1)
 
 
-def refute_by_streams(goal: Goal) -> Attempt[Bound]:
-    """The same with each stream as a user of its own, which is slower but can show more."""
-    network, owner = goal.problem.network, goal.problem.network.owner
-    if len(owner) > limits.USERS.most:
-        return None
-    split = Network(network.links[owner], network.sharing[:, owner])
-    streams = np.flatnonzero(np.isin(owner, goal.problem.users)).tolist()
-    found = yield from refute_by_matroids(goal._replace(problem=Problem(split, streams)))
-    if found is None:
-        return None
-    users = tuple(np.unique(owner[list(found.users)]).tolist())
-    return found._replace(users=users, argument=lambda: ["split", *found.argument()])
+def _refute(part: Problem, goal: Goal, most: int) -> Search:
+    """With rules on sets of up to `most` users.
 
-
-def _refute(part: Problem, goal: Goal) -> Attempt[Bound]:
-    """The formula grows one user at a time, since the first few are often enough to refute."""
-    f, K = Formula(goal.traced, **_SETTINGS), len(part.users)
+    The formula grows one user at a time, since the first few are often enough to refute.
+    """
+    f, K = Formula(goal.known.traced, **_SETTINGS), len(part.users)
     f.clause_cost *= 1 if part.single_stream else _SLOWER
     rules = (OneStream if part.single_stream else SeveralStreams)(f, part, goal.rank)
     yield from f.satisfy([*rules.opening(), *within_allowance(f, part, range(K))], patience=0)
     first = min(_FIRST_SETS, max(3, goal.rank))
-    for largest in range(first, max(first, min(K, goal.rank + 1)) + 1):
+    for largest in range(first, max(first, min(K, most, goal.rank + 1)) + 1):
 
         def clauses(new: int, largest: int = largest) -> Iterator[Clause]:
             if largest == first:
@@ -75,8 +58,11 @@ def _refute(part: Problem, goal: Goal) -> Attempt[Bound]:
         for new in range(K):
             if not (yield from f.satisfy(clauses(new), _PATIENCE if new < K - 1 else math.inf)):
                 users = tuple(part.users[: new + 1] if largest == first else part.users)
-                return Bound(goal.rank + 1, "matroid", users, partial(refutation, part, f))
-    return None
+                argument = partial(refutation, part, f)
+                yield Bound(
+                    goal.rank + 1, "matroid", users, part.all_streams, argument, part.allowance
+                )
+                return
 
 
 class OneStream:
@@ -86,6 +72,7 @@ class OneStream:
         self._f, self._choices, self._rank = f, part.by_user, rank
 
     def opening(self) -> Iterator[Clause]:
+        """Every user takes an option."""
         return choose(self._f, self._choices)
 
     def on_set(self, group: tuple[int, ...]) -> Iterator[Clause]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topocli.exact.design import Design
+from topocli.exact.findings import Design
 from topocli.exact.problem import Problem
 from topocli.exact.sets import sets_of
 
@@ -10,7 +10,7 @@ from topocli.exact.sets import sets_of
 def greedy_schedule(problem: Problem) -> Design:
     """The better of two rules: the first suits few options, and the second many."""
     colours = _with_fixed_options(problem), _with_open_options(problem)
-    return Design.from_colours(min(colours, key=max))
+    return Design.schedule(problem.all_streams, min(colours, key=max))
 
 
 def _with_fixed_options(problem: Problem) -> list[int]:

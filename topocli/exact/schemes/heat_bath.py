@@ -1,8 +1,9 @@
 """The compiled steps of the local search.
 
-Each stream holds a decoder and a precoder from a palette, and one of its options. A clash is a
+Each stream holds a decoder and a precoder from a codebook, and one of its options. A clash is a
 precoder that fails to null another stream in its option. One stream at a time draws all three
-afresh, each choice as likely as exp(−weight of its clashes / temperature).
+afresh, each choice as likely as exp(−weight of its clashes / temperature). Where all streams must
+be served, only those near a clash move, so a large network is repaired only where it is hard.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,8 @@ Counts = NDArray[np.int32]
 
 CLASH = 32  # the weight of a clash, before any is added for being stubborn
 _HOPELESS = 2 * CLASH  # a decoder that is this much worse than the present state is not tried
+AWAKE = 8  # sweeps for which a stream moves after a clash nearby
+_LOOKS_PER_MOVE = 30  # looking at a stream is so much quicker than moving it
 
 
 class Lists(NamedTuple):
@@ -51,22 +54,27 @@ class Walk(NamedTuple):
     clock: Ints  # one number: how many ever were
     best: Ints  # the decoders and the choices of the most valuable clash-free streams so far
     best_worth: Floats  # one number
+    moving: Ints  # for each stream, the sweeps for which it still moves
     precoder_odds: Floats  # scratch
     decoder_odds: Floats
 
 
 @compiled
-def sweep(layout: Layout, walk: Walk, uniform: Floats) -> int:
-    """Move every stream once for each row of `uniform`. Returns how many rows were used."""
-    for row in range(len(uniform)):
-        for s in range(len(walk.decoder)):
-            _move(layout, walk, s, uniform[row, s, 0], uniform[row, s, 1])
+def sweep(layout: Layout, walk: Walk, uniform: Floats) -> float:
+    """Sweep the streams while `uniform` lasts, which has a row for each move. Returns the work."""
+    m, moves, looks = len(walk.decoder), 0, 0
+    while moves + looks // _LOOKS_PER_MOVE + m <= len(uniform):
+        for s in range(m):
+            if walk.moving[s]:
+                _move(layout, walk, s, uniform[moves, 0], uniform[moves, 1])
+                moves += 1
+        looks += m
         _keep_if_best(layout, walk)
         if walk.best_worth[0] >= layout.enough:
-            return row + 1
-        if len(walk.raised):
+            break
+        if not layout.silence:
             _raise_weights(layout, walk)
-    return len(uniform)
+    return moves + looks / _LOOKS_PER_MOVE
 
 
 @compiled_within
@@ -153,10 +161,10 @@ def _resend(layout: Layout, walk: Walk, s: int, place: int, old: int, new: int) 
 
 
 @compiled_within
-def _exchange(table: Counts, row: int, palette: Counts, old: int, new: int, weight: int) -> None:
+def _exchange(table: Counts, row: int, book: Counts, old: int, new: int, weight: int) -> None:
     factor = np.int32(weight)
     for i in range(table.shape[1]):
-        table[row, i] += factor * (palette[new, i] - palette[old, i])
+        table[row, i] += factor * (book[new, i] - book[old, i])
 
 
 @compiled_within
@@ -178,9 +186,12 @@ def _keep_if_best(layout: Layout, walk: Walk) -> None:
 def _raise_weights(layout: Layout, walk: Walk) -> None:
     """Each clash that is left weighs a little more for a while, so that none can stay for ever."""
     for s in range(len(walk.decoder)):
+        walk.moving[s] = max(walk.moving[s] - 1, 0)
+    for s in range(len(walk.decoder)):
         o, b = layout.options_of.items[walk.choice[s]], walk.precoder[s]
         if walk.caused[o, b] <= CLASH + walk.weight[o, s]:
             continue
+        _wake_around(layout, walk, s)
         for i in range(layout.streams_in.start[o], layout.streams_in.start[o + 1]):
             t = layout.streams_in.items[i]
             if t != s and layout.sees[walk.decoder[t], b]:
@@ -190,6 +201,15 @@ def _raise_weights(layout: Layout, walk: Walk) -> None:
                 walk.raised[oldest, 0], walk.raised[oldest, 1] = o, t
                 walk.clock[0] += 1
                 _reweigh(layout, walk, o, t, 1)
+                _wake_around(layout, walk, t)
+
+
+@compiled_within
+def _wake_around(layout: Layout, walk: Walk, s: int) -> None:
+    for i in range(layout.options_with.start[s], layout.options_with.start[s + 1]):
+        o = layout.options_with.items[i]
+        for place in range(layout.streams_in.start[o], layout.streams_in.start[o + 1]):
+            walk.moving[layout.streams_in.items[place]] = AWAKE
 
 
 @compiled_within

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core.array_types import Bools, Complexes, Floats, Ints
-from topocli.exact.budget import Attempt, Work
-from topocli.exact.design import Design
+from topocli.exact.findings import Search
 from topocli.exact.transceivers import tightened
 
 _TRIES = 12
@@ -29,21 +28,20 @@ class _Pattern(NamedTuple):
     apart: Bools  # they serve one stream, so they must not be
 
 
-def realise(U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Attempt[Design]:
+def realise(streams: Ints, U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Search:
     """From a numerical solution in rows, where precoder s must null decoder t if `nulled[s, t]`.
 
     Every other try keeps the observed orthogonalities too, since the needed ones may imply them.
     """
     (m, rank), pattern = U.shape, _pattern(U, V, nulled)
     for attempt in range(_TRIES):
-        yield Work(iterations=2 * m)
+        yield 4.0 * m
         ties = pattern.observed | pattern.needed if attempt % 2 else pattern.needed
         if placed := _place(pattern, ties, rank, 2 + attempt, rng):
-            design = Design.from_integers(np.transpose([placed[i] for i in pattern.of_decoder]))
-            decoders = tightened(design.decoders)
-            if _least_gain(decoders, nulled) > _LEAST_GAIN:
-                return design._replace(decoders=decoders)
-    return None
+            design = tightened(streams, np.transpose([placed[i] for i in pattern.of_decoder]))
+            if _least_gain(design.decoders, nulled) > _LEAST_GAIN:
+                yield design
+                return
 
 
 def _pattern(U: Floats, V: Floats, nulled: Bools) -> _Pattern:

@@ -14,6 +14,8 @@ from topocli.exact.sets import as_set, members, subsets
 
 
 class SeveralStreams:
+    """Writes the clauses, in the same order as `OneStream` does for one stream each."""
+
     def __init__(self, f: Formula, part: Problem, rank: int) -> None:
         self._f, self._choices, self._rank = f, part.by_user, rank
         self._streams: list[int] = part.streams.tolist()

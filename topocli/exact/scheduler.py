@@ -1,0 +1,88 @@
+"""The one place that decides what runs next, and the one owner of the budget.
+
+The choice depends only on the work done and on what was found, never on the work left. So the
+slices form one fixed sequence, a budget says only where it stops, and more is never worse.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from topocli.exact.findings import Closer, Search
+from topocli.exact.knowledge import Knowledge
+from topocli.network.model import Network
+
+
+class Task(NamedTuple):
+    """A search with its goal. While it stays on the agenda, it goes on where it stopped."""
+
+    key: Hashable
+    start: Callable[[], Search]
+    weight: float  # its share of the work, against the weights of the others
+    delay: float = 0  # it waits until the others have had this much work per unit of weight
+
+
+@dataclass
+class Budget:
+    """Work in SAT conflicts, or in other steps that take as long, so that no machine differs."""
+
+    conflicts: float
+    spent: float = 0
+    used_up: bool = False  # the last run ended with tasks still waiting
+
+    def for_explaining(self) -> "Budget":
+        """An explanation may take a moment, and a little of what the answer took."""
+        return Budget(min(self.conflicts, 8_000 + self.spent / 16))
+
+
+def default_conflicts(network: Network, every_stream_count: bool = False) -> int:
+    """About ten seconds, and more with each stream.
+
+    Over all stream counts most gains come early, from linear programs that grow with the links.
+    """
+    usual = 400_000 + 200 * (network.users if every_stream_count else len(network.owner))
+    return min(usual, 40_000 + 400 * int(network.links.sum())) if every_stream_count else usual
+
+
+@dataclass
+class _Turn:
+    task: Task
+    search: Search
+    idle: float = 0  # work since it began or last came closer, its next slice included
+    price: float = 0  # of that slice
+
+    def due(self) -> float:
+        return self.task.delay + self.idle / self.task.weight
+
+
+def run(agenda: Callable[[], Iterable[Task]], known: Knowledge, budget: Budget) -> None:
+    """Give each slice to the task that has been idle for the least work, by its weight.
+
+    The agenda is read again whenever a search finds something or ends. It is empty once the
+    question is settled.
+    """
+    turns: dict[Hashable, _Turn] = {}
+    news = budget.used_up = True
+    while not known.clock.stopped():
+        if news:
+            tasks = [task for task in agenda() if task.key not in known.exhausted]
+            turns = {task.key: turns.get(task.key) or _Turn(task, task.start()) for task in tasks}
+            for task in tasks:
+                turns[task.key].task = task
+        turn = min(turns.values(), key=_Turn.due, default=None)
+        if turn is None or budget.spent + turn.price >= budget.conflicts:
+            budget.used_up = turn is not None
+            return
+        budget.spent += turn.price
+        turn.price, news = 0, False
+        match next(turn.search, None):
+            case float() | int() as price:
+                turn.price, turn.idle = price, turn.idle + price
+            case Closer():
+                turn.idle = 0
+            case None:
+                known.exhausted.add(turn.task.key)
+                news = True
+            case finding:
+                known.learn(finding)
+                news = True
