@@ -32,7 +32,7 @@ class Program:
     duals: Floats  # of the rows
     value: float
 
-    def __init__(self, floor: Floats, clock: Clock, **options: object) -> None:
+    def __init__(self, floor: Floats, clock: Clock, **options: Any) -> None:
         import highspy  # most solves never come here
 
         def stop_if_asked(event: Any) -> None:

@@ -21,8 +21,9 @@ from topocli.exact.schemes.colouring import colour
 from topocli.exact.schemes.greedy import greedy_schedule
 from topocli.exact.schemes.numerical import search_numerically
 
-# The searches that need no compiler, and give the best conditioned schemes, have a head start.
-COMPILED_DELAY = 600
+# A schedule is found early or hardly ever, so that search goes first. The searches that need no
+# compiler, and give the best conditioned schemes, have a head start on those that do.
+_PROOF_DELAY, COMPILED_DELAY = 600, 1000
 
 
 class Entry(NamedTuple):
@@ -51,22 +52,22 @@ def local_search(function: str, *arguments: Any) -> Callable[[Goal], Search]:
 # `make bench-exact` shows what each contributes.
 SCHEMES = [
     Entry("schedule", partial(colour, spare=0), 0.5, by_sat=True),
-    Entry("one spare colour", partial(colour, spare=1), 0.15, 200, by_sat=True),
-    Entry("any colours", partial(colour, spare=math.inf), 0.15, 400, by_sat=True),
+    Entry("one spare colour", partial(colour, spare=1), 0.15, _PROOF_DELAY, by_sat=True),
+    Entry("any colours", partial(colour, spare=math.inf), 0.15, _PROOF_DELAY, by_sat=True),
     Entry("units", local_search("serve_all", "units"), 0.3, COMPILED_DELAY),
-    Entry("sums", local_search("serve_all", "sums"), 0.8, 2 * COMPILED_DELAY, most_rank=10),
+    Entry("sums", local_search("serve_all", "sums"), 0.8, COMPILED_DELAY, most_rank=10),
     Entry(
         "differences",
         local_search("serve_all", "differences"),
         0.2,
-        2 * COMPILED_DELAY,
+        COMPILED_DELAY,
         most_rank=10,
     ),
-    Entry("numerical", search_numerically, 0.5, 5 * COMPILED_DELAY, counts_messages=False),
+    Entry("numerical", search_numerically, 0.5, 2 * COMPILED_DELAY, counts_messages=False),
 ]
 PROOFS = [
     Entry("branching", refute_by_branching, 1, counts_messages=False),
-    Entry("matroids", refute_by_matroids, 14, 60, by_sat=True),
+    Entry("matroids", refute_by_matroids, 14, _PROOF_DELAY, by_sat=True),
 ]
 
 
@@ -87,7 +88,7 @@ def tasks(
     allowance: int | None = None,
 ) -> Iterator[Task]:
     """The entries that suit this goal, with their weights times `share`."""
-    small = min(1, SAT_SIZE / int(streams.sum()))
+    small = min(1, math.sqrt(SAT_SIZE / streams.sum()))
     for entry in entries:
         if rank <= entry.most_rank and (entry.counts_messages or allowance is None):
             key = entry.name, streams.tobytes(), rank, allowance
@@ -99,7 +100,7 @@ def tasks(
 
 def outer_bound_task(known: Knowledge, objective: Objective, weight: float) -> Task:
     """The linear programs for an upper bound on this objective."""
-    return Task(("inequalities", objective), partial(outer_bounds, known, objective), weight, 100)
+    return Task(("inequalities", objective), partial(outer_bounds, known, objective), weight, _PROOF_DELAY)
 
 
 def fractional_tasks(known: Knowledge, objective: Objective, share: float = 1) -> Iterator[Task]:

@@ -36,11 +36,11 @@ class Budget:
 
 
 def default_conflicts(network: Network, every_stream_count: bool = False) -> int:
-    """About ten seconds, and more with each stream.
+    """About fifteen seconds, and more with each stream.
 
     Over all stream counts most gains come early, from linear programs that grow with the links.
     """
-    usual = 400_000 + 200 * (network.users if every_stream_count else len(network.owner))
+    usual = 600_000 + 200 * (network.users if every_stream_count else len(network.owner))
     return min(usual, 40_000 + 400 * int(network.links.sum())) if every_stream_count else usual
 
 

@@ -68,15 +68,16 @@ def _local(f: Formula, goal: Goal, colours: range) -> Iterator[Clause]:
 
 
 def aligned(streams: Ints, colours: list[int], rank: int, rng: np.random.Generator) -> Design:
-    """Exact: powers modulo a prime, whose Vandermonde minors are not zero even modulo it."""
+    """Exact: unit vectors, then a Cauchy matrix modulo a prime, of which no minor is zero."""
     names, colour = np.unique(colours, return_inverse=True)
     if len(names) <= rank:
         return Design.schedule(streams, colours)
     prime = next(
         n for n in count(len(names) + 1) if all(n % d for d in range(2, math.isqrt(n) + 1))
     )
-    powers = np.array([[pow(x, i, prime) for x in range(len(names))] for i in range(rank)])
-    return Design(streams, powers[:, colour], _spread_vectors(rank, len(names), rng)[:, colour])
+    cauchy = [[pow(x - i, -1, prime) for x in range(rank, len(names))] for i in range(rank)]
+    exact = np.hstack([np.eye(rank, dtype=np.int64), cauchy])
+    return Design(streams, exact[:, colour], _spread_vectors(rank, len(names), rng)[:, colour])
 
 
 def _spread_vectors(rank: int, number: int, rng: np.random.Generator) -> Complexes:
