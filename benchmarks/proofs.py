@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from common import show, timed
 from threadpoolctl import threadpool_limits
+from topocli.algorithms.outcome import Wishes
+from topocli.exact.budget import Budget
 from tqdm import tqdm
 
 from topocli import Network, load_results, verify
 from topocli.algorithms.exact import Exact
-from topocli.algorithms.outcome import Wishes
 from topocli.algorithms.registry import Method
 from topocli.exact import any_streams, claims
-from topocli.exact.budget import Budget
 from topocli.exact.portfolio import Job
 from topocli.exact.problem import Problem
 from topocli.proof.check import check_proof

@@ -10,10 +10,10 @@ from common import show, timed
 from exact import GRID
 from ortools.sat.python import cp_model
 from threadpoolctl import threadpool_limits
-
-from topocli import Network, random_network
 from topocli.exact.budget import Budget
 from topocli.exact.design import Design
+
+from topocli import Network, random_network
 from topocli.exact.portfolio import SCHEMES, Job, Race
 from topocli.exact.problem import Problem
 from topocli.exact.schemes.greedy import greedy_schedule

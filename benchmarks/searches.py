@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from common import show
 from threadpoolctl import threadpool_limits
-
-from topocli import Network
 from topocli.exact.bounds.chains import chain_bound, forced_chain
 from topocli.exact.budget import Budget
 from topocli.exact.design import Design
+
+from topocli import Network
 from topocli.exact.portfolio import BOUNDS, SCHEMES, Job, Race, Search
 from topocli.exact.problem import Problem
 from topocli.exact.schemes.greedy import greedy_schedule

@@ -9,11 +9,11 @@ import pytest
 from families import networks, planted, random_network, ring, seeds, triangular
 from hypothesis import given
 from hypothesis import strategies as st
+from topocli.exact.budget import Budget
+from topocli.exact.design import Design, Goal
 
 from topocli import Network, solve, verify
 from topocli.exact import portfolio, search
-from topocli.exact.budget import Budget
-from topocli.exact.design import Design, Goal
 from topocli.exact.problem import Problem
 from topocli.exact.transceivers import _assign, checked_scheme, tightened
 from topocli.proof.check import check_proof

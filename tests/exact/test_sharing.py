@@ -5,11 +5,11 @@ from itertools import combinations, islice
 import numpy as np
 import pytest
 from families import random_network, ring
+from topocli.exact.design import Goal
+from topocli.exact.schemes.annealing import anneal, units
 
 from topocli import InputError, Network, least_sharing, solve, verify
-from topocli.exact.design import Goal
 from topocli.exact.problem import Problem
-from topocli.exact.schemes.annealing import anneal, units
 from topocli.proof.check import check_proof
 
 

@@ -1,4 +1,4 @@
-"""The algorithm `exact`: run a question's agenda, then read a checked solution from the findings."""
+"""The algorithm `exact`: run a question's agenda, then read a checked solution from it."""
 
 import math
 import time

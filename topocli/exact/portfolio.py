@@ -100,7 +100,9 @@ def tasks(
 
 def outer_bound_task(known: Knowledge, objective: Objective, weight: float) -> Task:
     """The linear programs for an upper bound on this objective."""
-    return Task(("inequalities", objective), partial(outer_bounds, known, objective), weight, _PROOF_DELAY)
+    return Task(
+        ("inequalities", objective), partial(outer_bounds, known, objective), weight, _PROOF_DELAY
+    )
 
 
 def fractional_tasks(known: Knowledge, objective: Objective, share: float = 1) -> Iterator[Task]:
