@@ -46,6 +46,15 @@ def planted(seed, K, rank, streams):
     return Network(links[:, order], sharing[order], streams)
 
 
+def cells(seed, K, heard):
+    """Full sharing, where each receiver hears its own transmitter and the nearest others."""
+    rng = np.random.default_rng(seed)
+    senders = rng.random(K) + 1j * rng.random(K)
+    receivers = senders + 0.3 * (rng.standard_normal(2 * K).view(complex)) / np.sqrt(K)
+    distance = abs(receivers[:, None] - senders) * ~np.eye(K, dtype=bool)
+    return Network(distance.argsort().argsort() < heard, "full")
+
+
 def triangular(K):
     return np.tri(K, dtype=bool)
 

@@ -10,7 +10,10 @@ from families import networks, random_network, ring, triangular
 from hypothesis import given, settings
 
 from topocli import Network, best_dof, solve, verify
-from topocli.exact.bounds import ceiling
+from topocli.exact.bounds import inequalities
+from topocli.exact.knowledge import Goal, Knowledge
+from topocli.exact.objective import Objective
+from topocli.exact.schemes.fractional import time_sharing
 from topocli.sweep.loading import load_plan
 
 QUICK = {"conflicts": 8000, "iterations": 0}
@@ -57,15 +60,25 @@ def test_time_sharing_equals_the_fractional_chromatic_number():
     """On the Petersen graph that is 5 / 2, and three channel uses are needed for one stream."""
     pairs = list(combinations(range(5), 2))
     links = [[a == b or not set(a) & set(b) for b in pairs] for a in pairs]
-    assert best_dof(Network(links), options=QUICK).dof >= Fraction(2, 5)
+    known, equal = Knowledge(Network(links)), Objective.of([1] * 10)
+    goal = Goal(known.problem(equal.support), 0, known, np.random.default_rng(0))
+    *_, mix = time_sharing(goal, equal)
+    assert mix.rank == pytest.approx(5 / 2)
+    assert best_dof(Network(links)).dof >= Fraction(2, 5)
+
+
+def test_side_information_of_the_petersen_graph():
+    """Its broadcast rate is 5 (Blasiak, Kleinberg and Lubetzky)."""
+    pairs = list(combinations(range(5), 2))
+    assert proved([[bool(set(a) & set(b)) for b in pairs] for a in pairs])[0] == Fraction(1, 5)
 
 
 @settings(max_examples=15)
-@given(networks(most_streams=1))
+@given(networks(most_users=5, most_streams=1))
 def test_no_scheme_exceeds_the_ceiling_and_one_stream_never_does_better(network):
-    best = best_dof(network, options=QUICK, prove=True)
+    best = best_dof(network)
     assert verify(best.network, best.scheme).faults == ()
-    assert solve(network, options=QUICK).dof <= best.dof <= best.dof_ceiling
+    assert solve(network, options=QUICK).dof <= best.dof == best.dof_ceiling
     for streams in (2, 3):
         more = Network(network.links, network.sharing, streams)
         for found in (solve(more, options=QUICK), solve(more, "nuclear")):
@@ -74,9 +87,9 @@ def test_no_scheme_exceeds_the_ceiling_and_one_stream_never_does_better(network)
 
 def test_wrong_weights_weaken_a_ceiling_but_never_fake_one(monkeypatch):
     network, rng = Network(~ring(5, [1, -1])), np.random.default_rng(0)
-    honest = ceiling._whole_numbers
+    honest = inequalities._whole_numbers
     monkeypatch.setattr(
-        ceiling,
+        inequalities,
         "_whole_numbers",
         lambda weights: honest(weights * rng.uniform(0.9, 1.1, len(weights))),
     )
@@ -85,7 +98,7 @@ def test_wrong_weights_weaken_a_ceiling_but_never_fake_one(monkeypatch):
     assert not solution.optimal
 
 
-def test_slots_are_generated_where_they_cannot_be_listed():
+def test_independent_sets_are_generated_where_they_cannot_be_listed():
     links = np.kron(np.eye(10), ring(7, [0, 1, -1]))
     solution = best_dof(Network(links), options={"conflicts": 30_000, "iterations": 0})
     assert (solution.dof, solution.certified) == (Fraction(3, 7), True)

@@ -1,15 +1,12 @@
 """The fewest shared messages, against trying every set of them."""
 
-from itertools import combinations, islice
+from itertools import combinations
 
 import numpy as np
 import pytest
 from families import random_network, ring
-from topocli.exact.design import Goal
-from topocli.exact.schemes.annealing import anneal, units
 
 from topocli import InputError, Network, least_sharing, solve, verify
-from topocli.exact.problem import Problem
 from topocli.proof.check import check_proof
 
 
@@ -72,13 +69,6 @@ def test_a_small_budget_does_not_rule_fewer_out():
     assert solution.certified
     assert solution.shared
     assert not solution.sharing_optimal
-
-
-def test_a_local_search_that_keeps_using_too_many_messages_pays_for_each_try():
-    # One transmitter can serve both users in turn, but only by holding the other's message.
-    problem = Problem(Network(np.ones((2, 1)), "full"), allowance=0)
-    goal = Goal(problem, 2, [], None, np.random.default_rng(0), False, np.inf)
-    assert sum(work.conflicts for work in islice(anneal(goal, units), 100)) >= 50
 
 
 def test_too_few_messages_for_any_scheme_are_refused():
