@@ -19,7 +19,8 @@ def made_up(values=lambda key: {}, **keys):
     rows = []
     for task in plan.tasks():
         row = {name: kind() for name, kind in COLUMNS.items()} | task.key._asdict()
-        row |= {"dof_ceiling": float("nan"), "rank": 3 + task.key.trial % 2} | values(task.key)
+        row |= {"dof_ceiling": float("nan"), "rank": 3 + task.key.trial % 2}
+        row |= {"proof_checked": task.method.proves} | values(task.key)
         rows.append(row | {"dof": row["dof"] or 1 / row["rank"]})
     write_results(RESULT, Results.of(rows, {"settings": plan.settings()}))
     return summarise(read_results(RESULT))

@@ -123,7 +123,7 @@ def test_bad_files_are_named_and_skipped(command):
     made_up()
     Path("results/cut.npz").write_bytes(RESULT.read_bytes()[:500])
     np.savez("results/foreign.npz", x=1)
-    np.savez("results/newer.npz", **arrays() | {"format_version": 3})
+    np.savez("results/newer.npz", **arrays() | {"format_version": 99})
     np.savez("results/uneven.npz", **arrays() | {"rank": [3]})
     result = topocli(*command, "results", code=2)
     assert [line.split()[1] for line in result.stderr.splitlines()] == [
@@ -165,6 +165,17 @@ def test_any_streams_are_averaged_per_stream_and_proved_only_at_the_ceiling():
     names = ("mean_rank", "dof", "dof_ceiling", "share_optimal", "published_rtr")
     assert [float(record[n]) for n in names] == pytest.approx([2.75, 1 / 2.75, 0.4, 0.5, 0.2725])
     assert "nothing could be compared" in topocli("report", RESULT, "--check", code=1).stderr
+
+
+def test_reports_and_figures_say_proved_only_of_checked_rows():
+    def unchecked(key):
+        return beside_exact(key) | {"proof_checked": False}
+
+    made_up(unchecked, **PAPER | {"q": "[0, 1]", "algorithm": "exact", "trials": 4})
+    report = topocli("report", RESULT).stdout
+    assert "The proofs of 8 runs were NOT checked" in report
+    assert "proved optimal" not in report
+    assert not [entry for entry in legend(*figures()) if "Proved" in entry]
 
 
 def test_the_rows_worth_a_look():

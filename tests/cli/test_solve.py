@@ -39,7 +39,8 @@ def test_it_says_what_it_read_and_found():
 
 def test_json_is_alone_on_standard_output():
     found = json.loads(solve("--json", "--sharing", "full", "--streams", 2).stdout)
-    assert found == {"rank": 5, "dof": 0.4, "lower_bound": 5, "optimal": True, "verified": True}
+    checks = {"optimal": True, "verified": True, "proof_checked": True}
+    assert found == {"rank": 5, "dof": 0.4, "lower_bound": 5} | checks
 
 
 def test_the_stream_search():

@@ -40,6 +40,14 @@ def test_schemes_of_every_format_open_whole(version, ending):
     assert (verdict.faults, verdict.certified, verdict.optimal) == ((), True, version > 1)
 
 
+@pytest.mark.parametrize("ending", ["npz", "mat"])
+def test_a_scheme_with_a_silent_user_and_a_face_of_the_region_opens_whole(ending):
+    network, scheme = load_scheme(path := FIXTURES / f"scheme_v3.{ending}")
+    assert sorted(network.streams.tolist()) == [0, 1, 1]
+    assert verify(network, scheme).certified
+    assert "d1 + d2 + d3 <= 2" in topocli("verify", path).stdout
+
+
 def test_optimal_needs_a_proof_that_meets_the_rank():
     assert "no proof" in topocli("verify", FIXTURES / "scheme_v1.npz", "--optimal", code=1).stdout
     weak = solve(PENTAGON, options={"conflicts": 0}, prove=True).scheme
@@ -98,7 +106,7 @@ BY_HAND = {
         ({"precoder_stream": np.array([0, 1], dtype=np.uint8)}, 2, "from 1 in .mat"),
         ({"sharing": "full"}, 2, "sharing is a char"),
         ({"streams": [1, 2]}, 2, "3 streams"),
-        ({"format_version": 3}, 2, "upgrade topocli"),
+        ({"format_version": 99}, 2, "upgrade topocli"),
     ],
 )
 def test_a_matlab_scheme_made_by_hand(changes, code, words):

@@ -3,8 +3,9 @@
 import errno
 import gc
 import os
+from contextlib import contextmanager
 from itertools import combinations, product
-from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import psutil
@@ -189,22 +190,32 @@ def test_the_check_changes_no_answer_and_leaves_no_file_open():
     assert len(psutil.Process().open_files()) <= before
 
 
-def read_only(**_):
-    raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+@contextmanager
+def read_only():
+    error = OSError(errno.EROFS, os.strerror(errno.EROFS))
+    with patch.object(sat.tempfile, "TemporaryFile", side_effect=error):
+        yield
 
 
-def full(**_):
-    if not Path("/dev/full").exists():
-        pytest.skip("this system has no device that is always full")
-    return os.fdopen(os.open("/dev/full", os.O_WRONLY), "wb", buffering=0)
+@contextmanager
+def nearly_full():
+    resource = pytest.importorskip("resource")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (500, usual[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
 
 
-@pytest.mark.parametrize(("folder", "cause"), [(read_only, "Read-only"), (full, "No space left")])
-def test_a_trace_that_cannot_be_written_costs_only_the_proof(monkeypatch, folder, cause):
+@pytest.mark.parametrize(
+    ("folder", "cause"), [(read_only, "Read-only"), (nearly_full, "too large")]
+)
+def test_a_trace_that_cannot_be_written_costs_only_the_proof(folder, cause):
     network = random_network(1, 16, 0.35, 1)
     usual = solve(network)
-    monkeypatch.setattr(sat.tempfile, "TemporaryFile", folder)
-    solution = solve(network)
+    with folder():
+        solution = solve(network)
     assert (solution.rank, solution.certified) == (usual.rank, True)
     assert (usual.proof, solution.proof_checked, solution.scheme.proof) == ("matroid", False, None)
     assert cause in solution.unchecked_because

@@ -11,7 +11,7 @@ from commands import FIXTURES, ROOT, arrays, topocli, write_config
 from topocli import load_results
 from topocli.sweep import journal
 from topocli.sweep.loading import load_plan
-from topocli.sweep.results import SINCE_FORMAT_2, write_results
+from topocli.sweep.results import write_results
 from topocli.sweep.reuse import reusable
 from topocli.sweep.runner import count_stored
 
@@ -19,7 +19,9 @@ RESULT = Path("results/sweep.npz")
 OLD = {"experiment": "sum_rate", "K": 4, "q": 1, "algorithm": "rtr", "seed": 0, "power_db": [0, 20]}
 
 
-@pytest.mark.parametrize("name", ["v1_dof", "v1_sum_rate", "v1_convergence", "v2_sum_rate"])
+@pytest.mark.parametrize(
+    "name", ["v1_dof", "v1_sum_rate", "v1_convergence", "v2_sum_rate", "v3_dof"]
+)
 def test_a_released_file_opens_whole_and_survives_being_written_again(name):
     raw, results = arrays(path := FIXTURES / f"result_{name}.npz"), load_results(path)
     assert f"v{raw['format_version']}_{results.experiment}" == name
@@ -28,6 +30,7 @@ def test_a_released_file_opens_whole_and_survives_being_written_again(name):
     for column in raw.keys() - {"format_version"}:
         np.testing.assert_array_equal(again[column], raw[column])
     assert np.isnan(again["dof_ceiling"]).tolist() == (raw["d_k"] != "any").tolist()
+    assert results["proof_checked"].all() == results["proof_checked"].any() == ("v3" in name)
     assert results["algorithm"][0] in topocli("report", path, "--rows").stdout
 
 
@@ -36,7 +39,7 @@ def test_format_1_resumes_with_its_journal():
     shutil.copy(FIXTURES / "result_v1_sum_rate.npz", RESULT)
     old = load_results(RESULT)
     first = list(old["algorithm"]).index("rtr")
-    row = {name: old[name][first].tolist() for name in old.arrays.keys() - set(SINCE_FORMAT_2)}
+    row = {name: old[name][first].tolist() for name in old.arrays.keys() & arrays().keys()}
     journal.append(RESULT, old.settings, row | old.key(first)._asdict() | {"trial": 2})
     done = topocli("run", write_config(**OLD, trials=4), "--jobs", 1)
     assert "1 runs computed, 3 reused" in done.stdout

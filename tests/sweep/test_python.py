@@ -13,7 +13,7 @@ from commands import FIXTURES, same_rows, topocli, write_config
 
 import topocli as package
 from topocli import InputError, Network, RunError, load_results, random_network, run
-from topocli.algorithms.dispatch import run_method
+from topocli.algorithms.dispatch import ask
 from topocli.sweep.replay import is_result_file, stored_run
 
 GRID = {"K": 5, "p": 0.3, "q": 1, "algorithm": "exact"}
@@ -46,10 +46,12 @@ def test_every_row_comes_out_again_from_its_stored_run(mixed):
     assert len(results) == 28
     for row in range(len(results)):
         stored = stored_run(mixed, row)
-        outcome = run_method(stored.network, stored.method, stored.generator())
-        assert outcome.scheme.rank == results["rank"][row]
-        if stored.method.name == "rcg":
-            assert outcome.residual == pytest.approx(results["residual"][row], rel=1e-6, abs=1e-14)
+        solution = ask(stored.network, stored.request)
+        assert solution.rank == results["rank"][row]
+        assert results["proof_checked"][row] == (stored.key.algorithm == "exact")
+        if stored.key.algorithm == "rcg":
+            residual = pytest.approx(results["residual"][row], rel=1e-6, abs=1e-14)
+            assert solution.effort.residual == residual
 
 
 def test_random_network_is_the_one_that_a_sweep_draws(mixed):

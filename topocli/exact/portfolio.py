@@ -23,7 +23,7 @@ from topocli.exact.schemes.numerical import search_numerically
 
 # A schedule is found early or hardly ever, so that search goes first. The searches that need no
 # compiler, and give the best conditioned schemes, have a head start on those that do.
-_PROOF_DELAY, COMPILED_DELAY = 600, 1000
+_SAT_DELAY, HEAD_START = 600, 1000
 
 
 class Entry(NamedTuple):
@@ -52,22 +52,16 @@ def local_search(function: str, *arguments: Any) -> Callable[[Goal], Search]:
 # `make bench-exact` shows what each contributes.
 SCHEMES = [
     Entry("schedule", partial(colour, spare=0), 0.5, by_sat=True),
-    Entry("one spare colour", partial(colour, spare=1), 0.15, _PROOF_DELAY, by_sat=True),
-    Entry("any colours", partial(colour, spare=math.inf), 0.15, _PROOF_DELAY, by_sat=True),
-    Entry("units", local_search("serve_all", "units"), 0.3, COMPILED_DELAY),
-    Entry("sums", local_search("serve_all", "sums"), 0.8, COMPILED_DELAY, most_rank=10),
-    Entry(
-        "differences",
-        local_search("serve_all", "differences"),
-        0.2,
-        COMPILED_DELAY,
-        most_rank=10,
-    ),
-    Entry("numerical", search_numerically, 0.5, 2 * COMPILED_DELAY, counts_messages=False),
+    Entry("one spare colour", partial(colour, spare=1), 0.15, _SAT_DELAY, by_sat=True),
+    Entry("any colours", partial(colour, spare=math.inf), 0.15, _SAT_DELAY, by_sat=True),
+    Entry("units", local_search("serve_all", "units"), 0.3, HEAD_START),
+    Entry("sums", local_search("serve_all", "sums"), 2, HEAD_START, most_rank=10),
+    Entry("differences", local_search("serve_all", "differences"), 0.2, HEAD_START, most_rank=10),
+    Entry("numerical", search_numerically, 0.5, 2 * HEAD_START, counts_messages=False),
 ]
 PROOFS = [
     Entry("branching", refute_by_branching, 1, counts_messages=False),
-    Entry("matroids", refute_by_matroids, 14, _PROOF_DELAY, by_sat=True),
+    Entry("matroids", refute_by_matroids, 14, _SAT_DELAY, by_sat=True),
 ]
 
 
@@ -88,20 +82,18 @@ def tasks(
     allowance: int | None = None,
 ) -> Iterator[Task]:
     """The entries that suit this goal, with their weights times `share`."""
-    small = min(1, math.sqrt(SAT_SIZE / streams.sum()))
     for entry in entries:
         if rank <= entry.most_rank and (entry.counts_messages or allowance is None):
             key = entry.name, streams.tobytes(), rank, allowance
             begin = partial(_begun, known, entry, streams, rank, allowance)
-            yield Task(
-                key, begin, share * entry.weight * (small if entry.by_sat else 1), entry.delay
-            )
+            oversize = max(1, streams.sum() / SAT_SIZE) if entry.by_sat else 1
+            yield Task(key, begin, share * entry.weight / oversize**0.5, entry.delay, oversize)
 
 
 def outer_bound_task(known: Knowledge, objective: Objective, weight: float) -> Task:
     """The linear programs for an upper bound on this objective."""
     return Task(
-        ("inequalities", objective), partial(outer_bounds, known, objective), weight, _PROOF_DELAY
+        ("inequalities", objective), partial(outer_bounds, known, objective), weight, _SAT_DELAY
     )
 
 

@@ -12,6 +12,8 @@ from topocli.exact.findings import Closer, Search
 from topocli.exact.knowledge import Knowledge
 from topocli.network.model import Network
 
+_EARLY = 100_000  # conflicts: enough for the few hardest neighbourhoods of a large network
+
 
 class Task(NamedTuple):
     """A search with its goal. While it stays on the agenda, it goes on where it stopped."""
@@ -20,6 +22,7 @@ class Task(NamedTuple):
     start: Callable[[], Search]
     weight: float  # its share of the work, against the weights of the others
     delay: float = 0  # it waits until the others have had this much work per unit of weight
+    fading: float = 1  # divides its weight, once it has been idle beyond `_EARLY`
 
 
 @dataclass
@@ -52,7 +55,8 @@ class _Turn:
     price: float = 0  # of that slice
 
     def due(self) -> float:
-        return self.task.delay + self.idle / self.task.weight
+        late = max(0, self.idle - _EARLY) * (self.task.fading - 1)
+        return self.task.delay + (self.idle + late) / self.task.weight
 
 
 def run(agenda: Callable[[], Iterable[Task]], known: Knowledge, budget: Budget) -> None:

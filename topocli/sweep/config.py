@@ -6,7 +6,6 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name, proves
-from topocli.algorithms.request import AnyStreams, LeastRank, Question
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.core.values import (
@@ -58,11 +57,6 @@ def parse_streams(d_k: str) -> int | list[int]:
     if d_k == ANY_STREAMS:
         return 1
     return [int(count) for count in d_k.split(",")] if "," in d_k else int(d_k)
-
-
-def question_of(d_k: str, objective: str) -> Question:
-    """What a run with these settings asks."""
-    return AnyStreams(is_demand=objective == EQUAL) if d_k == ANY_STREAMS else LeastRank()
 
 
 def _without_repeats(value: object) -> object:

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 from topocli.algorithms.dispatch import check_memory, check_network_memory
 from topocli.algorithms.registry import Method
-from topocli.algorithms.request import Question
+from topocli.algorithms.request import AnyStreams, LeastRank, Question
 from topocli.core.errors import InputError
 from topocli.core.values import KeyProblem, blaming
 from topocli.core.version import __version__
 from topocli.network.gains import Gains
 from topocli.network.generators import TOPOLOGIES
 from topocli.network.model import Network, stream_counts
-from topocli.sweep.config import CHANNELS, EQUAL, TOPOLOGY_KEYS, Config, parse_streams, question_of
+from topocli.sweep.config import ANY_STREAMS, CHANNELS, EQUAL, TOPOLOGY_KEYS, Config, parse_streams
 from topocli.sweep.given import load_given
 from topocli.sweep.results import Key, Settings
 
@@ -157,3 +157,8 @@ def _gains_digest(gains: Gains) -> str:
 
 def _digest(matrix: Any) -> str:
     return f"{len(matrix)}x{matrix.shape[1]}-{hashlib.sha256(matrix.tobytes()).hexdigest()[:16]}"
+
+
+def question_of(d_k: str, objective: str) -> Question:
+    """What a run with these settings asks."""
+    return AnyStreams(is_demand=objective == EQUAL) if d_k == ANY_STREAMS else LeastRank()

@@ -11,8 +11,8 @@ from topocli.algorithms.request import Request
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
 from topocli.network.model import Network
-from topocli.sweep.config import question_of
 from topocli.sweep.journal import load_results
+from topocli.sweep.plan import question_of
 from topocli.sweep.results import Key, Results
 
 

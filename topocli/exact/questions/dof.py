@@ -16,7 +16,7 @@ from topocli.exact.findings import Design, Mix, OuterBound, Search
 from topocli.exact.highs import NOISE
 from topocli.exact.knowledge import Knowledge
 from topocli.exact.objective import Objective
-from topocli.exact.portfolio import COMPILED_DELAY, SCHEMES, Entry
+from topocli.exact.portfolio import HEAD_START, SCHEMES, Entry
 from topocli.exact.questions.rank import ROUNDING_WEIGHT, mixes_for
 from topocli.exact.scheduler import Task
 from topocli.exact.schemes.fractional import rounded
@@ -100,7 +100,7 @@ class BestDof:
         yield from portfolio.tasks(known, [entry], self._support, 1)
         search = portfolio.local_search("serve_best", objective)
         for rank in range(1, min(_FEW - 1, self._most) + 1):
-            entry = Entry(f"best {objective}", search, 1, COMPILED_DELAY * rank)
+            entry = Entry(f"best {objective}", search, 1, HEAD_START * rank)
             yield from portfolio.tasks(known, [entry], rank * self._support, rank)
 
     def _value_of(self, mix: Mix) -> float:

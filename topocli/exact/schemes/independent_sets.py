@@ -101,7 +101,8 @@ def heaviest(goal: Goal, objective: Objective) -> Search:
     """
     problem = goal.problem
     (user, option), (holder, held) = np.nonzero(problem.owns), np.nonzero(problem.reach)
-    yield 300 + len(user) * len(held) / 50
+    entries = problem.owns.sum(axis=0)[holder].sum() + problem.owns.sum(axis=1)[held].sum()
+    yield 300 + float(entries) ** 1.5 / 8
     row, column = np.nonzero((holder[:, None] == option) | (held[:, None] == user))
     program = Program(-np.ones(len(held)), goal.known.clock, mip_max_nodes=_NODES)
     worth = objective.shares[problem.users][user]
