@@ -21,7 +21,7 @@ from topocli.exact.questions import rank
 from topocli.exact.questions.bottleneck import Bottleneck
 from topocli.exact.questions.dof import BestDof
 from topocli.exact.questions.sharing import LeastSharing
-from topocli.exact.scheduler import Budget, Task
+from topocli.exact.scheduler import Budget, Task, default_conflicts
 from topocli.network.model import Network
 
 _MORE_SEARCH = 10  # times the budget, as advice
@@ -32,7 +32,7 @@ def answer(network: Network, request: Request) -> Solution:
     """Any question but `UpToStreams`, which is a series of these."""
     match request.question:
         case AnyStreams() as question:
-            return _best_dof(Solve(network, request, every_stream_count=True), question)
+            return _best_dof(Solve(network, request, default_conflicts(network, True)), question)
         case FewestMessages(most):
             return _least_sharing(Solve(network, request), most)
     return _least_rank(Solve(network, request))
@@ -40,7 +40,7 @@ def answer(network: Network, request: Request) -> Solution:
 
 def dof_ceiling(network: Network, request: Request) -> Fraction | None:
     """For any equal number of streams, without the search for schemes. None if unchecked."""
-    solve = Solve(network, request, every_stream_count=True)
+    solve = Solve(network, request, default_conflicts(network, True))
     best = BestDof(solve.known, Objective.of([1] * network.users))
     best.start()
     task = portfolio.outer_bound_task(solve.known, best.objective, 1)
@@ -59,17 +59,15 @@ def warm_up() -> None:
 
 
 class Solve:
-    """One network with its knowledge and its budget, from the request's options."""
+    """One network with its knowledge and its budget: the request's, or else `usual`."""
 
-    def __init__(
-        self, network: Network, request: Request, every_stream_count: bool = False
-    ) -> None:
+    def __init__(self, network: Network, request: Request, usual: int | None = None) -> None:
         options, seed = request.method.options, int(request.generator(network).integers(2**63))
         self.network, self.request, self._began = network, request, time.thread_time()
         self.known = Knowledge(
             network, seed, request.clock, options["check"], options["iterations"]
         )
-        self._usual = scheduler.default_conflicts(network, every_stream_count)
+        self._usual = usual or default_conflicts(network)
         self.budget = Budget(self._usual if options["conflicts"] is None else options["conflicts"])
 
     def run(self, agenda: Callable[[], Iterable[Task]], stage: Callable[[], str]) -> None:

@@ -49,7 +49,7 @@ class StreamsSolution(Solution):
 
 def up_to_streams(network: Network, request: Request, most: int) -> StreamsSolution:
     """All the searches share the request's time limit."""
-    request, plain = replace(request, question=LeastRank()), _without_cooperation(network)
+    request, plain = replace(request, question=LeastRank()), without_cooperation(network)
     if plain is None or (plain.sharing == network.sharing).all():
         search = _search(network, request, most)
         return StreamsSolution(**vars(search.best), search=search, alone=search if plain else None)
@@ -73,7 +73,7 @@ def _search(network: Network, request: Request, most: int) -> StreamSearch:
     return search
 
 
-def _without_cooperation(network: Network) -> Network | None:
+def without_cooperation(network: Network) -> Network | None:
     """None where that has no meaning: links not square, or a user without its own link."""
     try:
         return Network(network.links, "none")

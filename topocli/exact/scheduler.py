@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from topocli.exact.findings import Closer, Search
+from topocli.exact.findings import Closer, Finding, Search
 from topocli.exact.knowledge import Knowledge
 from topocli.network.model import Network
 
@@ -60,33 +60,40 @@ class _Turn:
 
 
 def run(agenda: Callable[[], Iterable[Task]], known: Knowledge, budget: Budget) -> None:
+    """Work on the agenda until it is empty, the budget is spent or the clock says stop."""
+    budget.used_up = True
+    for event in interleaved(agenda, known):
+        if isinstance(event, Finding):
+            known.learn(event)
+        elif isinstance(event, float | int):
+            if known.clock.stopped() or budget.spent + event >= budget.conflicts:
+                return
+            budget.spent += event
+    budget.used_up = False
+
+
+def interleaved(agenda: Callable[[], Iterable[Task]], known: Knowledge) -> Search:
     """Give each slice to the task that has been idle for the least work, by its weight.
 
-    The agenda is read again whenever a search finds something or ends. It is empty once the
-    question is settled.
+    The agenda is read again whenever a search finds something or ends. The result is a search
+    itself, so a question may have others as its tasks.
     """
     turns: dict[Hashable, _Turn] = {}
-    news = budget.used_up = True
-    while not known.clock.stopped():
-        if news:
-            tasks = [task for task in agenda() if task.key not in known.exhausted]
-            turns = {task.key: turns.get(task.key) or _Turn(task, task.start()) for task in tasks}
-            for task in tasks:
-                turns[task.key].task = task
-        turn = min(turns.values(), key=_Turn.due, default=None)
-        if turn is None or budget.spent + turn.price >= budget.conflicts:
-            budget.used_up = turn is not None
-            return
-        budget.spent += turn.price
-        turn.price, news = 0, False
-        match next(turn.search, None):
-            case float() | int() as price:
-                turn.price, turn.idle = price, turn.idle + price
-            case Closer():
+    while tasks := [task for task in agenda() if task.key not in known.exhausted]:
+        turns = {task.key: turns.get(task.key) or _Turn(task, task.start()) for task in tasks}
+        for task in tasks:
+            turns[task.key].task = task
+        while True:
+            turn = min(turns.values(), key=_Turn.due)
+            yield turn.price
+            event, turn.price = next(turn.search, None), 0
+            if isinstance(event, Closer):
                 turn.idle = 0
-            case None:
-                known.exhausted.add(turn.task.key)
-                news = True
-            case finding:
-                known.learn(finding)
-                news = True
+            elif isinstance(event, float | int):
+                turn.price, turn.idle = event, turn.idle + event
+            else:
+                break
+        if event is None:
+            known.exhausted.add(turn.task.key)
+        else:
+            yield event

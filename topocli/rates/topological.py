@@ -19,7 +19,7 @@ from topocli.rates.thresholds import Ladder, steps_to_try
 from topocli.rates.transmission import Channel, Transmission, for_decoders
 from topocli.scheme.check import verify
 
-_QUICK, _THOROUGH = 200, 20_000  # conflicts for each threshold, and for those that win
+_QUICK, _THOROUGH = 500, 20_000  # conflicts for each threshold, and for those that win
 _MOST_THRESHOLDS, _LEAST_THRESHOLDS = 400, 24
 _ALL_UP_TO = 20  # users. Above, thresholds are fewer by the square of the size, as solves cost more
 _SOLVES_FOR_FEWER = 100  # at each SNR, up to that size; above, fewer by its square
