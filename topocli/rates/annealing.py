@@ -20,6 +20,7 @@ _POLISHING_SWEEPS = 12
 
 class Links(NamedTuple):
     gains: Floats  # T × K, times the transmit power
+    heard: Floats  # its transpose, so that a receiver's gains are close in memory too
     holders: Ints  # K × the most holders, strongest first; a short row repeats itself
     weights: Floats  # K
 
@@ -88,7 +89,7 @@ def _gain(links: Links, slot: Slot, user: int, sender: int, power: float, rival:
         if k in (user, rival):
             total -= links.weights[k] * math.log1p(signal / before)
             continue
-        noise += slot.powers[k] * gains[slot.senders[k], user]
+        noise += slot.powers[k] * links.heard[user, slot.senders[k]]
         change = power * gains[sender, k] - former_power * gains[former, k]
         after = max(before + change - other_power * gains[other, k], 1.0)
         x = signal * (before - after) / (after * (before + signal))
@@ -117,7 +118,7 @@ def _worst_rival(links: Links, slot: Slot, user: int, sender: int) -> int:
     rival, worst, direct = _NOBODY, 0.0, links.gains[sender, user]
     for place in range(slot.on[-1]):
         k = slot.on[place]
-        suffered = slot.powers[k] * links.gains[slot.senders[k], user]
+        suffered = slot.powers[k] * links.heard[user, slot.senders[k]]
         conflict = suffered + direct * links.gains[sender, k] / slot.signal[k]
         if k != user and conflict > worst:
             rival, worst = k, conflict
@@ -174,5 +175,5 @@ def _noise(links: Links, slot: Slot, user: int) -> float:
     for place in range(slot.on[-1]):
         k = slot.on[place]
         if k != user:
-            noise += slot.powers[k] * links.gains[slot.senders[k], user]
+            noise += slot.powers[k] * links.heard[user, slot.senders[k]]
     return noise

@@ -6,10 +6,11 @@ can improve the plan. An interior-point method gives weights that move smoothly 
 and it takes the logarithms of `fair`. The simplex method then leaves a plan with few parts.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cho_solve
+from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import linprog
 
 from topocli.core.array_types import Floats
@@ -17,6 +18,7 @@ from topocli.rates.objectives import Goal
 
 _MOST_STEPS = 80
 _TO_BOUNDARY = 0.99
+_NEAR = 1e-7  # a duality gap below which the normal equations lose too many digits
 _EXHAUSTED = 1e-16  # a duality gap at which doubles have no more to give
 _MOST_SURPLUS = 1e7  # of a rate over what its user needs; the simplex method fails on far more
 
@@ -99,9 +101,7 @@ def _interior_point(
         if least_error < tolerance or not errors[0] > _EXHAUSTED:
             break
         D = 1 / (w / z + v / u)
-        # The Cholesky factor of A D Aᵀ, without forming it: a tight floor makes it near singular.
-        root = np.vstack([B, np.eye(K, K + 1)]) * np.sqrt(D[:, None])
-        factor = np.linalg.qr(root, "r"), False
+        factor = _normal_factor(B, D, carefully=bool(errors[0] < _NEAR))
         centring = np.zeros(n + K)
         for corrects in (False, True):
             for_w, for_v = centring - z * w, logged - u * v
@@ -118,3 +118,17 @@ def _interior_point(
                 centring = max(left**3, 0.01) * (z @ w) / (n + K) - step * dz * dw
         z, y, w, v = z + step * dz, y + step * dy, w + step * dw, v + step * dv
     return best
+
+
+def _normal_factor(B: Floats, D: Floats, carefully: bool) -> tuple[Floats, bool]:
+    """The Cholesky factor of A D Aᵀ, for `cho_solve`.
+
+    Near the optimum, a tight floor makes that product all but singular. A QR factorisation does
+    without it, at five times the cost.
+    """
+    scaled, slack = B * np.sqrt(D[: len(B), None]), np.diag(np.append(D[len(B) :], 0))
+    if not carefully:
+        with suppress(np.linalg.LinAlgError):
+            normal = (scaled.T @ scaled + slack).T
+            return cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)[0], True
+    return np.linalg.qr(np.vstack([scaled, np.sqrt(slack)]), "r").T, True

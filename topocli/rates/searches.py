@@ -27,7 +27,7 @@ class Searches:
 
     def __init__(self, channel: Channel) -> None:
         self._channel, self._rng = channel, np.random.default_rng(0)
-        self._gains = np.ascontiguousarray(channel.snr.T)
+        self._gains = _both_ways(channel.snr)
         self._holders = _strongest_first(channel.snr, channel.held.T & (channel.snr > 0))
         self._listing = Listing(channel) if can_list(channel) else None
 
@@ -73,7 +73,7 @@ class Searches:
         self, weights: Floats, known: list[Transmission], any_power: bool, count: int = _PROPOSALS
     ) -> Iterator[Transmission]:
         """The slots of the present plan are the best known, so any gain on one improves it."""
-        links = Links(self._gains, self._holders, weights)
+        links = Links(*self._gains, self._holders, weights)
         starts = [each for each in known if not each.beams][: max(count, len(weights))]
         for at in [0, *self._rng.integers(len(starts), size=count - 1)]:
             yield slot(*self._annealed(links, starts[at].senders, starts[at].powers, any_power))
@@ -83,8 +83,8 @@ class Searches:
         assert start.beams
         whole, powers = start.beams.with_powers(np.ones(len(weights))), np.zeros(len(weights))
         on, places = whole.served, np.arange(len(whole.served))
-        gains = np.ascontiguousarray(whole.couplings(self._channel.snr).T)
-        links = Links(gains, places[:, None].copy(), weights[on])
+        gains = _both_ways(whole.couplings(self._channel.snr))
+        links = Links(*gains, places[:, None].copy(), weights[on])
         powers[on] = self._annealed(links, places, start.powers[on], True)[1]
         return start.beams.with_powers(powers * (powers >= _LEAST_POWER))
 
@@ -96,11 +96,15 @@ class Searches:
         on = on[np.unique(senders[on], return_index=True)[1]]  # one user for each transmitter
         state = Slot.silent(K, T)
         state.senders[on], state.powers[on] = senders[on], powers[on]
-        rates = slot(state.senders, state.powers).rates(links.gains.T) * np.log(2)
+        rates = slot(state.senders, state.powers).rates(links.heard) * np.log(2)
         heat = np.exp(self._rng.uniform(*np.log(_HEAT))) * (links.weights @ rates) / max(len(on), 1)
         draws = self._rng.random((min(_MOVES_PER_USER * K, _MOST_WORK // K), DRAWS))
         anneal(links, state, draws, float(heat), any_power)
         return state.senders, state.powers
+
+
+def _both_ways(snr: Floats) -> tuple[Floats, Floats]:
+    return np.ascontiguousarray(snr.T), np.ascontiguousarray(snr)
 
 
 def _strongest_first(snr: Floats, usable: Bools) -> Ints:
