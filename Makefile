@@ -6,7 +6,7 @@ FULL := results/reference
 FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_any_q fig_any_p,configs/$(name).yaml)
 
 .PHONY: reproduce reproduce-full check-proofs test test-lowest lint package install
-.PHONY: bench bench-exact bench-any bench-decisions bench-runner
+.PHONY: bench bench-exact bench-any bench-decisions bench-rates bench-runner where-it-pays
 
 reproduce: install
 	@echo "This is the quick version, with few trials. For the paper's counts: make reproduce-full"
@@ -60,7 +60,12 @@ bench-any: install
 
 bench-decisions: install
 	$(BIN)/python benchmarks/sharing.py
+
+bench-rates: install
 	$(BIN)/python benchmarks/rates.py
+
+where-it-pays: install
+	$(BIN)/python benchmarks/where_it_pays.py
 
 bench-runner: .venv/.dev
 	$(BIN)/python benchmarks/runner.py

@@ -16,8 +16,11 @@ from scipy.optimize import linprog
 
 from topocli import InputError, compare_rates, draw, load_scheme
 from topocli.rates import listing, searches
+from topocli.rates.alignment import Patterns, anneal_patterns, as_transmission
+from topocli.rates.annealing import DRAWS, Links
 from topocli.rates.comparison import compare
 from topocli.rates.question import checked_settings, read_deployment
+from topocli.rates.transmission import Channel
 
 OBJECTIVES = ["sum", "fair", "worst"]
 
@@ -183,6 +186,50 @@ def test_a_saved_plan_gives_its_rates_in_a_simulation(sharing):
     assert (found["schemes_add"][0] > 0.1) == (sharing == "none")
 
 
+@pytest.mark.parametrize(("users", "transmitters"), [(9, 3), (6, 6), (5, 11)])
+def test_every_annealed_scheme_is_verified_and_has_the_rates_that_were_sought(users, transmitters):
+    rng, snr = np.random.default_rng(0), 1e5 * access_points(users, transmitters, 3)
+    channel = Channel(snr, np.ones((transmitters, users), bool), snr.argmax(axis=1))
+    links = Links(snr.T.copy(), snr, np.argsort(-snr, axis=1), np.ones(users))
+    aligned = 0
+    for _ in range(20):
+        state = Patterns.silent(users, transmitters)
+        anneal_patterns(links, state, rng.random((200, DRAWS)), 3.0)
+        scheme = as_transmission(state, channel)
+        assert scheme.verified()
+        for j in range(transmitters):
+            assert (abs(scheme.beams.precoders[:, scheme.senders == j]) ** 2).sum(axis=1).max() <= 1
+        alone = state.busy[state.senders] == state.patterns  # else the decoder has no choice
+        assert scheme.rates(snr)[alone] == pytest.approx(np.log2(1 + state.sinr[alone]) / 2)
+        aligned += not scheme.as_slots()
+    assert aligned
+
+
+def test_alignment_serves_some_users_where_a_scheme_for_all_cannot():
+    """Two rings that jam each other. Each in turn gives DoF 1/4, and no schedule passes 1/6."""
+    gains = np.maximum(np.kron(np.eye(2), RING), np.kron(1 - np.eye(2), np.ones((3, 3))))
+    result = compare_rates(gains, 200, objective="worst", threshold=9)
+    dof = {name: each[0] / np.log2(1e20) for name, each in result.worst_rate.items()}
+    assert (dof["best"], dof["power_control"]) == pytest.approx((1 / 4, 1 / 6), rel=0.02)
+
+
+@pytest.mark.parametrize("shape", [(3, 6), (6, 2)])
+def test_more_or_fewer_transmitters_than_users_from_the_command_line(shape):
+    gains, flags = access_points(*shape, 7), ["--snr-db", 40, "--objective", "fair"]
+    found = rates(gains, *flags, "--sharing", "full", "--out", "plan")
+    given = sum(
+        part["time"] * slot_rates(1e4 * gains, np.array(part["sender"]) - 1, part["power"])
+        if part["rank"] == 1
+        else part["time"] * np.array(part["rate"])
+        for part in found["plan"][0]
+    )
+    assert given == pytest.approx(found["user_rates"]["best"][0])
+    assert given.min() > 0
+    for file in Path("plan").glob("*.npz"):
+        topocli("verify", file)
+    assert "give the sharing" in topocli("rates", "gains.csv", *flags, code=2).stderr
+
+
 def test_out_replaces_only_its_own_files():
     rates(RING, "--snr-db", 40, "--out", "plan")
     Path("plan/mine.npz").write_text("kept")
@@ -245,6 +292,13 @@ def test_a_time_limit_gives_a_true_plan_and_no_verdict(objective):
     )
     assert given == pytest.approx(result.user_rates["best"][1])
     assert result.scores["best"][1] >= (1 - 1e-6) * result.scores["tdma"][1]
+
+
+def test_a_time_limit_before_the_floor_is_reached_gives_the_nearest_plan():
+    found = rates(random_gains(8, 1), "--snr-db", 30, "--min-rate", 5, "--time-limit", 1e-6)
+    assert found["stopped"]
+    assert found["meets_floor"]["best"] == [False]
+    assert found["worst_rate"]["best"][0] >= (1 - 1e-6) * found["worst_rate"]["tdma"][0]
 
 
 def test_ctrl_c_prints_and_saves_the_best_so_far(monkeypatch):

@@ -70,17 +70,50 @@ def test_the_slope_is_the_dof_until_weak_links_count():
 
 @pytest.mark.parametrize(("seed", "objective"), [(0, "sum"), (1, "fair"), (2, "worst")])
 def test_the_search_is_the_best_of_all_thresholds(seed, objective):
-    g, snr = random_gains(4, seed) * (np.arange(16).reshape(4, 4) != 1), [0, 40]
+    """A ring among weak links, so that a threshold between the two ends must be found."""
+    rng = np.random.default_rng(seed)
+    g, snr = (RING + 1e-4) * rng.uniform(0.2, 1, (3, 3)), [-10, 35, 250]
 
     def scores(**settings):
-        return compare_rates(g, snr, objective=objective, **settings).scores["topological"]
+        found = compare_rates(g, snr, objective=objective, **settings)
+        return found.scores["topological"]
 
     found = compare_rates(g, snr, objective=objective)
-    best, each = np.array(found.scores["topological"]), [-1, *g[~np.eye(4, dtype=bool)]]
+    best, each = np.array(found.scores["topological"]), [-1, *g[~np.eye(3, dtype=bool)]]
+    assert found.rank == [1, 2, 3]
+    assert best[1] > 1.2 * max(found.scores["tin"][1], found.scores["tdma"][1])
     assert best == pytest.approx(np.max([scores(threshold=x) for x in each], axis=0))
-    assert best == pytest.approx([scores(threshold=x)[i] for i, x in enumerate(found.threshold)])
-    assert (best >= np.maximum(found.scores["tin"], found.scores["tdma"]) - 1e-6).all()
+    assert best[1] == pytest.approx(scores(threshold=found.threshold[1])[1])
     assert (scores(sharing="full") >= best - 1e-6).all()
+
+
+def test_losses_give_the_same_scheme_with_the_threshold_as_a_loss():
+    g, flags = 10 * np.log10(RING + 1e-5) - 60, ["--snr-db", 100, "--gains-in"]
+    gains, losses = rates(g, *flags, "db"), rates(-g, *flags, "loss-db")
+    assert (losses["gains_in"], losses["cross_links"]) == ("loss-db", [3])
+    assert losses["threshold"] == [-gains["threshold"][0]]
+    assert losses["sum_rate"] == gains["sum_rate"]
+    assert rates(-g, *flags, "loss-db", "--threshold", 80)["cross_links"] == [3]
+
+
+def test_the_released_flags_and_keys():
+    """The numbers are those that the release printed."""
+    flags = "--snr-db", "110,90", "--threshold", -92, "--gains-in", "db", "--draw", "rates.svg"
+    found = json.loads(topocli("rates", SHIPPED, *flags, "--sharing", "none", "--json").stdout)
+    expected = {"snr_db": [90, 110], "threshold": [-92, -92], "rank": [4, 4], "shared": [[], []]}
+    assert found.items() >= (expected | {"gains_in": "db"}).items()
+    for name, rate in {
+        "topological": (14.16, 1.37),
+        "tdma": (10.66, 1.17),
+        "tin": (8.88, 0.088),
+    }.items():
+        assert (found["sum_rate"][name][1], found["worst_rate"][name][1]) == pytest.approx(
+            rate, abs=0.005
+        )
+    assert "<svg" in Path("rates.svg").read_text()
+    assert rates([[1, 9], [9, 1]], "--snr-db", 9, "--sharing", "full")["shared"] == [
+        [[2, 1], [1, 2]]
+    ]
 
 
 def test_a_long_ladder_is_searched_closely_where_it_is_promising():
@@ -93,7 +126,7 @@ def test_a_long_ladder_is_searched_closely_where_it_is_promising():
 def test_every_unit_gives_the_same_rates_and_what_was_assumed_is_said():
     g = random_gains(3, 2) / 10
     h = np.sqrt(g) * np.exp(1j * np.arange(9).reshape(3, 3))
-    expected = rates(g)["sum_rate"]["topological"]
+    expected = rates(g, "--snr-db", 30)["sum_rate"]["topological"]
     for values, flags, words in [
         (g, [], "assumed that the gains are powers"),
         (10 * np.log10(g), [], "assumed that the gains are dB"),
@@ -101,8 +134,10 @@ def test_every_unit_gives_the_same_rates_and_what_was_assumed_is_said():
         (abs(h) * [1, -1, 1], ["--gains-in", "amplitude"], "took the gains as amplitudes"),
         (g.T, ["--transpose", "--gains-in", "power"], "took the gains as powers"),
     ]:
-        assert rates(values, *flags)["sum_rate"]["topological"] == pytest.approx(expected)
-        assert words in topocli("rates", "gains.csv", "--threshold", 9, *flags).stdout
+        np.savetxt("gains.csv", values, delimiter=",")
+        done = topocli("rates", "gains.csv", "--snr-db", 30, "--json", *flags)
+        assert json.loads(done.stdout)["sum_rate"]["topological"] == pytest.approx(expected)
+        assert words in done.stderr
 
 
 def test_small_whole_gains_are_a_table_and_its_heading_can_give_the_unit():
@@ -158,6 +193,8 @@ def test_the_verdict(gains, flags, words):
         ("1,.1\n.1,1", ["--snr-db", "high"], "--snr-db: must be a finite number"),
         ("1,.1\n.1,1", ["--draw", "rates.doc"], "must end in .png"),
         ("1,.1\n.1,1", ["--min-rate", "x"], "--min-rate: must be a finite number"),
+        ("1,.1\n.1,1", ["--objective", "mean"], "--objective"),
+        ("1,.1\n.1,1", ["--time-limit", 0], "--time-limit"),
         ("1,.1\n.1,1", ["--min-rate", 5], "the highest floor that one meets is 0.93"),
     ],
 )

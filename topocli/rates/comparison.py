@@ -10,11 +10,11 @@ import numpy as np
 
 from topocli.core.array_types import Bools
 from topocli.core.clock import Clock
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, RunError
 from topocli.network.direct import own_transmitters
 from topocli.network.gains import Gains
 from topocli.rates.objectives import ROUNDING, Goal, score
-from topocli.rates.planning import Plan, Planner, with_alike_parts_merged
+from topocli.rates.planning import Plan, Planner, with_alike_parts_merged, without_crumbs
 from topocli.rates.pool import Pool
 from topocli.rates.result import LABELS, Comparison, parts_of
 from topocli.rates.searches import Searches
@@ -63,7 +63,8 @@ def compare(
         name = f"{settings.snr_db[at]:g} dB"
         part = stage.part(1 / (len(channels) - len(outcomes)), name)
         outcomes[at] = _at_one_snr(channels[at], goal, schemes, at, part)
-        _require_floor(outcomes[at].plans["best"], goal, name, bool(stage.cut_short))
+        if not stage.cut_short:  # else the nearest plan is the best so far, and is marked
+            _require_floor(outcomes[at].plans["best"], goal, name)
     in_order = [outcomes[at] for at in range(len(channels))]
     return _result(gains.unit, settings, channels[0], schemes, in_order, bool(stage.cut_short))
 
@@ -103,7 +104,7 @@ def _at_one_snr(channel: Channel, goal: Goal, schemes: Schemes, at: int, stage: 
         "scheduled": Planner(pool, goal, searches.on_off()),
         "matched": Planner(pool, matched, searches.on_off()),
         "power_control": Planner(pool, goal, searches.power_control()),
-        "best": Planner(pool, goal, searches.with_schemes(schemes.for_fewer_users(at, stage))),
+        "best": Planner(pool, goal, searches.with_schemes()),
     }
     for done, (name, planner) in enumerate(planners.items()):
         planner.improve(stage.part(1 / (len(planners) + 1 - done), name.replace("_", " ")))
@@ -112,8 +113,10 @@ def _at_one_snr(channel: Channel, goal: Goal, schemes: Schemes, at: int, stage: 
 
     _nest(plans, goal)
     for name in ("power_control", "best"):
-        plans[name] = with_alike_parts_merged(plans[name], goal, pool, stage)
+        plans[name] = without_crumbs(with_alike_parts_merged(plans[name], goal, pool, stage), goal)
     _nest(plans, goal)
+    if not all(part.verified() for part in plans["best"].parts if part.beams):
+        raise RunError("a scheme of the best plan failed its check")
     rates = plans.pop("matched").rates
     optimal = planners["scheduled"].proves(plans["scheduled"])
     return _Outcome(plans, optimal, float(rates.sum()) if matched.met(rates) else None)
@@ -134,13 +137,12 @@ def _nest(plans: dict[str, Plan], goal: Goal) -> None:
             plans[name] = plans[within]
 
 
-def _require_floor(best: Plan, goal: Goal, where: str, stopped: bool) -> None:
+def _require_floor(best: Plan, goal: Goal, where: str) -> None:
     if not goal.met(best.rates):
         highest = Context(4, ROUND_DOWN).create_decimal((1 + ROUNDING / 10) * best.rates.min())
         raise InputError(
             f"at {where}, no plan was found that gives every user {goal.floor:g} bit/s/Hz; the "
             f"highest floor that one meets is {float(highest):g}"
-            f"{', but the search was cut short' if stopped else ''}"
         )
 
 

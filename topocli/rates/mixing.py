@@ -131,4 +131,4 @@ def _normal_factor(B: Floats, D: Floats, carefully: bool) -> tuple[Floats, bool]
         with suppress(np.linalg.LinAlgError):
             normal = (scaled.T @ scaled + slack).T
             return cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)[0], True
-    return np.linalg.qr(np.vstack([scaled, np.sqrt(slack)]), "r").T, True
+    return np.transpose(np.linalg.qr(np.vstack([scaled, np.sqrt(slack)]), "r")), True

@@ -61,7 +61,8 @@ class Planner:
         """Search until the rounds are used up or the gains have ended."""
         if self._seeks_floor:
             self._rounds(stage, enough=(1 + 10 * _ROUGH) * self._goal.floor)
-            self._pass_floor(stage)
+            if not stage.over():
+                self._pass_floor(stage)
         if not self._seeks_floor:
             self._rounds(stage, enough=np.inf)
 
@@ -123,9 +124,21 @@ def with_alike_parts_merged(plan: Plan, goal: Goal, pool: Pool, stage: Stage) ->
         mean = np.average(powers[group], axis=0, weights=plan.times[group])
         few.add([plan.parts[group[0]]._replace(powers=mean.clip(max=1))])
     merged = Planner(few, goal, Search(Kind.SCHEME, lambda weights, known: [], 0)).plan(stage)
-    before, after = (score(goal.objective, each.rates) for each in (plan, merged))
-    as_good = goal.met(merged.rates) and after >= (1 - _PROGRESS) * before
-    return merged if as_good else plan
+    return merged if _as_good(merged, plan, goal) else plan
+
+
+def without_crumbs(plan: Plan, goal: Goal) -> Plan:
+    """Leave out the parts that give no user a noticeable share of its rate."""
+    given = plan.times[:, None] * plan.part_rates
+    kept = np.flatnonzero((given > _LEAST_SHARE * plan.rates).any(axis=1))
+    times = plan.times[kept] / plan.times[kept].sum()
+    shorter = Plan([plan.parts[at] for at in kept], times, plan.part_rates[kept])
+    return shorter if _as_good(shorter, plan, goal) else plan
+
+
+def _as_good(simpler: Plan, plan: Plan, goal: Goal) -> bool:
+    before, after = (score(goal.objective, each.rates) for each in (plan, simpler))
+    return goal.met(simpler.rates) and bool(after >= (1 - _PROGRESS) * before)
 
 
 def _alike(first: Transmission, second: Transmission) -> bool:

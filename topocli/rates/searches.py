@@ -1,10 +1,11 @@
 """How each method seeks transmissions with a large weighted sum rate."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from topocli.core.array_types import Bools, Floats, Ints
+from topocli.rates.alignment import anneal_patterns, as_transmission, starting_from
 from topocli.rates.annealing import DRAWS, Links, Slot, anneal
 from topocli.rates.fplinq import fplinq_slots
 from topocli.rates.listing import Listing, can_list
@@ -16,9 +17,9 @@ from topocli.rates.transmission import SILENT, Channel, Transmission, slot
 _ROUNDS = 30
 _PROPOSALS = 24  # in a round
 _MOVES_PER_USER = 30
-_MOST_WORK = 3_500_000  # moves times users for one proposal, as a move visits every user
+_MOST_WORK = 2_500_000  # moves times users for one proposal, as a move visits every user
 _HEAT = 0.02, 0.4  # the range of first temperatures, in a served user's mean weighted rate
-_SPREAD = 0.3  # of the logarithms of weights, to vary what FPLinQ and the search for schemes find
+_SPREAD = 0.3  # of the logarithms of weights, to vary what FPLinQ finds
 _LEAST_POWER = 1e-6  # within a scheme; a user below it is left out
 
 
@@ -49,23 +50,19 @@ class Searches:
     def power_control(self) -> Search:
         return Search(Kind.POWERS, lambda w, known: self._slots(w, known, True), _ROUNDS)
 
-    def with_schemes(self, more: Callable[[Floats], Iterable[Transmission]]) -> Search:
-        """Power control within the best schemes, `more` schemes, and slots for the new weights.
-
-        `more` is told what each user would be worth alone.
-        """
-        alone = np.log1p((self._channel.snr * self._channel.held.T).max(axis=1))
+    def with_schemes(self) -> Search:
+        """Power control within the best schemes, new schemes, and slots for the new weights."""
 
         def propose(weights: Floats, known: list[Transmission]) -> Iterator[Transmission]:
             best: dict[int, Transmission] = {}
             for each in known:
-                if each.beams and len(best) < _PROPOSALS // 2:
+                if each.beams and len(best) < _PROPOSALS // 4:
                     best.setdefault(id(each.beams), each)
-            worth = weights * alone * self._rng.lognormal(0, _SPREAD, len(weights))
-            for scheme in [*best.values(), *more(worth)]:
+            for scheme in best.values():
                 yield self._with_powers(scheme, weights)
-            if best:
-                yield from self._slots(weights, known, True, _PROPOSALS // 3)
+            for scheme in self._aligned(weights, known):
+                yield from scheme.as_slots() or [self._with_powers(scheme, weights)]
+            yield from self._slots(weights, known, True, _PROPOSALS // 3)
 
         return Search(Kind.SCHEME, propose, _ROUNDS)
 
@@ -77,6 +74,28 @@ class Searches:
         starts = [each for each in known if not each.beams][: max(count, len(weights))]
         for at in [0, *self._rng.integers(len(starts), size=count - 1)]:
             yield slot(*self._annealed(links, starts[at].senders, starts[at].powers, any_power))
+
+    def _aligned(self, weights: Floats, known: list[Transmission]) -> Iterator[Transmission]:
+        """Schemes of rank 2, from two good slots or from a good scheme."""
+        links, K = Links(*self._gains, self._holders, weights), len(weights)
+        slots = [each for each in known if not each.beams][:K]
+        schemes = [each for each in known if each.rank == 2][: _PROPOSALS // 2]
+        for number in range(_PROPOSALS // 3):
+            firsts = schemes if schemes and number % 2 else slots
+            first, second = (each[self._rng.integers(len(each))] for each in (firsts, slots))
+            state = starting_from(links, first, second)
+            heat = self._heat(weights * np.log1p(state.sinr))
+            anneal_patterns(links, state, self._draws(K, 4), heat)
+            if state.patterns.any():
+                yield as_transmission(state, self._channel)
+
+    def _heat(self, weighted_rates: Floats) -> float:
+        mean = weighted_rates.sum() / max(int(np.count_nonzero(weighted_rates)), 1)
+        return float(np.exp(self._rng.uniform(*np.log(_HEAT))) * mean)
+
+    def _draws(self, users: int, choices: int = 1) -> Floats:
+        moves = min(choices * _MOVES_PER_USER * users, _MOST_WORK // users)
+        return self._rng.random((moves, DRAWS))
 
     def _with_powers(self, start: Transmission, weights: Floats) -> Transmission:
         """After its decoders, a scheme is a slot with other gains and one sender for each user."""
@@ -97,9 +116,8 @@ class Searches:
         state = Slot.silent(K, T)
         state.senders[on], state.powers[on] = senders[on], powers[on]
         rates = slot(state.senders, state.powers).rates(links.heard) * np.log(2)
-        heat = np.exp(self._rng.uniform(*np.log(_HEAT))) * (links.weights @ rates) / max(len(on), 1)
-        draws = self._rng.random((min(_MOVES_PER_USER * K, _MOST_WORK // K), DRAWS))
-        anneal(links, state, draws, float(heat), any_power)
+        heat = self._heat(links.weights * rates)
+        anneal(links, state, self._draws(K), heat, any_power)
         return state.senders, state.powers
 
 

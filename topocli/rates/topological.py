@@ -1,8 +1,8 @@
 """Gains → network → scheme → rates, for each threshold; and the best scheme at each SNR."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, cycle
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +17,10 @@ from topocli.rates.objectives import Goal, score
 from topocli.rates.stage import Stage
 from topocli.rates.thresholds import Ladder, steps_to_try
 from topocli.rates.transmission import Channel, Transmission, for_decoders
-from topocli.scheme.check import verify
 
 _QUICK, _THOROUGH = 500, 20_000  # conflicts for each threshold, and for those that win
 _MOST_THRESHOLDS, _LEAST_THRESHOLDS = 400, 24
 _ALL_UP_TO = 20  # users. Above, thresholds are fewer by the square of the size, as solves cost more
-_SOLVES_FOR_FEWER = 100  # at each SNR, up to that size; above, fewer by its square
 _A_MOMENT = 1e-3  # seconds, in which exact gives its first scheme
 _MOST_ALIGNED = 12  # schemes that are offered to the best plan
 
@@ -61,37 +59,7 @@ class Schemes:
 
     def aligned(self, at: int) -> list[Transmission]:
         """Verified schemes that no schedule of slots contains."""
-        return [each for _, each in self._aligned[at] if _verified(each)]
-
-    def for_fewer_users(self, at: int, stage: Stage) -> Callable[[Floats], list[Transmission]]:
-        """From what each user is worth to aligned schemes for some of them, while work is left.
-
-        Each call takes the links of a good scheme. It drops the least valuable users of the
-        bottleneck, again and again, and so meets schemes of falling rank.
-        """
-        good = [self.choices[at].transmission, *(each for _, each in self._aligned[at])]
-        links = cycle([each.beams.network.links for each in good if each.beams and each.rank > 1])
-        work = iter(range(int(_SOLVES_FOR_FEWER / max(self._size, 1) ** 2)))
-
-        def schemes(worth: Floats) -> list[Transmission]:
-            if (heard := next(links, None)) is None:
-                return []
-            network, users, found = Network(heard, self._held), np.arange(len(worth)), []
-            for _ in work:
-                if stage.over():
-                    break
-                solution = _solved(Network(heard[users], self._held[:, users]), _QUICK, stage)
-                decoders = np.zeros((solution.rank, len(worth)), complex)
-                decoders[:, users] = solution.scheme.decoders
-                found.append(for_decoders(network, decoders, self._gains.power, self._own))
-                if solution.rank <= 2:
-                    break
-                blamed = users[list(solution.bottleneck)] if solution.bottleneck else users
-                cheapest = blamed[np.argsort(worth[blamed])[: math.ceil(self._size)]]
-                users = np.setdiff1d(users, cheapest[: len(users) - 1])
-            return [each for each in found if _is_aligned(each) and _verified(each)]
-
-        return schemes
+        return [each for _, each in self._aligned[at] if each.verified()]
 
     def _winners(self) -> list[float]:
         return list(dict.fromkeys(choice.threshold for choice in self.choices.values()))
@@ -120,7 +88,7 @@ class Schemes:
                 if is_aligned:
                     self._offer(at, scheme, rates)
                 if best is None or self._goal.beats(rates, best.rates):
-                    verified = _verified(scheme) if verified is None else verified
+                    verified = scheme.verified() if verified is None else verified
                     if verified:
                         cross_links = int(links.sum()) - len(links)
                         self.choices[at] = Choice(threshold, cross_links, scheme, rates)
@@ -173,7 +141,3 @@ def _solved(network: Network, conflicts: int, stage: Stage) -> Solution:
 
 def _is_aligned(scheme: Transmission) -> bool:
     return not scheme.as_slots()
-
-
-def _verified(scheme: Transmission) -> bool:
-    return verify(*scheme.as_scheme()).verified

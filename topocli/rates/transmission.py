@@ -6,6 +6,7 @@ import numpy as np
 
 from topocli.core.array_types import Bools, Complexes, Floats, Ints
 from topocli.network.model import Network
+from topocli.scheme.check import verify
 from topocli.scheme.model import Scheme
 from topocli.scheme.rates import sinr_rates, through_decoders
 
@@ -86,6 +87,10 @@ class Transmission(NamedTuple):
             Scheme(decoders[:, on], sent, self.senders[on], np.arange(len(on))),
         )
 
+    def verified(self) -> bool:
+        """Whether a scheme passes the check that `topocli verify` makes."""
+        return verify(*self.as_scheme()).verified
+
     def as_slots(self) -> list["Transmission"]:
         """The slots of a scheme in which users only take turns, and otherwise none."""
         assert self.beams
@@ -118,9 +123,15 @@ def for_decoders(network: Network, decoders: Complexes, gains: Floats, own: Ints
     served = decoders.any(axis=0)
     U, links = decoders / np.linalg.norm(decoders + ~served, axis=0), network.links.T & served
     V, senders, strongest = np.zeros_like(U), own.copy(), np.zeros(network.users)
-    within_reach = _alone_in_their_turn if np.count_nonzero(U) == served.sum() else _zero_forcing
+    turns = abs(U).argmax(axis=0) if np.count_nonzero(U) == served.sum() else None
     for j in np.flatnonzero((links & network.sharing).any(axis=1)):
-        users, precoders = within_reach(U, np.flatnonzero(links[j]))
+        hearers = np.flatnonzero(links[j])
+        if turns is None:
+            users, precoders = _zero_forcing(U, hearers)
+        else:  # each decoder listens to one channel use, so no inverse is needed
+            users = hearers[np.bincount(turns[hearers])[turns[hearers]] == 1]
+            users = users[network.sharing[j, users] & (2 * gains[users, j] > strongest[users])]
+            precoders = U[:, users]
         seen = abs((U[:, users].conj() * precoders).sum(axis=0)) ** 2
         strength = network.sharing[j, users] * gains[users, j] * seen
         strength[own[users] == j] *= 1 + _NEGLIGIBLE  # a tie is no reason to share
@@ -142,10 +153,3 @@ def _zero_forcing(U: Complexes, hearers: Ints) -> tuple[Ints, Complexes]:
     leaks = abs(inverse @ U[:, hearers] - np.eye(len(hearers))).max(axis=1)
     precoders = inverse[leaks < _MOST_LEAK].conj().T
     return hearers[leaks < _MOST_LEAK], precoders / abs(precoders).max(axis=0)
-
-
-def _alone_in_their_turn(U: Complexes, hearers: Ints) -> tuple[Ints, Complexes]:
-    """The same without an inverse, where each decoder listens to one channel use."""
-    turns = (U[:, hearers] != 0).argmax(axis=0)
-    users = hearers[np.bincount(turns)[turns] == 1]
-    return users, U[:, users]
