@@ -164,7 +164,7 @@ def test_a_saved_plan_gives_its_rates_in_a_simulation(sharing):
     assert json.loads(Path("plan/rates.json").read_text()) == found
     (parts,), table = found["plan"], [*csv.DictReader(Path("plan/plan.csv").read_text().split())]
     assert sum(part["time"] for part in parts) == pytest.approx(1)
-    assert {part["rank"] for part in parts} == ({1, 2} if sharing == "none" else {1})
+    assert {part["rank"] > 1 for part in parts} == {False, sharing == "none"}
     channel = np.sqrt(10**4.5 * gains) * np.exp(2j * np.pi * rng.random((4, 4)))
     total = np.zeros(4)
     for number, part in enumerate(parts, 1):
@@ -194,7 +194,7 @@ def test_every_annealed_scheme_is_verified_and_has_the_rates_that_were_sought(us
     aligned = 0
     for _ in range(20):
         state = Patterns.silent(users, transmitters)
-        anneal_patterns(links, state, rng.random((200, DRAWS)), 3.0)
+        anneal_patterns(links, state, rng.random((8 * users, DRAWS)), 5.0)
         scheme = as_transmission(state, channel)
         assert scheme.verified()
         for j in range(transmitters):

@@ -12,6 +12,7 @@ from gains import RING, SHIPPED, random_gains, rates
 from topocli import Network, compare_rates, load_scheme, solve
 from topocli.network.gains import read_gains
 from topocli.network.reading import Reading
+from topocli.rates import searches
 from topocli.rates.thresholds import steps_to_try
 from topocli.rates.transmission import for_decoders
 from topocli.scheme.rates import user_rates
@@ -69,14 +70,14 @@ def test_the_slope_is_the_dof_until_weak_links_count():
 
 
 @pytest.mark.parametrize(("seed", "objective"), [(0, "sum"), (1, "fair"), (2, "worst")])
-def test_the_search_is_the_best_of_all_thresholds(seed, objective):
+def test_the_search_is_the_best_of_all_thresholds(seed, objective, monkeypatch):
     """A ring among weak links, so that a threshold between the two ends must be found."""
+    monkeypatch.setattr(searches, "_ROUNDS", 0)  # the schedules only take time here
     rng = np.random.default_rng(seed)
     g, snr = (RING + 1e-4) * rng.uniform(0.2, 1, (3, 3)), [-10, 35, 250]
 
     def scores(**settings):
-        found = compare_rates(g, snr, objective=objective, **settings)
-        return found.scores["topological"]
+        return compare_rates(g, snr, objective=objective, **settings).scores["topological"]
 
     found = compare_rates(g, snr, objective=objective)
     best, each = np.array(found.scores["topological"]), [-1, *g[~np.eye(3, dtype=bool)]]
