@@ -32,9 +32,9 @@ class Model(NamedTuple):
 
 
 MODELS = {
-    "paper": Model("The paper's channel, 20 users", paper_channel, 8, (100, 120, 140, 160)),
-    "pairs": Model("50 device pairs", lambda seed: device_pairs(50, seed), 4, (82, 102, 122, 142)),
-    "cells": Model("12 users, 16 access points", cells, 8, (90, 110, 130, 150)),
+    "paper": Model("The paper's channel, 20 users", paper_channel, 6, (100, 120, 140, 160)),
+    "pairs": Model("50 device pairs", lambda seed: device_pairs(50, seed), 3, (82, 112, 142)),
+    "cells": Model("12 users, 16 access points", cells, 6, (90, 115, 140)),
 }
 
 
