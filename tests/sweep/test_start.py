@@ -1,11 +1,9 @@
 """The start of a sweep: compiling is announced, and stays out of the time left."""
 
 import numba
-from commands import write_config
 
 from topocli.sweep import compiling, meter
 from topocli.sweep.executors import local_workers
-from topocli.sweep.loading import load_plan
 
 
 def test_the_time_left_ignores_the_wait_for_the_first_run(monkeypatch, capsys):
@@ -18,16 +16,15 @@ def test_the_time_left_ignores_the_wait_for_the_first_run(monkeypatch, capsys):
     assert capsys.readouterr().err == "sweep: 12 of 42 runs, 01:00 left\n"
 
 
-def test_only_what_is_not_compiled_yet_is_announced(monkeypatch, tmp_path, capsys):
+def test_only_what_is_not_compiled_yet_is_announced(monkeypatch, capsys):
     """Small loops stand in for the solvers, and this process for a worker."""
     loops = {"rtr": numba.njit(lambda: 1), "rcg": numba.njit(lambda: 2)}
     loops["rcg"]()
     monkeypatch.setattr(compiling, "_use", lambda name: loops[name]())
-    plan = load_plan(tmp_path / write_config(algorithm="[rcg, rtr]", K=2, q=0, trials=1))
     with local_workers(1) as workers:
         monkeypatch.setattr(workers.executor, "_call", lambda call: call[0](*call[1]))
         for _ in range(2):
-            compiling.compile_ahead(list(plan.tasks()), workers, print)
+            compiling.compile_ahead([("rcg", 2), ("rtr", 2)], workers, print)
     (line,) = capsys.readouterr().out.splitlines()
     assert line.startswith("compiling rtr for this machine")
     assert loops["rtr"].signatures

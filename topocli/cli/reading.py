@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from topocli.core.errors import located
-from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder, respelled
+from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder, respelled, slice_choice
 
 if TYPE_CHECKING:
     from topocli.core.array_types import Bools
@@ -27,6 +27,16 @@ def _number(context: click.Context, parameter: click.Parameter, value: str | Non
         return placeholder(value) if parameter.opts[0].endswith("no-link") else real()(value)
 
 
+def _slice(context: click.Context, parameter: click.Parameter, value: str | None) -> object:
+    with located("--slice"):
+        return None if value is None else slice_choice(value)
+
+
+_ANY_SLICE: dict[str, Any] = {
+    "metavar": "N|all",
+    "callback": _slice,
+    "help": "Which network of a stack, from 1, or all of them.",
+}
 _READING: dict[str, dict[str, Any]] = {
     "format": {
         "type": click.Choice(FORMATS),
@@ -72,7 +82,7 @@ def gains_options(command: Command) -> Command:
         same: dict[str, Any] = settings | {"help": f"--{name} for the sharing file."}
         command = click.option(f"--sharing-{name}", **same)(command)
     for name, settings in reversed(_READING.items()):
-        command = click.option(f"--{name}", **settings)(command)
+        command = click.option(f"--{name}", **_ANY_SLICE if name == "slice" else settings)(command)
     return click.option(
         "--users", metavar="N", type=click.IntRange(1), help="How many users an edge list has."
     )(command)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import click
 
 from topocli.core.errors import InputError, located, suggestion
-from topocli.storage.atomic import replacing
 
 if TYPE_CHECKING:
     from topocli.sweep.results import Results
@@ -104,8 +103,9 @@ def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool, rows: bo
       topocli report results/fig_dof_p.npz --rows
     """
     from topocli.report.rows import rows_report
+    from topocli.report.sets import set_means
     from topocli.report.summary import summarise
-    from topocli.report.tables import csv_report, text_report
+    from topocli.report.tables import text_report, write_csv
 
     if csv_file and csv_file.suffix.lower() == ".npz":
         raise InputError(f"--csv {csv_file} is the name of a result file; end it in .csv")
@@ -114,11 +114,12 @@ def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool, rows: bo
     for file, results in _readable(list(_result_files(paths)), skipped):
         reports[title := file.as_posix()] = summarise(results)
         parts.append(text_report(title, reports[title]))
+        if means := set_means(results):
+            parts.append(text_report("All networks of each set together", means))
         parts += [rows_report(title, results)] if rows else []
     click.echo("\n\n".join(parts))
     if csv_file and reports:
-        with replacing(csv_file) as target:
-            target.write(csv_report(reports))
+        write_csv(csv_file, reports)
     estimates = (e for each in reports.values() for s in each for e in (s.dof, *s.rates.values()))
     verdicts = [estimate.agrees for estimate in estimates if estimate.agrees is not None]
     if verdicts:

@@ -1,6 +1,7 @@
 """`topocli run`."""
 
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -72,6 +73,8 @@ def run(
             _describe(plan, path, force)
     elif _run_all(plans, jobs, scheduler, force):
         sys.exit(1)
+    if any(plan.skipped for plan in plans.values()):
+        sys.exit(2)
 
 
 def _run_all(
@@ -92,7 +95,8 @@ def _run_all(
                 click.echo(f"finished runs are kept in {path}; the same command resumes", err=True)
                 raise
             again = f", {failed:,} failed (the same command tries them again)" if failed else ""
-            click.echo(f"{path}: {computed:,} runs computed, {reused:,} reused{again}")
+            skipped = f"; networks skipped: {len(plan.skipped):,}" if plan.skipped else ""
+            click.echo(f"{path}: {computed:,} runs computed, {reused:,} reused{again}{skipped}")
             failures += failed
     return failures
 
@@ -105,14 +109,14 @@ def _describe(plan: "Plan", path: Path, force: bool) -> None:
     config, stored = plan.config, count_stored(plan, kept)
     grid = {key: getattr(config, key) for key in ("K", config.parameter, "q", "d_k")}
     if plan.given:
-        grid = {
-            "networks": [
-                f"{name} (K {each.users}, d_k {d_k})" for (name, d_k), each in plan.given.items()
-            ]
-        }
+        given = [(name, d_k, each.users) for (name, d_k), each in plan.given.items()]
+        named = [f"{name} (K {K}, d_k {d_k})" for name, d_k, K in given if name not in plan.sets]
+        sets = Counter((plan.sets[name], d_k) for name, d_k, _ in given if name in plan.sets)
+        named += [f"{name} ({count:,} networks, d_k {d_k})" for (name, d_k), count in sets.items()]
+        grid = {"networks": named}
     click.echo(f"{path}: experiment {config.experiment}, seed {config.seed}")
     for key, values in (grid | {"algorithm": config.algorithm, "trials": [config.trials]}).items():
         click.echo(f"  {key}: {', '.join(map(str, values))}")
     for reason in stale:
         click.echo(f"  would replace: {reason}")
-    click.echo(f"  {config.runs:,} runs: {stored:,} stored, {config.runs - stored:,} left")
+    click.echo(f"  {plan.runs:,} runs: {stored:,} stored, {plan.runs - stored:,} left")

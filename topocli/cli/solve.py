@@ -11,6 +11,7 @@ from topocli.cli.grouped import GroupedCommand
 from topocli.cli.reading import as_flags, read_given_network, reading_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import InputError, located
+from topocli.network.reading import ALL_SLICES
 
 if TYPE_CHECKING:
     from topocli.algorithms.request import Question, Request
@@ -22,12 +23,15 @@ _GROUPS = {
     "The question": ["sharing", "streams", "max_streams", "least_sharing", "max_shared", "row"],
     "Unequal rates": ["demand", "objective", "weights"],
     "The answer": ["out", "draw", "as_json"],
+    "Many networks": ["csv_file", "jobs"],
     "The search": ["algorithm", "time_limit", "options", "seed", "tolerance"],
 }
 
 
 @click.command(cls=GroupedCommand, groups=_GROUPS, rest="Reading the files")
-@click.argument("path", metavar="NETWORK", type=click.Path(path_type=Path))
+@click.argument(
+    "paths", metavar="NETWORK...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
 @click.option(
     "--sharing",
     metavar="none|full|FILE",
@@ -60,17 +64,32 @@ _GROUPS = {
 @click.option(
     "--row", metavar="N", type=int, help="NETWORK is a result file: solve this run again."
 )
-@click.option("--out", type=_FILE, help="Save the scheme and its proof: .npz or .mat.")
+@click.option(
+    "--out",
+    metavar="FILE|DIR",
+    type=click.Path(path_type=Path),
+    help="Save the scheme and its proof: .npz or .mat. For many networks, a folder.",
+)
 @click.option("--draw", type=_FILE, help="Save a picture: .png, .pdf or .svg.")
 @click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
+    "--json",
+    "as_json",
+    is_flag=True,
+    help="Print a JSON object for each network; the rest goes to stderr.",
+)
+@click.option("--csv", "csv_file", type=_FILE, help="Save the table, a line for each network.")
+@click.option(
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(1, 1024),
+    help="Worker processes.  [default: the allowed CPUs]",
 )
 @click.option(
     "--algorithm",
     metavar="NAME",
     help="exact, rtr, rcg, altmin, nuclear or a plug-in.  [default: exact]",
 )
-@click.option("--time-limit", metavar="SECONDS", help="Stop the search of exact after this long.")
+@click.option("--time-limit", metavar="SECONDS", help="Stop exact after this long on a network.")
 @click.option(
     "--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of the algorithm."
 )
@@ -81,12 +100,15 @@ _GROUPS = {
     help="Leftover interference at which rtr, rcg and altmin accept.  [default: 1e-3]",
 )
 @reading_options
-def solve(path: Path, out: Path | None, draw: Path | None, as_json: bool, **given: Any) -> None:
+def solve(paths: tuple[Path, ...], **given: Any) -> None:
     """Find the least rank of the network in a file, with a scheme and a proof.
 
     NETWORK holds a matrix with a row for each receiver and a column for each transmitter, or a
     graph: CSV, MATLAB, Excel, NumPy, an edge list, GraphML and more. Ctrl-C gives the best answer
     so far.
+
+    Several files, a folder, a quoted pattern or --slice all give a line for each network, and a
+    summary. A bad file is named and skipped, and Ctrl-C keeps what is done.
 
     \b
     Examples:
@@ -95,7 +117,32 @@ def solve(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
       topocli solve network.txt --sharing full --least-sharing
       topocli solve network.txt --sharing full --objective sum
       topocli solve results/fig_dof_q.npz --row 7
+      topocli solve graphs/ --streams any --csv table.csv --out schemes/
+      topocli solve H.npy --slice all --threshold 0.1 --json
     """
+    from topocli.network.folders import is_several
+
+    many = len(paths) > 1 or given["slice"] == ALL_SLICES or is_several(str(paths[0]))
+    if many or given["csv_file"]:
+        _solve_many(paths, given)
+    else:
+        _solve_one(paths[0], given["out"], given["draw"], given["as_json"], given)
+
+
+def _solve_many(paths: tuple[Path, ...], given: dict[str, Any]) -> None:
+    from topocli.cli.solve_many import solve_many
+
+    for flag, does in (("draw", "pictures one network"), ("row", "solves one stored run")):
+        if given[flag] is not None:
+            raise InputError(
+                f"--{flag} {does}, so it needs a single file, without --slice all or --csv"
+            )
+    solve_many(paths, _request(given), _streams(given) or "1", given)
+
+
+def _solve_one(
+    path: Path, out: Path | None, draw: Path | None, as_json: bool, given: dict[str, Any]
+) -> None:
     from topocli.algorithms.dispatch import ask
     from topocli.cli import wording
     from topocli.cli.progress import stages
@@ -163,25 +210,40 @@ def _any_streams(given: dict[str, Any]) -> bool:
 
 def _start(path: Path, given: dict[str, Any]) -> tuple["Network", "Request", list[str]]:
     """The network and what is asked of it, from a network file or from a stored run."""
-    from topocli.algorithms.registry import DEFAULT_ALGORITHM, DEFAULT_TOLERANCE, method_of
-    from topocli.algorithms.request import LeastRank, Request
     from topocli.cli.replay import replayed, wants_replay
-    from topocli.core.values import whole
 
-    question = _question(given)
-    options = dict(option.partition("=")[::2] for option in given["options"])
-    if given["time_limit"] is not None:
-        options["time_limit"] = given["time_limit"]
-    with located("seed"):
-        seed = None if given["seed"] is None else whole(0)(given["seed"])
-    streams = "1" if _any_streams(given) else given["streams"] or str(given["max_streams"] or "")
+    question, seed, streams = _question(given), _seed(given), _streams(given)
     if wants_replay(path, given["row"]):
-        return replayed(path, question, options, given | {"seed": seed, "streams": streams})
+        return replayed(path, question, _options(given), given | {"seed": seed, "streams": streams})
     reading = given | {"sharing": given["sharing"] or "none"}
     network, notes = read_given_network(path, streams or "1", reading)
+    return network, _request(given), notes
+
+
+def _request(given: dict[str, Any]) -> "Request":
+    from topocli.algorithms.registry import DEFAULT_ALGORITHM, DEFAULT_TOLERANCE, method_of
+    from topocli.algorithms.request import LeastRank, Request
+
     tolerance = DEFAULT_TOLERANCE if given["tolerance"] is None else given["tolerance"]
-    method = method_of(given["algorithm"] or DEFAULT_ALGORITHM, options, tolerance)
-    return network, Request(method, question or LeastRank(), seed or 0), notes
+    method = method_of(given["algorithm"] or DEFAULT_ALGORITHM, _options(given), tolerance)
+    return Request(method, _question(given) or LeastRank(), _seed(given) or 0)
+
+
+def _options(given: dict[str, Any]) -> dict[str, str]:
+    options = dict(option.partition("=")[::2] for option in given["options"])
+    return options | ({} if given["time_limit"] is None else {"time_limit": given["time_limit"]})
+
+
+def _seed(given: dict[str, Any]) -> int | None:
+    from topocli.core.values import whole
+
+    with located("seed"):
+        return None if given["seed"] is None else whole(0)(given["seed"])
+
+
+def _streams(given: dict[str, Any]) -> str:
+    """Those that the network is read with; empty if no flag gives any."""
+    return "1" if _any_streams(given) else given["streams"] or str(given["max_streams"] or "")
 
 
 def _write_files(solution: "Solution", out: Path | None, draw: Path | None) -> None:

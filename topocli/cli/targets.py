@@ -12,5 +12,7 @@ def check_target(
         return
     if target.suffix.lower() not in endings:
         raise InputError(f"{flag} {target}: the name must end in {' or '.join(endings)}")
+    if target.is_dir():
+        raise InputError(f"{flag} {target} is a folder; give the name of a file")
     if target.resolve() in [each.resolve() for each in inputs]:
         raise InputError(f"{flag} {target} would overwrite the input; choose another name")

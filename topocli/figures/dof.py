@@ -152,7 +152,9 @@ def _dots(points: Sequence[list[Summary]]) -> Figure:
             axes.plot([s.ceiling] * 2, span, **_CEILING_MARK)
             entries[_ceiling(summaries)] = style.key("|", _CEILING_MARK["color"], markersize=10)
     generated = ("K", "p", "radius", "neighbours", "q")
-    names = ("network",) if summaries[0].key.q is None else generated
+    names: tuple[str, ...] = ("network",) if summaries[0].key.q is None else generated
+    if len({(point.network, point.K) for point in line}) > len({point.network for point in line}):
+        names = tuple(dict.fromkeys([*names, "K"]))  # a set of networks of several sizes
     labels = (describe(point, (*names, "d_k")) for point in line)
     axes.set_yticks(
         list(line.values()),

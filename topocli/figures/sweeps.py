@@ -11,9 +11,12 @@ from topocli.figures.across import AXIS_LABELS
 from topocli.figures.convergence import convergence_figures
 from topocli.figures.dof import dof_figures
 from topocli.figures.sum_rate import sum_rate_figures
+from topocli.report.sets import summarise_sets
 from topocli.report.summary import summarise
 from topocli.sweep.picking import key_name, picked
 from topocli.sweep.results import Results
+
+_LARGE_SET = 13  # networks of one pattern or stack, from which they are drawn together
 
 
 class Figures(list[Figure]):
@@ -58,10 +61,11 @@ def _figures(
         raise InputError("there is no finished run to plot yet")
     results = picked(results, only)
     across = None if x is None else _axis(results, key_name(x))
+    summaries = summarise(results) if across == "network" else summarise_sets(results, _LARGE_SET)
     if results.experiment == "convergence":
-        return convergence_figures(summarise(results))
+        return convergence_figures(summaries)
     draw = sum_rate_figures if results.experiment == "sum_rate" else dof_figures
-    return draw(summarise(results), across)
+    return draw(summaries, across)
 
 
 def _axis(results: Results, name: str) -> str | None:

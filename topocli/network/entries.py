@@ -1,7 +1,6 @@
 """A file of any form → a matrix of its entries, the right way round."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from topocli.core.array_types import Floats
 from topocli.core.errors import InputError
 from topocli.network.contradictions import check_gains
 from topocli.network.forms import labels
-from topocli.network.forms.catalogue import read_content, with_article
+from topocli.network.forms.catalogue import Origin, read_content, with_article
 from topocli.network.forms.content import ABSENT, Content, Edges, Numbers, Table
 from topocli.network.forms.numbering import edge_table
 from topocli.network.reading import Reading
@@ -76,7 +75,7 @@ class Entries(NamedTuple):
 
 
 def read_entries(
-    path: Path,
+    path: Origin,
     reading: Reading,
     role: Role,
     shape: tuple[int, int] | None,

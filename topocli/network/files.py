@@ -18,6 +18,7 @@ from topocli.network.entries import (
     Role,
     read_entries,
 )
+from topocli.network.forms.catalogue import Origin
 from topocli.network.forms.content import ABSENT
 from topocli.network.model import sharing_matrix
 from topocli.network.reading import Reading, as_level
@@ -40,7 +41,7 @@ class Matrix(NamedTuple):
         return links, [note] if added else []
 
 
-def read_links(path: Path, reading: Reading) -> Matrix:
+def read_links(path: Origin, reading: Reading) -> Matrix:
     role = SIDE_INFORMATION if reading.side_information else LINKS
     return _read(path, reading, role, (reading.users, reading.users) if reading.users else None, ())
 
@@ -50,7 +51,7 @@ def read_sharing(path: Path, reading: Reading, links: Bools, names: Sequence[str
 
 
 def _read(
-    path: Path, reading: Reading, role: Role, shape: tuple[int, int] | None, names: Sequence[str]
+    path: Origin, reading: Reading, role: Role, shape: tuple[int, int] | None, names: Sequence[str]
 ) -> Matrix:
     notes: list[str] = []
     with located(path):

@@ -13,6 +13,7 @@ from topocli.core.array_types import Bools, Complexes, Floats
 from topocli.core.errors import InputError, located, shown
 from topocli.network.direct import with_direct_links
 from topocli.network.entries import GAINS, Entries, read_entries
+from topocli.network.forms.catalogue import Origin
 from topocli.network.forms.content import ABSENT
 from topocli.network.reading import Reading, as_level
 
@@ -62,7 +63,7 @@ def array_gains(array: ArrayLike, reading: Reading) -> Gains:
         return read_gains(path, replace(reading, format=reading.format or "table"), "gains")
 
 
-def read_gains(path: Path, reading: Reading, name: str | None = None) -> Gains:
+def read_gains(path: Origin, reading: Reading, name: str | None = None) -> Gains:
     """`name` stands for the path in notes and errors."""
     notes: list[str] = []
     shape = (reading.users, reading.users) if reading.users else None

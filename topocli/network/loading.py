@@ -5,20 +5,23 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.typing import ArrayLike
 
 from topocli.core import limits, values
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located, shown, suggestion
-from topocli.network.files import read_links, read_sharing
+from topocli.network.files import Matrix, read_links, read_sharing
+from topocli.network.forms.catalogue import Origin
 from topocli.network.model import Network
 from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, Reading, placeholder, respelled
 
 Sharing = str | os.PathLike[str] | ArrayLike
+Held = TypeVar("Held")
 
 _FOR_SHARING, _SHARING_OPTION = "sharing_", "the option sharing-"
+_WORDS = ("none", "full")
 _KEYS = [field.name for field in fields(Reading)]
 OPTIONS = (*_KEYS, *(_FOR_SHARING + k for k in _KEYS if k not in ("side_information", "users")))
 
@@ -57,14 +60,51 @@ def read_network(
 def network_and_notes(
     path: Path, sharing: Sharing, streams: int | Sequence[int], options: Mapping[str, Any]
 ) -> tuple[Network, list[str]]:
+    """The network of one file, and what was assumed on the way."""
+    return network_reader(sharing, streams, options)(path)
+
+
+def network_reader(
+    sharing: Sharing, streams: int | Sequence[int], options: Mapping[str, Any]
+) -> Callable[[Origin], tuple[Network, list[str]]]:
+    """`network_and_notes` for any number of files or slices."""
     reading, sharing_reading = readings(options)
-    read = read_links(path, reading)
-    held, more = given_sharing(sharing, sharing_reading, read.matrix, read.names)
-    with located(path):
-        require_square_or_sharing(read.matrix, held)
-        links, kept = read.links(held)
-        notes = [*read.notes, *(f"{path}: {note}" for note in kept), *more]
-        return Network(links, held, streams), notes
+    sharing_for = once_for_same_users(
+        lambda read: given_sharing(sharing, sharing_reading, read.matrix, read.names)
+    )
+
+    def network_in(origin: Origin) -> tuple[Network, list[str]]:
+        read = read_links(origin, reading)
+        held, more = sharing_for(read)
+        with located(origin):
+            require_square_or_sharing(read.matrix, held)
+            links, kept = read.links(held)
+            notes = [*read.notes, *(f"{origin}: {note}" for note in kept), *more]
+            return Network(links, held, streams), notes
+
+    return network_in
+
+
+def once_for_same_users(sharing_for: Callable[[Matrix], Held]) -> Callable[[Matrix], Held]:
+    """A sharing file is read again only for a network of another size, or with other names."""
+    last: dict[object, Held] = {}
+
+    def remembered(read: Matrix) -> Held:
+        if (users := (read.matrix.shape, *read.names)) not in last:
+            last.clear()
+            last[users] = sharing_for(read)
+        return last[users]
+
+    return remembered
+
+
+def check_sharing(sharing: Sharing, reading: Reading) -> None:
+    """Refuse a sharing that would suit no network."""
+    if not isinstance(sharing, str | os.PathLike) or str(sharing).lower() in _WORDS:
+        if unused := given_option(reading):
+            raise InputError(f"the sharing is not a file; leave out {_SHARING_OPTION}{unused}")
+    elif not os.path.exists(sharing):  # noqa: PTH110, as Path.exists raises on a very long name
+        raise InputError(f"sharing must be none, full or a file, but {sharing} is not there")
 
 
 def require_square_or_sharing(links: Bools, sharing: ArrayLike) -> None:
@@ -95,12 +135,9 @@ def given_sharing(
     sharing: Sharing, reading: Reading, links: Bools, names: Sequence[str]
 ) -> tuple[ArrayLike, list[str]]:
     """The sharing as `Network` takes it, read from its file if it names one."""
-    if not isinstance(sharing, str | os.PathLike) or str(sharing).lower() in ("none", "full"):
-        if unused := given_option(reading):
-            raise InputError(f"the sharing is not a file; leave out {_SHARING_OPTION}{unused}")
+    check_sharing(sharing, reading)
+    if not isinstance(sharing, str | os.PathLike) or str(sharing).lower() in _WORDS:
         return str(sharing) if isinstance(sharing, os.PathLike) else sharing, []
-    if not os.path.exists(sharing):  # noqa: PTH110, as Path.exists raises on a very long name
-        raise InputError(f"sharing must be none, full or a file, but {sharing} is not there")
     try:
         held, notes, *_ = read_sharing(Path(sharing), reading, links, names)
     except InputError as error:

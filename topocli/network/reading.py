@@ -9,6 +9,7 @@ from topocli.core.errors import InputError, shown
 FORMATS = ("table", "edges", "adjacency")
 UNITS = ("power", "amplitude", "db", "loss-db")
 SLICE_AXES = ("first", "last")
+ALL_SLICES = "all"  # as the option slice, where many networks can be taken
 NO_PLACEHOLDER = -math.inf  # as `no_link`: every finite entry is meant
 
 
@@ -43,6 +44,16 @@ def placeholder(value: object) -> float:
         return NO_PLACEHOLDER if text == "none" else float(text)
     except ValueError:
         raise InputError(f"must be a number, nan or none, got {shown(value)}") from None
+
+
+def slice_choice(value: object) -> int | str:
+    """A value of the option slice: a number from 1, or ALL_SLICES."""
+    from topocli.core.values import whole
+
+    text = str(value).strip().lower()
+    if text.isalpha() and text != ALL_SLICES:
+        raise InputError(f"must be a whole number from 1 or {ALL_SLICES}, got {shown(value)}")
+    return ALL_SLICES if text == ALL_SLICES else whole(1)(value)
 
 
 def respelled(message: str, prefix: str) -> str:

@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 
 from topocli.algorithms.registry import BUILT_IN, DEFAULT_ALGORITHM
 from topocli.core.array_types import Floats
+from topocli.core.ordering import natural
 from topocli.report.published import published, published_rtr
 from topocli.sweep.config import ANY_STREAMS, SUM, parse_streams
 from topocli.sweep.results import Key, Results
@@ -166,4 +167,4 @@ def _order(key: Key) -> tuple[object, ...]:
     position = known.index(key.algorithm) if key.algorithm in known else len(known)
     numbers = (-1 if value is None else value for value in key[1:6])
     streams = key.d_k == ANY_STREAMS, np.ravel(parse_streams(key.d_k)).tolist()
-    return key.network, *numbers, *streams, position, key.algorithm
+    return natural(key.network), *numbers, *streams, position, key.algorithm

@@ -1,14 +1,15 @@
 """Summaries → the tables of `topocli report`, as text and as CSV."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from topocli.report.columns import aligned
 from topocli.report.summary import POINT_KEYS, Estimate, Summary, describe, varying
+from topocli.storage.csv_files import csv_table
 from topocli.sweep.config import CHANNELS
 
 _AGREES = {True: "yes", False: "NO", None: ""}
@@ -49,20 +50,13 @@ def text_report(title: str, summaries: list[Summary]) -> str:
     return "\n\n".join(parts)
 
 
-def csv_report(reports: dict[str, list[Summary]]) -> bytes:
+def write_csv(path: Path, reports: dict[str, list[Summary]]) -> None:
     """One line for each point and algorithm, and in a sum-rate file for each power too."""
-    records = [
-        {"file": title} | record
-        for title, summaries in reports.items()
-        for summary in summaries
-        for record in _records(summary)
-    ]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: _inert(value) for name, value in each.items()} for each in records)
-    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
+    with csv_table(path) as table:
+        for title, summaries in reports.items():
+            for record in chain.from_iterable(map(_records, summaries)):
+                table.add({"file": title} | record)
+        table.write()
 
 
 def _rate_cells(s: Summary, power: float) -> dict[str, str]:
@@ -169,10 +163,3 @@ def _final(s: Summary, trace: str) -> float:
 
 def _formatted(value: float | None, spec: str) -> str:
     return "" if value is None else format(value, spec)
-
-
-def _inert(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return None if isinstance(value, float) and math.isnan(value) else value

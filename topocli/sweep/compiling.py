@@ -11,7 +11,6 @@ from topocli.algorithms.request import Request
 from topocli.core.errors import RunError
 from topocli.network.model import Network
 from topocli.sweep.executors import Workers
-from topocli.sweep.plan import Task
 from topocli.sweep.pool import LocalPool
 
 
@@ -19,18 +18,23 @@ class _NotCached(BaseException):
     """Not an Exception, which numba would take for a fault of the code that it compiles."""
 
 
-def compile_ahead(tasks: Sequence[Task], workers: Workers, say: Callable[[str], None]) -> None:
-    """One local worker fills the cache for all. A cluster's workers may share none."""
+def compile_ahead(
+    runs: Sequence[tuple[str, int]], workers: Workers, say: Callable[[str], None]
+) -> None:
+    """`runs` are the algorithm and the number of users of each of the first runs.
+
+    One local worker fills the cache for all. A cluster's workers may share none.
+    """
     names = [
         name
         for name, algorithm in BUILT_IN.items()
-        if any(task.method.name == name and algorithm.compiled_from <= task.key.K for task in tasks)
+        if any(used == name and algorithm.compiled_from <= users for used, users in runs)
     ]
     if not names or not isinstance(pool := workers.executor, LocalPool):
         return
     with suppress(RunError):  # a fault will be met again by a run, and reported with its key
         # Asking every worker lets them all start, and load the cache, at the same time.
-        missing, *_ = pool.map(_not_cached, [names] * min(workers.capacity(), len(tasks)))
+        missing, *_ = pool.map(_not_cached, [names] * min(workers.capacity(), len(runs)))
         if missing:
             say(f"compiling {', '.join(missing)} for this machine: up to a minute, and only once")
             for name in missing:

@@ -20,7 +20,7 @@ from topocli.core.values import (
     sweep,
     whole,
 )
-from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder
+from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder, slice_choice
 
 # Each topology's own key, which is also its column in the result file.
 TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}
@@ -77,7 +77,7 @@ class MatrixFile(Section):
     file: str | None = None
     format: Annotated[str, BeforeValidator(one_of(*FORMATS))] | None = None
     variable: str | None = None
-    slice: Count | None = None
+    slice: Annotated[int | str, BeforeValidator(slice_choice)] | None = None
     threshold: Annotated[float, BeforeValidator(real())] | None = None
     gains_in: Annotated[str, BeforeValidator(one_of(*UNITS))] | None = None
     no_link: Placeholder | None = None
@@ -131,6 +131,7 @@ class Config(Section):
 
     @property
     def runs(self) -> int:
+        """If each entry is one network; see `Plan.runs`."""
         if self.networks:
             points = sum(len(entry.d_k or self.d_k) for entry in self.networks)
         else:

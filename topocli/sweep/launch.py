@@ -53,10 +53,13 @@ def run(
         with chosen_workers(jobs, scheduler) as workers:
             tally = run_watched(plan, path, workers, force)
         results = load_results(path)
-    if tally.failed == plan.config.runs:
+    if tally.failed == plan.runs:
         raise RunError("every run failed; the reasons are on standard error")
     if tally.failed:  # raising would lose the other runs
         warnings.warn(f"{tally.failed:,} runs failed and have no row", RuntimeWarning, stacklevel=2)
+    if plan.skipped:
+        first = f"networks skipped: {len(plan.skipped):,}; the first: {plan.skipped[0]}"
+        warnings.warn(first, RuntimeWarning, stacklevel=2)
     return results
 
 

@@ -12,7 +12,8 @@ _LOG_PAUSE = 60.0
 class Meter:
     """The time left goes by the runs after the first, which also waits for its worker to start."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, unit: str = "run") -> None:
+        self._unit = unit
         self._name, self._stored, self._done, self._total = name, 0, 0, 0
         self._began = self._logged = time.monotonic()
         self._bar: tqdm[NoReturn] | None = None
@@ -21,6 +22,17 @@ class Meter:
         self._stored, self._done, self._total = stored, stored, total
         self._logged = time.monotonic()
         self._new_bar()
+
+    @property
+    def left(self) -> int:
+        """How many are known to be still to do."""
+        return self._total - self._done
+
+    def expect(self, more: int) -> None:
+        """Raise the total, as when a file turns out to hold a stack."""
+        self._total += more
+        if self._bar is not None:
+            self._bar.total = self._total
 
     def advance(self) -> None:
         self._done += 1
@@ -32,10 +44,16 @@ class Meter:
             self._bar.update()
         elif now > self._logged + _LOG_PAUSE:
             self._logged, left = now, (now - self._began) * (self._total - self._done) / timed
-            self.say(f"{self._done} of {self._total} runs, {tqdm.format_interval(left)} left")
+            done = f"{self._done} of {self._total} {self._unit}s"
+            self.say(f"{done}, {tqdm.format_interval(left)} left")
 
     def say(self, message: str) -> None:
         tqdm.write(f"{self._name}: {message}", file=sys.stderr)
+
+    def echo(self, line: str, err: bool = False) -> None:
+        """Print a line as it is, above the bar."""
+        tqdm.write(line, file=(stream := sys.stderr if err else sys.stdout))
+        stream.flush()
 
     def close(self) -> None:
         if self._bar is not None:
@@ -48,5 +66,5 @@ class Meter:
         if sys.stderr.isatty() and self._stored < self._total:
             # Runs differ widely in length, so the time left comes from the mean of them all.
             self._bar = tqdm(
-                desc=self._name, initial=self._done, total=self._total, unit="run", smoothing=0
+                desc=self._name, initial=self._done, total=self._total, unit=self._unit, smoothing=0
             )

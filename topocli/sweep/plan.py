@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,14 +10,24 @@ from typing import Any, NamedTuple
 from topocli.algorithms.dispatch import check_memory, check_network_memory
 from topocli.algorithms.registry import Method
 from topocli.algorithms.request import AnyStreams, LeastRank, Question
+from topocli.core import limits
 from topocli.core.errors import InputError
 from topocli.core.values import KeyProblem, blaming
 from topocli.core.version import __version__
 from topocli.network.gains import Gains
 from topocli.network.generators import TOPOLOGIES
+from topocli.network.many import Notes
 from topocli.network.model import Network, stream_counts
-from topocli.sweep.config import ANY_STREAMS, CHANNELS, EQUAL, TOPOLOGY_KEYS, Config, parse_streams
-from topocli.sweep.given import load_given
+from topocli.sweep.config import (
+    ANY_STREAMS,
+    CHANNELS,
+    EQUAL,
+    TOPOLOGY_KEYS,
+    Config,
+    GivenNetwork,
+    parse_streams,
+)
+from topocli.sweep.given import Given, is_set, load_given, load_set
 from topocli.sweep.results import Key, Settings
 
 
@@ -39,14 +49,17 @@ class Task(NamedTuple):
 class Plan:
     config: Config
     methods: list[Method]
-    given: dict[tuple[str, str], Network]  # by name and d_k
-    gains: dict[str, Gains]  # by name, if they are the channel
-    notes: list[str]
+    given: dict[tuple[str, str], Network] = field(default_factory=dict)  # by name and d_k
+    networks: dict[str, Network] = field(default_factory=dict)  # with one stream per user
+    gains: dict[str, Gains] = field(default_factory=dict)  # by name, if they are the channel
+    sets: dict[str, str] = field(default_factory=dict)  # a name → its pattern, folder or stack
+    notes: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)  # why, for each such network of a set
 
     @property
-    def networks(self) -> dict[str, Network]:
-        """The given networks by name, with one stream per user."""
-        return {name: Network(each.links, each.sharing) for (name, _), each in self.given.items()}
+    def runs(self) -> int:
+        """Points × algorithms × trials."""
+        return len(self.given) * len(self.methods) * self.config.trials or self.config.runs
 
     def points(self) -> Iterator[Key]:
         """The grid without its algorithms and trials."""
@@ -96,27 +109,63 @@ class Plan:
 
 
 def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
-    given: dict[tuple[str, str], Network] = {}
-    gains: dict[str, Gains] = {}
-    notes: list[str] = []
+    """With every given network read. The files are relative to `folder`."""
+    plan = Plan(config, methods)
     for position, entry in enumerate(config.networks or []):
         with blaming(("networks", position), f"entry {position + 1}: "):
-            name, single, more, read = load_given(
-                entry, position, folder, config.channel == "gains"
-            )
-            if any(name == other for other, _ in given):
-                raise InputError(f"the name {name} is taken; give each network its own")
-            notes += more
-            gains |= {name: read} if read else {}
-            for d_k in entry.d_k or config.d_k:
-                network = Network(single.links, single.sharing, parse_streams(d_k))
-                given[name, d_k] = network
-                _check_rank(config.rank, len(network.owner))
-                for method in methods:
-                    check_network_memory(method, network, config.rank or 1)
+            if is_set(entry, folder):
+                _add_set(plan, entry, folder)
+            else:
+                name, given = load_given(entry, position, folder, config.channel == "gains")
+                _add(plan, name, given, _at_each_count(plan, entry, given.network))
+                plan.notes.extend(given.notes)
     if not config.networks:
         _check_generated(config, methods)
-    return Plan(config, methods, given, gains, notes + _channel_notes(config))
+    plan.notes.extend(_channel_notes(config))
+    return plan
+
+
+def _add_set(plan: Plan, entry: GivenNetwork, folder: Path) -> None:
+    """A network that cannot be read, or does not suit the config, is skipped."""
+    notes, skipped, before = Notes(), list[str](), len(plan.sets)
+    for name, found in load_set(entry, folder, plan.config.channel == "gains", plan.notes):
+        try:
+            if isinstance(given := found.value, InputError):
+                raise given
+            networks = _at_each_count(plan, entry, given.network)
+        except InputError as error:
+            why = error.sentence() if isinstance(error, KeyProblem) else str(error)
+            skipped.append(found.named(why))
+            continue
+        _add(plan, name, given, networks)
+        notes.add(found.name, given.notes)
+        plan.sets[name] = entry.name or str(entry.file)
+    if len(plan.sets) == before:
+        raise InputError(f"none of its networks can be used; the first: {skipped[0]}")
+    plan.notes.extend([*notes.lines(), *(f"skipped {each}" for each in skipped)])
+    plan.skipped.extend(skipped)
+
+
+def _at_each_count(plan: Plan, entry: GivenNetwork, single: Network) -> dict[str, Network]:
+    config, networks = plan.config, {}
+    for d_k in entry.d_k or config.d_k:
+        counts = parse_streams(d_k)
+        network = single if counts == 1 else Network(single.links, single.sharing, counts)
+        _check_rank(config.rank, int(network.streams.sum()))
+        for method in plan.methods:
+            check_network_memory(method, network, config.rank or 1)
+        networks[d_k] = network
+    return networks
+
+
+def _add(plan: Plan, name: str, given: Given, by_count: dict[str, Network]) -> None:
+    if name in plan.networks:
+        raise InputError(f"the name {name} is taken; give each entry a name of its own")
+    plan.networks[name] = given.network
+    plan.given.update({(name, d_k): network for d_k, network in by_count.items()})
+    if given.gains:
+        plan.gains[name] = given.gains
+    limits.RUNS.check(plan.runs, "runs in the grid")
 
 
 def _channel_notes(config: Config) -> list[str]:

@@ -126,6 +126,12 @@ class Results:
         return settings
 
     @property
+    def sets(self) -> dict[str, str]:
+        """For each network that came from a pattern, a folder or a whole stack, which one."""
+        sets = self.meta.get("sets")
+        return sets if isinstance(sets, dict) else {}
+
+    @property
     def experiment(self) -> str:
         return str(self.settings["sweep"][""]["experiment"])
 

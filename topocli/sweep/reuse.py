@@ -13,6 +13,7 @@ from topocli.sweep.provenance import provenance
 from topocli.sweep.results import Results, Settings
 
 _REMEDY = "pass --force to {}, or choose another --out"
+_MOST_NAMED = 8
 
 
 class Reuse(NamedTuple):
@@ -25,6 +26,7 @@ def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
     """The rows that stay. Without `force`, refuse if any would not."""
     wanted = plan.settings()
     meta = {"config": plan.resolved_config(), "settings": wanted, **provenance()}
+    meta |= {"sets": plan.sets} if plan.sets else {}
     nothing = replace(Results.of([], meta), networks=plan.networks)
     if not path.exists():
         return Reuse(nothing, [], True)
@@ -45,16 +47,22 @@ def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
                 f"{rows.sum():,} stored {name + ' ' if name else ''}rows have {difference}"
             )
             keep &= ~rows
+    if len(stale) > _MOST_NAMED:
+        stale[_MOST_NAMED:] = [f"{len(stale) - _MOST_NAMED:,} more settings differ"]
     if stale and not force:
         raise InputError(f"{path}: {'; '.join(stale)}; {_REMEDY.format('replace those rows')}")
     if not keep.any():
         return Reuse(nothing, stale, True)
     meta["settings"] = {scope: stored.settings[scope] | wanted[scope] for scope in wanted}
+    if stored.sets:
+        meta["sets"] = stored.sets | plan.sets
     earlier = [*stored.meta.get("earlier", []), {key: stored.meta.get(key) for key in provenance()}]
     meta["earlier"] = [each for each in earlier if each != provenance()]
     kept = Results(stored.select(keep).arrays, meta, stored.networks | plan.networks)
     gained = len(kept.networks) > len(stored.networks)  # format 1 did not store them
-    return Reuse(kept, stale, gained or kept.settings != stored.settings)
+    return Reuse(
+        kept, stale, gained or (kept.settings, kept.sets) != (stored.settings, stored.sets)
+    )
 
 
 def _differences(stored: Settings, wanted: Settings) -> list[tuple[str, str, str]]:

@@ -6,17 +6,21 @@ from concurrent.futures import CancelledError, Future
 from itertools import chain, islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from topocli.core.errors import RunError
 from topocli.sweep.compiling import compile_ahead
 from topocli.sweep.executors import Workers
 from topocli.sweep.journal import journal_path
-from topocli.sweep.plan import Plan, Task
-from topocli.sweep.results import Key, Results, Row
+from topocli.sweep.plan import Plan
+from topocli.sweep.results import Results
 from topocli.sweep.reuse import reusable
 from topocli.sweep.store import Store, locked
 from topocli.sweep.trial import VersionMismatch, run_task
+
+Label = TypeVar("Label")
+Argument = TypeVar("Argument")
+Answer = TypeVar("Answer")
 
 _IN_FLIGHT_PER_WORKER = 3
 _LOOK_AHEAD = 1024  # tasks that tell which solvers to compile
@@ -58,11 +62,14 @@ def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Wa
             store.write()
         stored, reused, failed = set(kept.keys()), count_stored(plan, kept), 0
         tasks = (task for task in plan.tasks() if task.key not in stored)
-        compile_ahead(first := list(islice(tasks, _LOOK_AHEAD)), workers, watcher.say)
-        missing = chain(first, tasks)
-        watcher.start(reused, plan.config.runs)
+        first = list(islice(tasks, _LOOK_AHEAD))
+        compile_ahead([(task.method.name, task.key.K) for task in first], workers, watcher.say)
+        missing = ((task.key, task) for task in chain(first, tasks))
+        watcher.start(reused, plan.runs)
         try:
-            for key, future in _completed(missing, workers, store.flush_if_due, watcher.say):
+            for key, future in completed(
+                run_task, missing, workers, watcher.say, tick=store.flush_if_due
+            ):
                 if error := future.exception():
                     if isinstance(error, VersionMismatch):
                         raise error
@@ -78,26 +85,36 @@ def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Wa
             ) from None
         finally:
             store.flush()
-    return Tally(reused, plan.config.runs - reused - failed, failed)
+    return Tally(reused, plan.runs - reused - failed, failed)
 
 
-def _completed(
-    tasks: Iterator[Task], workers: Workers, tick: Callable[[], None], say: Callable[[str], None]
-) -> Iterator[tuple[Key, Future[Row]]]:
-    """Each task as it ends, with only a few in flight for each worker."""
-    running: dict[Future[Row], Key] = {}
-    ended: SimpleQueue[Future[Row]] = SimpleQueue()
+def completed(
+    work: Callable[[Argument], Answer],
+    tasks: Iterator[tuple[Label, Argument]],
+    workers: Workers,
+    say: Callable[[str], None],
+    *,
+    tick: Callable[[], object] = lambda: None,
+    stopped: Callable[[], bool] = lambda: False,
+) -> Iterator[tuple[Label, Future[Answer]]]:
+    """Each task's label as its work ends, with only a few in flight for each worker.
+
+    `tick` is called about twice a second. Once `stopped`, only the tasks that have ended are given.
+    """
+    running: dict[Future[Answer], Label] = {}
+    ended: SimpleQueue[Future[Answer]] = SimpleQueue()
     count, next_tick = -1, 0.0
-    while True:
+    while not stopped():
         if time.monotonic() >= next_tick:
             tick()
             before, count = count, workers.capacity()
             if before and not count:
                 say("waiting for a worker to join")
             next_tick = time.monotonic() + _TICK
-        for task in islice(tasks, max(0, _IN_FLIGHT_PER_WORKER * max(1, count) - len(running))):
-            future = workers.executor.submit(run_task, task)
-            running[future] = task.key
+        room = _IN_FLIGHT_PER_WORKER * max(1, count) - len(running)
+        for label, argument in islice(tasks, max(0, room)):
+            future = workers.executor.submit(work, argument)
+            running[future] = label
             future.add_done_callback(ended.put)
         if not running:
             return
@@ -106,3 +123,4 @@ def _completed(
         except Empty:
             continue
         yield running.pop(future), future
+    yield from [(label, future) for future, label in running.items() if future.done()]

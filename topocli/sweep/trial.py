@@ -32,7 +32,7 @@ class VersionMismatch(RunError):
 def run_task(task: Task) -> Row:
     """Solve, judge and score one run."""
     key, method = task.key, task.method
-    revision = _prepare(method.name)
+    revision = prepare(method.name)
     if (task.version, method.revision) != (__version__, revision):
         raise VersionMismatch(
             f"a worker has topocli {__version__} with {method.name} revision {revision}, but this "
@@ -74,7 +74,7 @@ def run_task(task: Task) -> Row:
 
 
 @cache
-def _prepare(name: str) -> int | str:
+def prepare(name: str) -> int | str:
     """Load an algorithm's libraries, hold each to one thread, and give its revision here."""
     revision = BUILT_IN[name].revision if name in BUILT_IN else plugins.revision(name)
     if name in ITERATIVE:

@@ -108,6 +108,25 @@ class Loaded(NamedTuple):
     hints: list[str]  # comments, or the file's name, that say what the entries are
 
 
+class Slice(NamedTuple):
+    """One network of a file that has been read already. As text, it is its name."""
+
+    path: Path
+    loaded: Loaded
+    position: int  # from 0
+
+    @property
+    def number(self) -> int | None:
+        """From 1; None if the file holds no stack."""
+        return self.position + 1 if self.loaded.stack.what else None
+
+    def __str__(self) -> str:
+        return f"{self.path}#{self.number}" if self.number else str(self.path)
+
+
+Origin = Path | Slice
+
+
 def load(path: Path, reading: Reading, holds_gains: bool = False) -> Loaded:
     """Read a file and settle its form, variable and axis. Content decides, seldom the ending."""
     data = read_bytes(path, limits.FILE_BYTES)
@@ -152,9 +171,12 @@ def take(loaded: Loaded, position: int, notes: list[str]) -> tuple[Content, str]
 
 
 def read_content(
-    path: Path, reading: Reading, notes: list[str], holds_gains: bool = False
+    path: Origin, reading: Reading, notes: list[str], holds_gains: bool = False
 ) -> tuple[Content, str]:
     """The network that the option slice names, or else the first, and the name of its form."""
+    if isinstance(path, Slice):
+        notes += path.loaded.source.notes
+        return take(path.loaded, path.position, notes)
     loaded = load(path, reading, holds_gains)
     stack, wanted = loaded.stack, reading.slice or 1
     notes += loaded.source.notes
