@@ -1,4 +1,7 @@
-"""The runner's own cost, as whole processes: start-up, overhead per run, saving, two workers."""
+"""The runner's own cost, as whole processes: start-up, overhead, saving, workers, many networks.
+
+Give the names of some of its parts, such as `many_networks`, to run only those.
+"""
 
 import os
 import subprocess
@@ -7,6 +10,7 @@ import tempfile
 import time
 import timeit
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from common import show
@@ -20,13 +24,19 @@ CONFIGS = Path(__file__).resolve().parents[1] / "configs"
 TINY = "{K: 2, p: 0.5, q: 0, algorithm: nuclear, trials: 20000}"
 
 
-def command(*arguments: object, code: int = 0) -> tuple[float, float]:
-    """Wall seconds, and the peak MiB of the largest process."""
+class Cost(NamedTuple):
+    seconds: float
+    mebibytes: float  # the peak of the largest process
+    cpu_seconds: float  # of all processes
+
+
+def command(*arguments: object, code: int = 0) -> Cost:
     began, line = time.perf_counter(), [sys.executable, "-m", "topocli", *map(str, arguments)]
     process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert os.waitstatus_to_exitcode(status) == code, line
-    return time.perf_counter() - began, usage.ru_maxrss / 1024
+    seconds = time.perf_counter() - began
+    return Cost(seconds, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 
 
 def start_up() -> None:
@@ -51,7 +61,8 @@ def overhead() -> None:
     bare = min(timeit.repeat(lambda: list(map(run_task, tasks)), number=1, repeat=2)) / len(tasks)
     rows = []
     for runs in (20_000, 200_000):
-        seconds, memory = command("run", "tiny.yaml", "--trials", runs, "--jobs", 1, "--out", runs)
+        line = "run", "tiny.yaml", "--trials", runs, "--jobs", 1, "--out", runs
+        seconds, memory, _ = command(*line)
         rows.append([runs, seconds, 1e3 * bare, 1e3 * (seconds / runs - bare), memory])
     show("Tiny runs, one worker", ["runs", "s", "ms in a plain loop", "ms added", "peak MiB"], rows)
 
@@ -74,10 +85,40 @@ def two_workers() -> None:
     )
 
 
+def many_networks() -> None:
+    """Six users, each cross link with probability 0.4."""
+    links = (np.random.default_rng(1).random((10_000, 6, 6)) < 0.4) | np.eye(6, dtype=bool)
+    Path("graphs").mkdir()
+    for number, each in enumerate(links[:1000], 1):
+        np.savetxt(f"graphs/{number}.txt", np.argwhere(each.T) + 1, "%d")
+    np.save("1000.npy", links[:1000].astype(float))
+    np.save("10000.npy", links.astype(float))
+    command("solve", "graphs/?.txt", "--streams", "any", "--sharing", "full")  # compiles
+    cases = {
+        "1,000 edge lists, any streams": ("graphs", "--streams", "any"),
+        "the first 99, with full sharing": (
+            "graphs/?.txt",
+            "graphs/??.txt",
+            "--streams",
+            "any",
+            "--sharing",
+            "full",
+        ),
+        "1,000 slices": ("1000.npy", "--slice", "all"),
+        "10,000 slices": ("10000.npy", "--slice", "all"),
+    }
+    rows = []
+    for name, line in cases.items():
+        cost = command("solve", *line, "--jobs", 2, "--csv", "table.csv")
+        proved = Path("table.csv").read_text().count(",proved,")
+        rows.append([name, cost.seconds, cost.cpu_seconds, cost.mebibytes, proved])
+    show("solve, two workers", ["networks", "s", "CPU s", "peak MiB", "proved"], rows)
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("tiny.yaml").write_text(TINY)
-        start_up()
-        overhead()
-        two_workers()
+        for part in (start_up, overhead, two_workers, many_networks):
+            if part.__name__ in sys.argv or len(sys.argv) == 1:
+                part()

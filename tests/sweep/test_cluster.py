@@ -80,6 +80,18 @@ def test_killed_interrupted_extended_and_finished_on_dask_equals_one_straight_ru
     assert same_rows("results/sweep.npz", "straight/sweep.npz")
 
 
+def test_a_pattern_needs_no_files_on_the_workers(cluster, start):
+    _, address, worker = cluster
+    Path("elsewhere").mkdir()
+    worker(cwd="elsewhere")
+    for users in (4, 5):
+        Path(f"{users}.txt").write_text(("1 " * users + "\n") * users)
+    config = write_config(K=None, p=None, q=None, trials=1, networks="[{file: '*.txt'}]")
+    process = start("run", config, "--scheduler", address)
+    process.communicate(timeout=120)
+    assert (process.returncode, arrays()["rank"].tolist()) == (0, [4, 5])
+
+
 def test_a_worker_of_another_version_and_a_lost_scheduler(cluster, start):
     scheduler, address, worker = cluster
     shutil.copytree(ROOT / "topocli", "old/topocli", ignore=shutil.ignore_patterns("__pycache__"))

@@ -19,10 +19,11 @@ _HEADER = b"network,users,status,"
 
 def is_earlier_table(path: Path) -> bool:
     """Whether `solve --csv` wrote this file, which is then no network of its folder."""
-    if not path.is_file():
-        return False
-    with writing(path), path.open("rb") as file:
-        return file.read(64).removeprefix(codecs.BOM_UTF8).startswith(_HEADER)
+    with writing(path):
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(64).removeprefix(codecs.BOM_UTF8).startswith(_HEADER)
 
 
 def check_table(path: Path, inputs: list[Path]) -> None:
@@ -49,9 +50,11 @@ class SchemeFolder:
         inputs: list[Path],
         numbered: bool,
     ) -> None:
-        if folder.is_file() or (folder.suffix.lower() in (".npz", ".mat") and not folder.is_dir()):
+        with writing(folder):
+            is_file = folder.is_file() or folder.suffix.lower() in (".npz", ".mat")
+        if is_file and not folder.is_dir():
             raise InputError(f"--out {folder}: several networks need a folder for their schemes")
-        if any(path.is_dir() and path.resolve() == folder.resolve() for path in paths):
+        if os.path.realpath(folder) in map(os.path.realpath, paths):
             raise InputError(
                 f"--out {folder} is the folder of the networks, where the schemes would be taken "
                 f"for networks; choose another, such as {folder / 'schemes'}"

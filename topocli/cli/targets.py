@@ -1,5 +1,6 @@
 """Refusing a bad name for an output file before any work is done."""
 
+import os
 from pathlib import Path
 
 from topocli.core.errors import InputError
@@ -12,7 +13,7 @@ def check_target(
         return
     if target.suffix.lower() not in endings:
         raise InputError(f"{flag} {target}: the name must end in {' or '.join(endings)}")
-    if target.is_dir():
+    if os.path.isdir(target):  # noqa: PTH112, as Path.is_dir raises on a very long name
         raise InputError(f"{flag} {target} is a folder; give the name of a file")
     if target.resolve() in [each.resolve() for each in inputs]:
         raise InputError(f"{flag} {target} would overwrite the input; choose another name")

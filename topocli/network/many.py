@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from topocli.core.errors import InputError, located
-from topocli.network.forms.catalogue import Origin, Slice, load
+from topocli.network.forms.catalogue import Loaded, Origin, Slice, load
 from topocli.network.reading import Reading
 
 Value = TypeVar("Value")
@@ -48,12 +49,27 @@ def each_network(
         try:
             with located(path):
                 loaded = load(path, stacks, holds_gains)
+                if not stacks.gains_in and (holds_gains or stacks.threshold is not None):
+                    _require_plain_unit(path, loaded, read)
         except InputError as error:
             yield Found(str(path), path, None, 1, error)
             continue
         for position in range(size := loaded.stack.size):
             part = Slice(path, loaded, position)
             yield Found(str(part), path, part.number, size, _tried(read, part))
+
+
+def _require_plain_unit(path: Path, loaded: Loaded, read: Callable[[Origin], Any]) -> None:
+    """The slices of a stack have one unit, so a doubt about some is a doubt about all.
+
+    Else the draws in dB that happen to be all positive would pass for powers. A single slice with
+    such a doubt is taken to be damaged.
+    """
+    tried = (_tried(read, Slice(path, loaded, n)) for n in range(loaded.stack.size))
+    faults = (str(each) for each in tried if isinstance(each, InputError))
+    doubts = list(islice((fault for fault in faults if "set the option gains-in" in fault), 2))
+    if len(doubts) > 1:
+        raise InputError(f"the unit of its slices is in doubt: {doubts[0]}")
 
 
 def _tried(read: Callable[[Origin], Value], origin: Origin) -> Value | InputError:
@@ -74,7 +90,8 @@ class _Kind:
 class Notes:
     """The notes on reading many networks. Those that differ only in numbers are told once."""
 
-    def __init__(self) -> None:
+    def __init__(self, what: str = "networks") -> None:
+        self._what = what
         self._kinds: dict[str, _Kind] = {}
         self._networks = self._untold = 0
 
@@ -95,7 +112,9 @@ class Notes:
         """Each kind of note, with the networks that it is about."""
         lines = [self._line(kind) for kind in self._kinds.values()]
         if self._untold:
-            lines.append(f"{self._untold:,} more notes; solve a network alone to see all of its")
+            lines.append(
+                f"{self._untold:,} more notes; a network that is read alone shows all of its own"
+            )
         return lines
 
     def _line(self, kind: _Kind) -> str:
@@ -106,5 +125,5 @@ class Notes:
         if not kind.alike:
             return f"{kind.first}: {kind.text} (and {kind.count - 1:,} more have a note like this)"
         if kind.count == self._networks:
-            return f"all {kind.count:,} networks: {kind.text}"
+            return f"all {kind.count:,} {self._what}: {kind.text}"
         return f"{kind.first} and {kind.count - 1:,} more: {kind.text}"

@@ -127,7 +127,7 @@ def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
 
 def _add_set(plan: Plan, entry: GivenNetwork, folder: Path) -> None:
     """A network that cannot be read, or does not suit the config, is skipped."""
-    notes, skipped, before = Notes(), list[str](), len(plan.sets)
+    notes, skipped, before = Notes(f"of {entry.file}"), list[str](), len(plan.sets)
     for name, found in load_set(entry, folder, plan.config.channel == "gains", plan.notes):
         try:
             if isinstance(given := found.value, InputError):
