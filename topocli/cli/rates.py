@@ -9,6 +9,7 @@ import click
 from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import located
+from topocli.network.reading import ALL_SLICES
 
 
 @click.command()
@@ -50,18 +51,26 @@ from topocli.core.errors import located
 @click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
 )
+@click.option(
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(1, 1024),
+    help="Worker processes for --slice all.  [default: the allowed CPUs]",
+)
 @gains_options
 def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **given: Any) -> None:
     """Compare topological schemes with scheduling and power control, and find the best plan.
 
     GAINS has a row for each receiver and a column for each transmitter, in any form that solve
     reads. The topological scheme nulls the links above --threshold, and is run on the whole
-    channel. Without --threshold, the best one is sought for each SNR.
+    channel. Without --threshold, the best one is sought for each SNR. With --slice all, it
+    gives the means over a stack of draws, and --draw the distribution of the users' rates.
 
     \b
     Examples:
       topocli rates gains.csv --snr-db 0:10:40 --draw rates.png
       topocli rates gains.mat --snr-db 115 --objective fair --sharing full --out plan
+      topocli rates draws.npy --slice all --snr-db 10,30 --draw distribution.png
     """
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
@@ -69,7 +78,7 @@ def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
     from topocli.rates.comparison import compare
     from topocli.rates.question import checked_settings, read_deployment
 
-    sharing = given.pop("sharing")
+    sharing, jobs = given.pop("sharing"), given.pop("jobs")
     check_target(draw, "--draw", (".png", ".pdf", ".svg"), [path, Path(sharing)])
     if out:
         with located("--out"):
@@ -78,6 +87,11 @@ def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
         given.pop(name) for name in ("snr_db", "objective", "min_rate", "time_limit")
     )
     settings = checked_settings(snr_db, objective, min_rate, time_limit, _flag)
+    if given["slice"] == ALL_SLICES:
+        from topocli.cli.rates_many import rates_many
+
+        rates_many(path, sharing, given, settings, out=out, draw=draw, as_json=as_json, jobs=jobs)
+        return
     gains, held, threshold, notes = read_deployment(path, sharing, given)
     settings = settings._replace(snr_db=tuple(sorted(settings.snr_db)), threshold=threshold)
     size = "{} users, {} transmitters".format(*gains.power.shape)

@@ -9,7 +9,7 @@ from topocli.rates.result import LABELS, Comparison
 from topocli.rates.wording import QUANTITIES
 
 # The best plan often lies exactly on another curve, so it is a broad, pale band beneath them.
-_LOOKS = {
+LOOKS = {
     "best": {"color": "#F5C878", "linewidth": 4.5, "marker": "o", "markersize": 4.5},
     "power_control": style.Look("#D55E00", "o", style.DASHES[0])._asdict(),
     "scheduled": style.Look("#0072B2", "s", style.DASHES[1])._asdict(),
@@ -24,7 +24,7 @@ _MOST_MARKERS = 12
 def draw_rates(result: Comparison, caption: str = "") -> Figure:
     """Curves or, at one SNR, bars. A method that misses the floor is left out there."""
     scores = {
-        name: np.where(result.meets_floor[name], result.scores[name], np.nan) for name in _LOOKS
+        name: np.where(result.meets_floor[name], result.scores[name], np.nan) for name in LOOKS
     }
     quantity = f"{QUANTITIES[result.objective]} (bit/s/Hz)"
     if result.min_rate:
@@ -40,7 +40,7 @@ def draw_rates(result: Comparison, caption: str = "") -> Figure:
         else:
             order, entries = np.argsort(result.snr_db), {}
             snrs, every = np.array(result.snr_db)[order], -(-len(order) // _MOST_MARKERS)
-            for name, look in _LOOKS.items():
+            for name, look in LOOKS.items():
                 line = axes.plot(snrs, scores[name][order], markevery=every, clip_on=False, **look)
                 entries[LABELS[name]] = line[0]
             axes.set(xlabel="Transmit power over noise, $P$ (dB)", ylabel=quantity, ylim=(0, None))
@@ -51,7 +51,7 @@ def draw_rates(result: Comparison, caption: str = "") -> Figure:
 
 
 def _bars(axes: Axes, scores: dict[str, float]) -> None:
-    colours = [_LOOKS[name]["color"] for name in scores]
+    colours = [LOOKS[name]["color"] for name in scores]
     bars = axes.barh(
         [LABELS[name] for name in scores], np.nan_to_num([*scores.values()]), 0.6, color=colours
     )

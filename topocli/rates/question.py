@@ -13,8 +13,16 @@ from numpy.typing import ArrayLike
 from topocli.core import values
 from topocli.core.array_types import Bools
 from topocli.core.errors import located
+from topocli.network.files import Matrix
+from topocli.network.forms.catalogue import Origin, Slice
 from topocli.network.gains import Gains, array_gains, read_gains
-from topocli.network.loading import Sharing, given_sharing, readings, require_square_or_sharing
+from topocli.network.loading import (
+    Sharing,
+    given_sharing,
+    once_for_same_users,
+    readings,
+    require_square_or_sharing,
+)
 from topocli.network.model import sharing_matrix
 from topocli.rates.comparison import Settings, compare
 from topocli.rates.objectives import OBJECTIVES, Goal
@@ -99,19 +107,34 @@ def read_deployment(
     source: str | os.PathLike[str] | ArrayLike, sharing: Sharing, options: Mapping[str, Any]
 ) -> Deployment:
     """The gains and the sharing, under the reading options."""
+    read = deployment_reader(sharing, options)
+    return read(Path(source) if isinstance(source, str | os.PathLike) else source)
+
+
+def deployment_reader(
+    sharing: Sharing, options: Mapping[str, Any]
+) -> Callable[[Origin | ArrayLike], Deployment]:
+    """`read_deployment` for any number of slices."""
     reading, sharing_reading = readings(options)
-    if isinstance(source, str | os.PathLike):
-        name, gains = str(source), read_gains(Path(source), reading)
-    else:
-        name, gains = "gains", array_gains(source, reading)
-    heard = gains.power > 0
-    given, notes = given_sharing(sharing, sharing_reading, heard, gains.names)
-    with located(name):
-        require_square_or_sharing(heard, given)
-    held = sharing_matrix(given, *heard.shape)
-    if len(held) == len(heard) and not held.diagonal().all():
-        notes.append(
-            f"sharing: warning: transmitter {held.diagonal().argmin() + 1} lacks its own message; "
-            "such a message goes by its strongest holder"
-        )
-    return Deployment(gains, held, reading.threshold, [*gains.notes, *notes])
+    sharing_for = once_for_same_users(
+        lambda heard: given_sharing(sharing, sharing_reading, heard.matrix, heard.names)
+    )
+
+    def deployment(source: Origin | ArrayLike) -> Deployment:
+        if isinstance(source, Path | Slice):
+            name, gains = str(source), read_gains(source, reading)
+        else:
+            name, gains = "gains", array_gains(source, reading)
+        heard = gains.power > 0
+        given, more = sharing_for(Matrix(heard, [], gains.names))
+        with located(name):
+            require_square_or_sharing(heard, given)
+        held, notes = sharing_matrix(given, *heard.shape), [*gains.notes, *more]
+        if len(held) == len(heard) and not held.diagonal().all():
+            notes.append(
+                f"sharing: warning: transmitter {held.diagonal().argmin() + 1} lacks its own "
+                "message; such a message goes by its strongest holder"
+            )
+        return Deployment(gains, held, reading.threshold, notes)
+
+    return deployment

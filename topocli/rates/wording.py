@@ -39,7 +39,7 @@ def _methods(result: Comparison) -> str:
     rows = [["SNR (dB)", *LABELS.values()]]
     for at, snr in enumerate(result.snr_db):
         marks = {name: "" if result.meets_floor[name][at] else "*" for name in LABELS}
-        rows.append([f"{snr:g}", *(_rate(result.scores[n][at]) + marks[n] for n in LABELS)])
+        rows.append([f"{snr:g}", *(rate_text(result.scores[n][at]) + marks[n] for n in LABELS)])
     if max(map(len, aligned(rows).splitlines())) > _WIDTH:
         rows[0][0], rows[0][-2] = "dB", "Power"
     floor = f", with at least {result.min_rate:g} for every user" if result.min_rate else ""
@@ -53,7 +53,7 @@ def _schemes(result: Comparison) -> str:
     heads = ["Threshold", "Cross links", "Rank", "Shared", "Worst rate", "Matched schedule"]
     rows = [["SNR (dB)", *heads]]
     for at, matched in enumerate(result.matched_sum_rate):
-        schedule = "none found" if matched is None else _rate(matched)
+        schedule = "none found" if matched is None else rate_text(matched)
         rows.append(
             [
                 f"{result.snr_db[at]:g}",
@@ -61,7 +61,7 @@ def _schemes(result: Comparison) -> str:
                 str(result.cross_links[at]),
                 str(result.rank[at]),
                 str(len(result.shared[at])) if any(result.shared) else "",
-                _rate(result.worst_rate["topological"][at]),
+                rate_text(result.worst_rate["topological"][at]),
                 schedule if result.objective == "sum" else "",
             ]
         )
@@ -166,7 +166,8 @@ def _links(part: Part) -> Iterator[str]:
             yield f"{sender + 1}>{user}@{power:.2g}".removesuffix("@1")
 
 
-def _rate(rate: float) -> str:
+def rate_text(rate: float) -> str:
+    """With more decimals if it is small."""
     return (
         f"{rate:.2f}" if rate >= 1 or not rate else f"{rate:.3f}" if rate >= 0.01 else f"{rate:.0e}"
     )
