@@ -168,7 +168,7 @@ def test_what_is_open_or_unchecked_is_not_called_proved():
     write("easy.txt", clique(4))
     write("hard.txt", package.random_network(20, 0.4, 0, 1).links)
     files = "easy.txt", "hard.txt", "--jobs", 1
-    output = topocli("solve", *files, "--time-limit", "1e-9", "--option", "conflicts=0").stdout
+    output = topocli("solve", *files, "--time-limit", "1e-9").stdout
     assert "open: the least rank is " in output
     assert "Proved best: 1 of 2\nOpen: 1 of 2 (hard.txt)" in output
     output = topocli("solve", "easy.txt", "--csv", "t.csv", "--option", "check=false").stdout
@@ -242,3 +242,11 @@ def test_a_stop_keeps_what_is_done(start, stop):
         f"Stopped with {len(names):,} done and {100_000 - len(names):,} left"
         in process.stderr.read()
     )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has another error for a closed pipe")
+def test_the_table_is_finished_though_nobody_reads_the_output(start):
+    np.save("H.npy", np.tile(RING, (5, 1, 1)))
+    process = start("solve", "H.npy", "--slice", "all", "--csv", "table.csv", "--jobs", 1)
+    process.stdout.close()
+    assert (process.wait(120), len(table("table.csv"))) == (0, 5)

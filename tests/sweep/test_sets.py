@@ -89,6 +89,7 @@ def test_python_warns_of_a_skipped_network_and_a_table_keeps_names_as_text():
 @pytest.mark.parametrize(
     ("networks", "words"),
     [
+        ("[{file: *.txt}]", "put a pattern that starts with * in quotes"),
         ("[{file: graphs/*.csv}]", "matches no network file"),
         ("[{file: graphs, users: 9}]", "none of its networks can be used; the first: "),
         ("[{file: graphs}, {file: graphs, sharing: full}]", "the name 4.txt is taken"),

@@ -1,6 +1,7 @@
 """`topocli solve` for several files, a folder, or every slice of a stack."""
 
 import json
+import os
 import sys
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
@@ -18,6 +19,7 @@ from topocli.cli.many_targets import SchemeFolder, check_table, is_earlier_table
 from topocli.cli.many_wording import Line, Table, Tally, line_of
 from topocli.cli.reading import as_flags, stream_counts
 from topocli.cli.stopping import Stop
+from topocli.core import limits
 from topocli.core.errors import InputError
 from topocli.network.folders import Listing, listed
 from topocli.network.loading import OPTIONS, check_sharing, network_reader, readings
@@ -69,7 +71,8 @@ def solve_many(
                     rows.add(line.row)
                 if line.fault:
                     meter.echo(f"{line.outcome} {line.fault}", err=True)
-                meter.echo(json.dumps(line.keys) if as_json else table.text(line))
+                text = json.dumps(line.keys) if as_json else table.text(line)
+                _print(text, meter, saving=bool(rows or schemes))
         finally:  # whatever ends the work, the table keeps what is done
             if rows:
                 rows.write(last="error")
@@ -84,6 +87,16 @@ def solve_many(
         )
     stop.resume()
     sys.exit(tally.exit_code)
+
+
+def _print(text: str, meter: Meter, saving: bool) -> None:
+    """If the reader of the output has gone, as `head` does, the files are still finished."""
+    try:
+        meter.echo(text)
+    except BrokenPipeError:
+        if not saving:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _listing(
@@ -115,6 +128,8 @@ def _lines(
     with chosen_workers(jobs, None) as workers:
         first = list(islice(networks, _LOOK_AHEAD))
         sizes = [each.value[0].users for each in first if not isinstance(each.value, InputError)]
+        if request.method.options.get("time_limit"):  # which compiling would use up, at any size
+            sizes = [limits.USERS.most for _ in sizes]
         compile_ahead([(request.method.name, users) for users in sizes], workers, meter.say)
         meter.start(0, files)
         networks, first = chain(first, networks), []

@@ -91,6 +91,8 @@ class _Builder:
                 if "\t" in text
                 else "check indents and brackets, a space after each colon, and # for comments"
             )
+            if "alias" in str(error.context):
+                hint = "put a pattern that starts with * in quotes"
             raise InputError(
                 f"{self._at(error.problem_mark)}: not valid YAML ({error.problem}); {hint}"
             ) from None
