@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from topocli.network.loading import read_network
     from topocli.network.model import Network
     from topocli.rates.question import compare_rates
+    from topocli.region.question import dof_region
+    from topocli.region.result import Region
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Network",
+    "Region",
     "Results",
     "RunError",
     "Scheme",
@@ -37,6 +40,7 @@ __all__ = [
     "__version__",
     "best_dof",
     "compare_rates",
+    "dof_region",
     "draw",
     "least_sharing",
     "load_results",
@@ -52,12 +56,14 @@ __all__ = [
 
 _HOMES = {
     "Network": "network.model",
+    "Region": "region.result",
     "Results": "sweep.results",
     "Scheme": "scheme.model",
     "Solution": "algorithms.solution",
     "Verdict": "scheme.check",
     "best_dof": "algorithms.questions",
     "compare_rates": "rates.question",
+    "dof_region": "region.question",
     "draw": "figures.network",
     "least_sharing": "algorithms.questions",
     "load_results": "sweep.journal",

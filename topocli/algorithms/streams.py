@@ -74,7 +74,10 @@ def _search(network: Network, request: Request, most: int) -> StreamSearch:
 
 
 def without_cooperation(network: Network) -> Network | None:
-    """None where that has no meaning: links not square, or a user without its own link."""
+    """The same links with no sharing.
+
+    None where that has no meaning: links not square, or a user without its own link.
+    """
     try:
         return Network(network.links, "none")
     except InputError:

@@ -11,6 +11,7 @@ import click
 from topocli.cli.init import init
 from topocli.cli.rates import rates
 from topocli.cli.reading import as_flags
+from topocli.cli.region import region
 from topocli.cli.results import plot, report
 from topocli.cli.run import run
 from topocli.cli.solve import solve
@@ -45,7 +46,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             message, code = f"error: {error}", 2
-            if ctx.invoked_subcommand in ("solve", "rates"):
+            if ctx.invoked_subcommand in ("solve", "region", "rates"):
                 message = as_flags(message)
         except RunError as error:
             message, code = f"error: {error}", 1
@@ -61,7 +62,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[run, plot, report, solve, rates, verify, init],
+    commands=[run, plot, report, solve, region, rates, verify, init],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="topocli")

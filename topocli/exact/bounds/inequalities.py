@@ -63,7 +63,7 @@ def outer_bounds(known: Knowledge, objective: Objective) -> Search:
             return
 
 
-def outer_bound(problem: Problem, objective: Objective, most: int, clock: Clock) -> Search:
+def outer_bound(problem: Problem, objective: Objective, most: float, clock: Clock) -> Search:
     """The best that one program gives, with about `most` inequalities of each kind."""
     K, largest = len(problem.users), _largest_set(len(problem.users), most)
     yield 100 + _unions(K, largest) / 4
@@ -96,7 +96,7 @@ def _unions(users: float, largest: int) -> int:
     return sum(math.comb(int(users), n) * math.comb(n, 2) for n in range(3, largest + 1))
 
 
-def _largest_set(users: float, most: int) -> int:
+def _largest_set(users: float, most: float) -> int:
     """The size up to which all sets of users, and all their unions, fit into a program."""
     size = 2
     while size < users and _unions(users, size + 1) <= most:
@@ -119,7 +119,7 @@ def _on_small_sets(problem: Problem, largest: int) -> Iterator[Row]:
                 yield "drop", closure, S
 
 
-def _on_cuts(problem: Problem, small: int, most: int) -> Iterator[Row]:
+def _on_cuts(problem: Problem, small: int, most: float) -> Iterator[Row]:
     """From all users down through the intersections of options, as acyclic sets go."""
     K, rows = len(problem.users), 0
     queue = [(1 << K) - 1]

@@ -1,0 +1,117 @@
+"""`topocli region`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from topocli.cli.grouped import GroupedCommand
+from topocli.cli.reading import as_flags, read_given_network, reading_options
+from topocli.cli.targets import check_target
+from topocli.core.errors import InputError, located
+
+if TYPE_CHECKING:
+    from topocli.region.result import Region
+
+_GROUPS = {
+    "The question": ["sharing", "axes"],
+    "The answer": ["out", "draw", "latex", "as_json"],
+    "The search": ["time_limit", "options", "seed"],
+}
+
+
+@click.command(cls=GroupedCommand, groups=_GROUPS, rest="Reading the files")
+@click.argument("path", metavar="NETWORK", type=click.Path(path_type=Path))
+@click.option(
+    "--sharing",
+    metavar="none|full|FILE",
+    default="none",
+    show_default=True,
+    help="Which transmitter may hold which message.",
+)
+@click.option("--axes", metavar="A,B[,C]", help="Only these users, from 1; the others are silent.")
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Save each corner's scheme and each inequality's proof.",
+)
+@click.option(
+    "--draw",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Save a picture of two or three users: .png, .pdf or .svg.",
+)
+@click.option("--latex", is_flag=True, help="Also print the inequalities as LaTeX.")
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
+)
+@click.option("--time-limit", metavar="SECONDS", help="Then give both bounds, as Ctrl-C does.")
+@click.option(
+    "--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of exact."
+)
+@click.option("--seed", metavar="N", default="0", help="Seed of the search.  [default: 0]")
+@reading_options
+def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **given: Any) -> None:
+    """List the DoF region: inequalities with proofs, and corners with schemes.
+
+    NETWORK is any file that solve reads. Of a network with more than 10 users, choose a few with
+    --axes.
+
+    \b
+    Examples:
+      topocli region network.txt --sharing full --draw region.png --out region
+      topocli region large.txt --axes 1,4,7 --latex
+    """
+    from topocli.algorithms.registry import DEFAULT_ALGORITHM, method_of
+    from topocli.algorithms.request import AnyStreams, Request
+    from topocli.cli import wording
+    from topocli.cli.progress import stages
+    from topocli.cli.searching import search_options
+    from topocli.cli.stopping import Stop
+    from topocli.core.clock import Clock
+    from topocli.region import saving
+    from topocli.region.question import checked_axes, find_region
+    from topocli.storage.folders import check_folder
+
+    inputs = [path, Path(given["sharing"])]
+    check_target(draw, "--draw", (".png", ".pdf", ".svg"), inputs)
+    if out:
+        with located("--out"):
+            check_folder(out, saving.NAMES, inputs)
+    options, seed = search_options(given)
+    method, stop = method_of(DEFAULT_ALGORITHM, options), Stop()
+    network, notes = read_given_network(path, "1", given)
+    axes = checked_axes(network, given["axes"] and given["axes"].split(","), "--axes", 1)
+    if draw and len(axes) not in (2, 3):
+        raise InputError(f"--draw shows two or three users, not {len(axes)}; choose with --axes")
+    with stages() as announce, stop.deferred(True):
+        click.echo(as_flags("\n".join([*notes, wording.network_words(network), ""])), err=as_json)
+        clock = Clock(interrupted=stop.asked)
+        request = Request(method, AnyStreams(), seed or 0, announce=announce, clock=clock).started()
+        found = find_region(network, axes, request)
+    lines = [repr(found)]
+    if not found.exact:
+        lines += wording.advice(found.larger_budget, request.clock)
+    try:  # the files first, in case the reader of the output has gone; the answer in any case
+        _write_files(found, out, draw)
+    finally:
+        click.echo("\n".join([*lines, "", found.latex] if given["latex"] else lines), err=as_json)
+        if as_json:
+            click.echo(json.dumps(found.as_json()))
+    stop.resume()
+
+
+def _write_files(found: "Region", out: Path | None, draw: Path | None) -> None:
+    if out:
+        from topocli.region.saving import save
+
+        save(found, out)
+        counts = f"{len(found.corners) - 1} corners and {len(found.inequalities)} inequalities"
+        click.echo(f"wrote region.json, region.tex and .npz for {counts} to {out}", err=True)
+    if draw:
+        from topocli.figures import style
+        from topocli.figures.region import draw_region
+
+        style.save(draw_region(found), draw)
+        click.echo(f"wrote {draw}", err=True)

@@ -1,0 +1,1 @@
+"""The DoF region: inequalities with proofs from outside, and corners with schemes from inside."""
