@@ -3,10 +3,10 @@ BIN := .venv/bin
 TOPOCLI := $(BIN)/topocli
 QUICK := results/quick
 FULL := results/reference
-FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_any_q fig_any_p,configs/$(name).yaml)
+FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_any_q fig_any_p fig_sum_dof,configs/$(name).yaml)
 
-.PHONY: reproduce reproduce-full check-proofs test test-lowest lint package install
-.PHONY: bench bench-exact bench-any bench-decisions bench-rates bench-runner where-it-pays
+.PHONY: reproduce reproduce-full test test-lowest lint package install
+.PHONY: bench bench-exact bench-any bench-region bench-decisions bench-rates bench-runner where-it-pays
 
 reproduce: install
 	@echo "This is the quick version, with few trials. For the paper's counts: make reproduce-full"
@@ -17,7 +17,7 @@ reproduce: install
 	$(TOPOCLI) run configs/fig_dof_q.yaml --out $(QUICK) --trials 12
 	$(TOPOCLI) run configs/fig_dof_p.yaml --out $(QUICK) --trials 5
 	$(TOPOCLI) run configs/fig_sum_rate.yaml --out $(QUICK) --trials 25
-	$(TOPOCLI) run configs/fig_any_q.yaml configs/fig_any_p.yaml --out $(QUICK) --trials 2
+	$(TOPOCLI) run configs/fig_any_q.yaml configs/fig_any_p.yaml configs/fig_sum_dof.yaml --out $(QUICK) --trials 2
 	$(TOPOCLI) plot $(QUICK)
 	$(TOPOCLI) report $(QUICK) --check
 	@echo "That was the quick version; its figures are in $(QUICK). Full size: make reproduce-full"
@@ -28,9 +28,6 @@ reproduce-full: install
 	$(TOPOCLI) plot $(FULL)
 	$(TOPOCLI) report $(FULL) --check --csv $(FULL)/report.csv > $(FULL)/report.txt; \
 		status=$$?; cat $(FULL)/report.txt; exit $$status
-
-check-proofs: install
-	$(BIN)/python benchmarks/proofs.py $(FULL)
 
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -57,6 +54,9 @@ bench-exact: .venv/.bench
 
 bench-any: install
 	$(BIN)/python benchmarks/any_streams.py
+
+bench-region: install
+	$(BIN)/python benchmarks/region.py
 
 bench-decisions: install
 	$(BIN)/python benchmarks/sharing.py

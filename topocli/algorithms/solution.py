@@ -79,6 +79,11 @@ class Solution:
             return words
         return f"{words}; the proof is NOT checked: {self.unchecked_because}"
 
+    @property
+    def achieved(self) -> str:
+        """What the question was about, with its value."""
+        return f"DoF {self.dof}"
+
     def proved(self, claim: str) -> str:
         """The claim with the word "proved", but only if the checker has agreed."""
         return f"proved {claim}" if self.proof_checked else f"{claim} by the solver's word"
@@ -113,6 +118,11 @@ class DofSolution(Solution):
     dof_ceiling: Fraction | None
     objective: str
 
+    @property
+    def achieved(self) -> str:
+        named = {"demand": "{} times the demand", "sum": "sum DoF {}"}
+        return named.get(self.objective, "DoF {}").format(self.value)
+
     def as_json(self) -> dict[str, Any]:
         counts = self.network.streams.tolist()
         keys = super().as_json() | {
@@ -131,8 +141,7 @@ class DofSolution(Solution):
     def _details(self) -> list[str]:
         if self.objective == "equal":
             return [f"streams per user: {self.network.streams[0]}"]
-        name = "multiple of the demand" if self.objective == "demand" else "sum DoF"
-        return [f"{name}: {self.value}", f"DoF by user: {', '.join(map(str, self.user_dof))}"]
+        return [self.achieved, f"DoF by user: {', '.join(map(str, self.user_dof))}"]
 
 
 class Step(NamedTuple):

@@ -8,6 +8,7 @@ import click
 
 from topocli.cli.grouped import GroupedCommand
 from topocli.cli.reading import as_flags, read_given_network, reading_options
+from topocli.cli.searching import given_options, given_seed
 from topocli.cli.targets import check_target
 from topocli.core.errors import InputError, located
 
@@ -47,9 +48,7 @@ _GROUPS = {
     "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
 )
 @click.option("--time-limit", metavar="SECONDS", help="Then give both bounds, as Ctrl-C does.")
-@click.option(
-    "--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of exact."
-)
+@click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of exact.")
 @click.option("--seed", metavar="N", default="0", help="Seed of the search.  [default: 0]")
 @reading_options
 def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **given: Any) -> None:
@@ -67,7 +66,6 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
     from topocli.algorithms.request import AnyStreams, Request
     from topocli.cli import wording
     from topocli.cli.progress import stages
-    from topocli.cli.searching import search_options
     from topocli.cli.stopping import Stop
     from topocli.core.clock import Clock
     from topocli.region import saving
@@ -79,10 +77,15 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
     if out:
         with located("--out"):
             check_folder(out, saving.NAMES, inputs)
-    options, seed = search_options(given)
-    method, stop = method_of(DEFAULT_ALGORITHM, options), Stop()
+    method, seed, stop = (
+        method_of(DEFAULT_ALGORITHM, given_options(given)),
+        given_seed(given),
+        Stop(),
+    )
     network, notes = read_given_network(path, "1", given)
-    axes = checked_axes(network, given["axes"] and given["axes"].split(","), "--axes", 1)
+    axes = checked_axes(
+        network, None if given["axes"] is None else given["axes"].split(","), "--axes", 1
+    )
     if draw and len(axes) not in (2, 3):
         raise InputError(f"--draw shows two or three users, not {len(axes)}; choose with --axes")
     with stages() as announce, stop.deferred(True):
@@ -92,7 +95,7 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
         found = find_region(network, axes, request)
     lines = [repr(found)]
     if not found.exact:
-        lines += wording.advice(found.larger_budget, request.clock)
+        lines += wording.more_search(found.larger_budget, request.clock)
     try:  # the files first, in case the reader of the output has gone; the answer in any case
         _write_files(found, out, draw)
     finally:

@@ -9,8 +9,9 @@ import click
 
 from topocli.cli.grouped import GroupedCommand
 from topocli.cli.reading import as_flags, read_given_network, reading_options
+from topocli.cli.searching import given_options, given_seed
 from topocli.cli.targets import check_target
-from topocli.core.errors import InputError, located
+from topocli.core.errors import InputError
 from topocli.network.reading import ALL_SLICES
 
 if TYPE_CHECKING:
@@ -212,9 +213,11 @@ def _start(path: Path, given: dict[str, Any]) -> tuple["Network", "Request", lis
     """The network and what is asked of it, from a network file or from a stored run."""
     from topocli.cli.replay import replayed, wants_replay
 
-    question, seed, streams = _question(given), _seed(given), _streams(given)
+    question, seed, streams = _question(given), given_seed(given), _streams(given)
     if wants_replay(path, given["row"]):
-        return replayed(path, question, _options(given), given | {"seed": seed, "streams": streams})
+        return replayed(
+            path, question, given_options(given), given | {"seed": seed, "streams": streams}
+        )
     reading = given | {"sharing": given["sharing"] or "none"}
     network, notes = read_given_network(path, streams or "1", reading)
     return network, _request(given), notes
@@ -225,20 +228,8 @@ def _request(given: dict[str, Any]) -> "Request":
     from topocli.algorithms.request import LeastRank, Request
 
     tolerance = DEFAULT_TOLERANCE if given["tolerance"] is None else given["tolerance"]
-    method = method_of(given["algorithm"] or DEFAULT_ALGORITHM, _options(given), tolerance)
-    return Request(method, _question(given) or LeastRank(), _seed(given) or 0)
-
-
-def _options(given: dict[str, Any]) -> dict[str, str]:
-    options = dict(option.partition("=")[::2] for option in given["options"])
-    return options | ({} if given["time_limit"] is None else {"time_limit": given["time_limit"]})
-
-
-def _seed(given: dict[str, Any]) -> int | None:
-    from topocli.core.values import whole
-
-    with located("seed"):
-        return None if given["seed"] is None else whole(0)(given["seed"])
+    method = method_of(given["algorithm"] or DEFAULT_ALGORITHM, given_options(given), tolerance)
+    return Request(method, _question(given) or LeastRank(), given_seed(given) or 0)
 
 
 def _streams(given: dict[str, Any]) -> str:

@@ -95,12 +95,16 @@ def _advice(solution: Solution, clock: Clock) -> list[str]:
             "at once whether a scheme has it."
         ]
     settled = solution.optimal and getattr(solution, "sharing_optimal", True)
+    return more_search(0 if settled else solution.effort.larger_budget, clock)
+
+
+def more_search(larger_budget: int, clock: Clock) -> list[str]:
+    """Why a gap may be left, and how to search on. Nothing if that would not help."""
     if clock.interrupted():
         return ["The search was stopped; this is the best that it had found."]
-    if settled or not (more := solution.effort.larger_budget):
-        return []
     longer = "a longer --time-limit, or " if clock.deadline < np.inf else ""
-    return [f"For more search, give {longer}--option conflicts={more}"]
+    advice = f"For more search, give {longer}--option conflicts={larger_budget}"
+    return [advice] if larger_budget else []
 
 
 def _shared(solution: SharingSolution) -> list[str]:

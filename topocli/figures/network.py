@@ -14,8 +14,10 @@ from topocli.core.array_types import Bools, Floats, Ints
 from topocli.core.errors import InputError
 from topocli.figures import style
 from topocli.figures.rates import draw_rates
+from topocli.figures.region import draw_region
 from topocli.network.model import Network
 from topocli.rates.result import Comparison
+from topocli.region.result import Region
 from topocli.scheme.model import Scheme, require_fit
 
 _MOST_NODES, _MOST_STREAMS, _MOST_COLUMNS = 12, 24, 40  # for the graph, and for its matrix
@@ -37,18 +39,27 @@ class _Picture(NamedTuple):
     shared: tuple[tuple[int, int], ...]
 
 
-def draw(network: Network | Comparison, scheme: Scheme | Solution | None = None) -> Figure:
-    """The links and, if one is given, who sends what in a scheme.
+def draw(network: Network | Comparison | Region, scheme: Scheme | Solution | None = None) -> Figure:
+    """A matplotlib figure of the links and, if one is given, of who sends what in a scheme.
 
-    A `Solution` also gives the title, and marks its bottleneck and the messages that it shares.
-    The result of `compare_rates`, given alone, draws each method's rate against the SNR.
+    Args:
+        network: a `Network`. Or else, alone, a `Region` of two or three users, or the result of
+            `compare_rates`, which gives each method's rate against the SNR.
+        scheme: a `Scheme`, or a `Solution`, which also gives the title, and marks its bottleneck
+            and the messages that it shares.
+
+    >>> ring = Network(["110", "011", "101"])
+    >>> len(draw(ring, solve(ring)).axes)
+    2
     """
     if isinstance(network, Comparison) and scheme is None:
         return draw_rates(network)
+    if isinstance(network, Region) and scheme is None:
+        return draw_region(network)
     if not isinstance(network, Network) or not isinstance(scheme, Scheme | Solution | None):
         raise InputError(
             "draw needs a topocli.Network and, if anything, a Scheme or a Solution; "
-            "or else the result of compare_rates alone"
+            "or else a Region, or the result of compare_rates, alone"
         )
     solution = scheme if isinstance(scheme, Solution) else None
     scheme = scheme.scheme if isinstance(scheme, Solution) else scheme
@@ -69,7 +80,7 @@ def draw(network: Network | Comparison, scheme: Scheme | Solution | None = None)
             figure = style.HouseFigure((1.6 * style.COLUMN, 1.4 + 0.36 * side))
             _graph(figure.subplots(), picture)
         if solution:
-            title = f"Rank {solution.rank}, DoF {solution.dof}: {solution.status}"
+            title = f"Rank {solution.rank}, {solution.achieved}: {solution.status}"
             figure.suptitle(style.literal(title.replace("; gap", ";\ngap")), fontsize=9.5)
         columns = 3 if figure.get_figwidth() > 6 else 2
         figure.legend(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError
@@ -18,6 +18,12 @@ from topocli.region.wording import best_of, point_text
 _GAP: dict[str, Any] = {"facecolor": "0.9", "edgecolor": "0.45", "linestyle": "--", "hatch": "////"}
 _REACHED: dict[str, Any] = {"facecolor": "#9ECAE1", "edgecolor": "#0072B2"}
 _ALONE: dict[str, Any] = {"facecolor": "#FDD0A2", "edgecolor": "#D55E00"}
+_ASIDE = {2: (0.025, 0.025), 3: (0, 0.04, 0.06)}  # from a corner to its name
+_NAME: dict[str, Any] = {
+    "fontsize": 7.5,
+    "zorder": 10,
+    "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.8},
+}
 _TICKS = [0, 0.5, 1], ["0", "1/2", "1"]
 
 
@@ -35,12 +41,12 @@ def draw_region(region: Region) -> Figure:
     with style.house_style():
         figure = style.HouseFigure((style.COLUMN, style.COLUMN))
         axes: Any = figure.add_subplot(projection="3d" if size == 3 else None)
-        for inequalities, look in layers.values():
+        for inequalities, look in list(layers.values())[:: -1 if size == 3 else 1]:
             (_solid if size == 3 else _polygon)(axes, inequalities, look)
         for point in best_of(region.corners):
             place = np.array(point, np.float64)
             axes.plot(*place[:, None], "o", color=_REACHED["edgecolor"], zorder=9)
-            axes.text(*place + 0.025, point_text(point), fontsize=7.5, zorder=10)
+            axes.text(*place + _ASIDE[size], point_text(point), **_NAME)
         for letter, k in zip("xyz", region.axes, strict=False):
             axes.set(**{f"{letter}label": f"DoF of user {k + 1}", f"{letter}lim": (0, 1.15)})
             getattr(axes, f"set_{letter}ticks")(*_TICKS)
@@ -62,7 +68,7 @@ def _solid(axes: Any, inequalities: list[Inequality], look: dict[str, Any]) -> N
     corners = _corners(inequalities)
     on_faces = (np.isclose(corners @ each["weights"], each["bound"]) for each in inequalities)
     faces = Poly3DCollection([_around(corners[on]) for on in on_faces], **look)
-    faces.set_alpha(0.8 if look is _ALONE else 0.4)
+    faces.set_facecolor((look["facecolor"], 1 if look is _ALONE else 0.3))
     axes.computed_zorder = False
     axes.add_collection3d(faces)
 
