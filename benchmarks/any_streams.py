@@ -1,11 +1,11 @@
 """How often `best_dof` proves its answer, and how long it takes. One core."""
 
 from collections import Counter
-from itertools import permutations
 from pathlib import Path
 
+import networkx
 import numpy as np
-from common import paper_network, show, timed
+from common import all_networks, paper_network, show, timed
 from threadpoolctl import threadpool_limits
 
 from topocli import Network, best_dof, solve
@@ -16,20 +16,11 @@ EXAMPLES = Path(__file__).parents[1] / "configs" / "examples.yaml"
 
 def examples() -> None:
     runs = {name: timed(best_dof, each) for name, each in load_plan(EXAMPLES, []).networks.items()}
+    for name in ("petersen", "chvatal"):  # as side information
+        known = networkx.to_numpy_array(getattr(networkx, f"{name}_graph")())
+        runs[name] = timed(best_dof, Network(known == 0))
     rows = [[name, found.dof, found.optimal, seconds] for name, (found, seconds) in runs.items()]
-    show("The paper's examples", ["network", "DoF", "proved", "s"], rows)
-
-
-def all_networks(K: int) -> list[Network]:
-    """One of each shape, without sharing: the one whose cross links read as the least number."""
-    cross = ~np.eye(K, dtype=np.bool_)
-    place = np.zeros((K, K), np.int64)
-    place[cross] = np.arange(K * K - K)
-    codes = np.arange(1 << K * K - K)
-    for order in permutations(range(K)):
-        moved = place[np.ix_(order, order)][cross]
-        codes = codes[codes <= (codes[:, None] >> moved & 1) @ (1 << place[cross])]
-    return [Network((code >> place & 1 > 0) | ~cross) for code in codes]
+    show("Known answers", ["network", "DoF", "proved", "s"], rows)
 
 
 def small() -> None:

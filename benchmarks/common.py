@@ -1,7 +1,8 @@
-"""What the benchmarks share: the networks of the shipped configs, a clock, and table printing."""
+"""What the benchmarks share: networks, a clock, and table printing."""
 
 import time
 from collections.abc import Callable
+from itertools import permutations
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,10 +12,32 @@ from topocli.report.columns import aligned
 from topocli.sweep.provenance import provenance
 
 Answer = TypeVar("Answer")
+TUNED_SEED, FRESH_SEED = 1, 2027  # no search was tuned on the second
 
 
 def paper_network(K: int, p: float, q: float, trial: int) -> Network:
-    return random_network(K, p, q, trial, seed=1)
+    return random_network(K, p, q, trial, seed=TUNED_SEED)
+
+
+def deployment(users: int, heard: int, seed: int) -> Network:
+    """Pairs scattered on a square, with full sharing. A receiver hears the nearest transmitters."""
+    rng = np.random.default_rng(seed)
+    transmitters = np.sqrt(users) * (rng.random((users, 2)) @ [1, 1j])
+    receivers = transmitters + rng.normal(0, 0.3, (users, 2)) @ [1, 1j]
+    distances = abs(receivers[:, None] - transmitters) * (1 - np.eye(users))
+    return Network(distances.argsort().argsort() < heard, "full")
+
+
+def all_networks(K: int) -> list[Network]:
+    """One of each shape, without sharing: the one whose cross links read as the least number."""
+    cross = ~np.eye(K, dtype=np.bool_)
+    place = np.zeros((K, K), np.int64)
+    place[cross] = np.arange(K * K - K)
+    codes = np.arange(1 << K * K - K)
+    for order in permutations(range(K)):
+        moved = place[np.ix_(order, order)][cross]
+        codes = codes[codes <= (codes[:, None] >> moved & 1) @ (1 << place[cross])]
+    return [Network((code >> place & 1 > 0) | ~cross) for code in codes]
 
 
 def timed(question: Callable[..., Answer], *arguments: Any, **keys: Any) -> tuple[Answer, float]:

@@ -5,7 +5,7 @@ import json
 import resource
 from pathlib import Path
 
-from common import show, timed
+from common import FRESH_SEED, TUNED_SEED, deployment, show, timed
 from threadpoolctl import threadpool_limits
 
 from topocli import Network, random_network, solve
@@ -21,8 +21,17 @@ GRID = [
     (200, 0.1, 1, 1),
 ]
 LARGE = [(200, 0.02, 0, 1), (200, 0.02, 1, 1), (2000, 0.002, 0, 1), (2000, 0.002, 1, 1)]
+MEASURES = ["bound-rank", "s", "peak MiB so far"]
 LIMITED = [(1000, 0.3, 0, 1), (1000, 0.3, 1, 1)]
-TUNED_SEED, FRESH_SEED = 1, 2026
+DEPLOYED = [(200, 8, 4), (200, 12, 4), (500, 8, 2), (1000, 8, 2), (2000, 8, 2)]  # K, heard, layouts
+
+
+def measured(networks: list[Network], **options: float) -> list[object]:
+    runs = [timed(solve, network, options=options) for network in networks]
+    assert all(solution.certified and solution.proof_checked for solution, _ in runs)
+    found = " ".join(f"{solution.lower_bound}-{solution.rank}" for solution, _ in runs)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024  # Linux counts KiB
+    return [found, " ".join(f"{seconds:.1f}" for _, seconds in runs), peak]
 
 
 def table(
@@ -31,13 +40,16 @@ def table(
     rows = []
     for K, p, q, d in grid:
         networks = [random_network(K, p, q, trial, seed, d) for trial in range(trials)]
-        runs = [timed(solve, network, options=options) for network in networks]
-        assert all(solution.certified for solution, _ in runs)
-        found = " ".join(f"{solution.lower_bound}-{solution.rank}" for solution, _ in runs)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024  # Linux counts KiB
-        rows.append([K, p, q, d, found, max(seconds for _, seconds in runs), peak])
-    header = ["K", "p", "q", "d_k", "bound-rank", "most s", "peak MiB so far"]
-    show(f"{title}, seed {seed}", header, rows)
+        rows.append([K, p, q, d, *measured(networks, **options)])
+    show(f"{title}, seed {seed}", ["K", "p", "q", "d_k", *MEASURES], rows)
+
+
+def deployments() -> None:
+    rows = [
+        [K, heard, *measured([deployment(K, heard, FRESH_SEED + n) for n in range(layouts)])]
+        for K, heard, layouts in DEPLOYED
+    ]
+    show("Deployments", ["K", "heard", *MEASURES], rows)
 
 
 def known(path: Path) -> None:
@@ -59,6 +71,7 @@ if __name__ == "__main__":
         solve(random_network(50, 0.2, 1), options={"conflicts": 10_000})  # compiles
         if arguments.known:
             known(arguments.known)
+        deployments()
         for seed in (TUNED_SEED, FRESH_SEED):
             table("The wide grid", GRID, seed, 3)
         table("Large and sparse", LARGE, TUNED_SEED, 1)

@@ -3,30 +3,20 @@
 Both have one core, and both start from the greedy schedule.
 """
 
-import math
-
 import numpy as np
 from common import show, timed
 from exact import GRID
 from ortools.sat.python import cp_model
+from searches import alone
 from threadpoolctl import threadpool_limits
-from topocli.exact.budget import Budget
-from topocli.exact.design import Design
 
 from topocli import Network, random_network
-from topocli.exact.portfolio import SCHEMES, Job, Race
+from topocli.exact.findings import Design
 from topocli.exact.problem import Problem
 from topocli.exact.schemes.greedy import greedy_schedule
 
 CONFLICTS, LONGER = 25_000, 10
-SCHEDULERS = [search for search in SCHEMES if search.name in ("schedule", "timetable", "units")]
-
-
-def ours(problem: Problem, best: Design) -> int:
-    race = Race(Job(Budget(CONFLICTS, 0, 1, math.inf, bool), seed=1), SCHEDULERS, [])
-    while isinstance(found := race.run(problem, best.rank - 1, 0, [], best), Design):
-        best = found
-    return best.rank
+SCHEDULERS = ["schedule", "time sharing", "units"]
 
 
 def general(network: Network, start: Design, seconds: float) -> int:
@@ -60,8 +50,9 @@ def general(network: Network, start: Design, seconds: float) -> int:
 def main() -> None:
     rows = []
     for K, p, q, d in [GRID[-1], *GRID]:  # the first is only for the compiler
-        problem = Problem(network := random_network(K, p, q, 0, 1, d))
-        rank, seconds = timed(ours, problem, start := greedy_schedule(problem))
+        network = random_network(K, p, q, 0, 1, d)
+        start = greedy_schedule(Problem(network, network.streams))
+        (_, rank), seconds = timed(alone, SCHEDULERS, network, CONFLICTS)
         theirs = general(network, start, LONGER * seconds) if rows else None
         rows.append([K, p, q, d, start.rank, rank, seconds, theirs])
     show("Schedules", ["K", "p", "q", "d_k", "greedy", "exact", "s", "CP-SAT"], rows[1:])

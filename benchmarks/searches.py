@@ -3,24 +3,20 @@
 Work is counted in conflicts, so these figures do not depend on the machine's load.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
-from common import show
+from common import TUNED_SEED, deployment, show
 from threadpoolctl import threadpool_limits
-from topocli.exact.bounds.chains import chain_bound, forced_chain
-from topocli.exact.budget import Budget
-from topocli.exact.design import Design
 
 from topocli import Network
-from topocli.exact.portfolio import BOUNDS, SCHEMES, Job, Race, Search
-from topocli.exact.problem import Problem
-from topocli.exact.schemes.greedy import greedy_schedule
+from topocli.exact import portfolio, scheduler
+from topocli.exact.knowledge import Knowledge
+from topocli.exact.questions import rank
 from topocli.network.generators import drawn_network
 
-CONFLICTS, ITERATIONS, TRIALS = 8_000, 20_000, 2
+CONFLICTS, ITERATIONS = 20_000, 20_000
 # The topology, K, its parameter, q and d_k
 GRID = [
     *(("random", 8, 0.5, q, d) for q in (0, 1) for d in (1, 2)),
@@ -31,58 +27,57 @@ GRID = [
     *(("ring", 11, 3, 0.5, d) for d in (1, 2)),
 ]
 PLANTED = [(12, 4), (16, 3), (16, 4), (20, 3), (20, 4)]  # users and rank
+DEPLOYED = [(60, 6), (100, 10), (200, 8)]  # users, and how many transmitters each hears
+FOR_SCHEMES = [*(entry.name for entry in portfolio.SCHEMES), "time sharing", "alignment"]
+FOR_BOUNDS = [*(entry.name for entry in portfolio.PROOFS), "inequalities"]
 
 
-def planted(trial: int, users: int, rank: int) -> Network:
+def planted(users: int, rank: int) -> Network:
     """Random decoders with entries 0 and ±1, and then every link that their scheme can bear."""
-    rng, links = np.random.default_rng(trial), np.eye(users, dtype=np.bool_)
+    rng, links = np.random.default_rng(TUNED_SEED), np.eye(users, dtype=np.bool_)
     decoders = rng.integers(-1, 2, (users, rank))
     decoders[:, 0] |= ~decoders.any(axis=1)
     for j in range(users):
         others: list[int] = []
         for k in rng.permutation(users).tolist():
             spans = (np.linalg.matrix_rank(decoders[[*others, k, *own]]) for own in ([], [j]))
-            others += [k] * (len(set(spans)) == 2)
+            others += [k] if len(set(spans)) == 2 else []
         links[others, j] = True
     return Network(links)
 
 
 def networks() -> Iterator[Network]:
-    for trial in range(TRIALS):
-        yield from (planted(trial, *size) for size in PLANTED)
-        yield from (drawn_network(*point[:4], trial, 1, point[4]) for point in GRID)
+    yield from (planted(*size) for size in PLANTED)
+    yield from (deployment(*size, TUNED_SEED) for size in DEPLOYED)
+    yield from (drawn_network(*point[:4], 0, TUNED_SEED, point[4]) for point in GRID)
 
 
-def alone(search: Search, problem: Problem, best: Design, chain: list[int]) -> int:
-    """The rank that a search for schemes comes down to, or the bound that another goes up to."""
-    budget = Budget(2 * CONFLICTS, ITERATIONS, 0.5, math.inf, bool)
-    sides = ([search], []) if search in SCHEMES else ([], [search])
-    race, bound = Race(Job(budget, seed=1), *sides), chain_bound(problem, chain)
-    streams = np.flatnonzero(np.isin(problem.owner, chain)).tolist()
-    while best.rank > bound.rank:
-        if not (found := race.run(problem, best.rank - 1, bound.rank, streams, best)):
-            break
-        best, bound = (found, bound) if isinstance(found, Design) else (best, found)
-    return best.rank if search in SCHEMES else bound.rank
+def alone(names: list[str], network: Network, conflicts: int = CONFLICTS) -> tuple[int, int]:
+    """The bound and the rank that these searches come to."""
+    known, streams = Knowledge(network, traced=False, iterations=ITERATIONS), network.streams
+    portfolio.start(known, streams)
+
+    def agenda() -> Iterator[scheduler.Task]:
+        return (task for task in rank.agenda(known, streams) if task.key[0] in [*names, "rounding"])
+
+    scheduler.run(agenda, known, scheduler.Budget(conflicts))
+    return known.bound(streams).rank, int(known.rank(streams))
 
 
 def main() -> None:
     counts: dict[str, Counter[str]] = {name: Counter() for name in ("improves", "best", "only")}
-    problems = [Problem(network) for network in networks()]
-    for problem in problems:
-        start = greedy_schedule(problem)
-        chain = forced_chain(problem, start.rank)
-        for searches, first in ((SCHEMES, start.rank), (BOUNDS, chain_bound(problem, chain).rank)):
-            gains = [(s.name, abs(alone(s, problem, start, chain) - first)) for s in searches]
-            best = [name for name, gain in gains if 0 < gain == max(g for _, g in gains)]
-            counts["improves"].update(name for name, gain in gains if gain)
+    for network in (cases := list(networks())):
+        bound, start = alone([], network)
+        for names in (FOR_SCHEMES, FOR_BOUNDS):
+            gains = {name: start - bound - np.ptp(alone([name], network)) for name in names}
+            best = [name for name, gain in gains.items() if 0 < gain == max(gains.values())]
+            counts["improves"].update(name for name, gain in gains.items() if gain)
             counts["best"].update(best)
             counts["only"].update(best if len(best) == 1 else [])
-    names = dict.fromkeys(search.name for search in SCHEMES + BOUNDS)
     show(
-        f"Each search alone on {len(problems)} networks",
+        f"Each search alone on {len(cases)} networks",
         ["search", "improves the start", "as good as any", "better than all others"],
-        [[name, *(count[name] for count in counts.values())] for name in names],
+        [[name, *(count[name] for count in counts.values())] for name in FOR_SCHEMES + FOR_BOUNDS],
     )
 
 

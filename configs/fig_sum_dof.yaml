@@ -1,4 +1,4 @@
-# The networks of Fig. 7(a): the best sum DoF, where some users may be silent.
+# The first networks of Fig. 7(a): the best sum DoF, where some users may be silent.
 experiment: dof
 K: 20
 p: 0.2
@@ -6,5 +6,5 @@ q: [0, 0.2, 0.4, 0.6, 0.8, 1]
 d_k: any
 objective: sum
 algorithm: exact
-trials: 100
+trials: 50
 seed: 1

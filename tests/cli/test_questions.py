@@ -3,6 +3,7 @@
 import json
 import signal
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from families import random_network, ring, triangular
 
 from topocli import Network, draw, least_sharing, load_scheme
 from topocli import solve as least_rank
+from topocli.exact import scheduler
 
 EXAMPLE_1 = ["100100", "111100", "101000", "001110", "001010", "001001"]
 PENTAGON = ring(5, [0, 2, 3])
@@ -42,6 +44,55 @@ def test_a_ceiling_that_is_not_met_is_not_called_best():
     assert "proved best" not in output
 
 
+def test_the_best_sum_names_who_is_served_and_saves_a_scheme_with_silent_users():
+    flags = ["--objective", "sum", "--weights", "1,1,0.5"]
+    output = words(solve(["111", "110", "101"], *flags, "--out", "s.mat", "--draw", "s.png"))
+    assert "users 2 and 3: DoF 1 user 1: DoF 0" in output
+    assert load_scheme("s.mat")[0].streams.tolist() == [0, 1, 1]
+    assert "and this scheme reaches that" in topocli("verify", "s.mat").stdout
+    found = json.loads(solve(["111", "110", "101"], *flags, "--json").stdout)
+    assert found["user_dof"] == [0, 1, 1]
+    assert (found["value"], found["value_ceiling"], found["optimal"]) == (1.5, 1.5, True)
+
+
+@pytest.mark.parametrize(
+    ("demand", "conflicts", "said"),
+    [
+        ("0.4,0.4,0.4,0.4,0.4", 10**5, "it can be met"),
+        ("1/2,1/2,1/2,1/2,1/2", 10**5, "meeting it is proved impossible"),
+        ("0.4,0.4,0.4,0.4,0.4", 0, "whether it can be met is open"),
+    ],
+)
+def test_a_demand_is_met_or_impossible_or_left_open(demand, conflicts, said):
+    assert said in words(solve(PENTAGON, "--demand", demand, "--option", f"conflicts={conflicts}"))
+
+
+def test_an_unchecked_proof_is_never_called_one():
+    for question in ([], ["--streams", "any"], ["--max-streams", 2], ["--objective", "sum"]):
+        result = solve(PENTAGON, *question, "--option", "check=false", "--json")
+        assert json.loads(result.stdout)["proof_checked"] is False
+        assert "NOT checked: checking was turned off" in " ".join(result.stderr.split())
+        assert "proved" not in result.stderr.lower()
+
+
+def test_one_time_limit_serves_all_the_searches_of_max_streams(monkeypatch):
+    deadlines, run = [], scheduler.run
+
+    def noted(agenda, known, budget):
+        deadlines.append(known.clock.deadline)
+        run(agenda, known, budget)
+
+    monkeypatch.setattr(scheduler, "run", noted)
+    monkeypatch.setattr(time, "monotonic", lambda: 0.0)
+    solve(EXAMPLE_1, "--sharing", "full", "--max-streams", 3, "--time-limit", 100)
+    assert len(deadlines) >= 4
+    assert deadlines[0] <= 25
+    monkeypatch.setattr(time, "monotonic", lambda: 10.0 * len(deadlines))
+    deadlines.clear()
+    solve(EXAMPLE_1, "--sharing", "full", "--max-streams", 3, "--time-limit", 100)
+    assert 50 < max(deadlines) <= 100
+
+
 def test_least_sharing_names_its_messages_and_saves_only_those():
     flags = ["--sharing", "full", "--streams", 2, "--least-sharing"]
     found = json.loads(solve(EXAMPLE_1, *flags, "--json", "--out", "s.npz").stdout)
@@ -66,6 +117,16 @@ def test_a_backhaul_budget():
         (["--least-sharing", "--streams", "any"], "fixed number of streams"),
         (["--max-shared", 1, "--max-streams", 2], "fixed number of streams"),
         (["--streams", "any", "--algorithm", "rtr"], "need --algorithm exact"),
+        (["--demand", "1,1,1,1,1", "--objective", "sum"], "not both"),
+        (["--objective", "sum", "--streams", 2], "not both"),
+        (["--objective", "sum", "--algorithm", "rtr"], "need --algorithm exact"),
+        (["--demand", "1,1"], "2 numbers for 5 users"),
+        (["--weights", "1,1,1,1,-1"], "weights: may not be negative, got -1"),
+        (["--demand", "0,0,0,0,0"], "above 0 for at least one user"),
+        (["--demand", "1,1,1,1,nan"], "is not a number"),
+        (["--demand", ""], "is not a number"),
+        (["--streams", "0"], "stream"),
+        (["--streams", "1,0,1,1,1", "--algorithm", "rtr"], "only exact allows none"),
         (["--row", 0], "net.txt is no result file of a sweep"),
     ],
 )
@@ -126,7 +187,9 @@ def test_a_run_of_the_first_format_is_solved_again():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
-@pytest.mark.parametrize("question", [[], ["--streams", "any"], ["--least-sharing"]])
+@pytest.mark.parametrize(
+    "question", [[], ["--streams", "any"], ["--least-sharing"], ["--objective", "sum"]]
+)
 def test_ctrl_c_prints_and_saves_the_answer_so_far(start, question):
     np.savetxt("net.txt", random_network(1, 60, 0.4).links, "%d")
     flags = ["--sharing", "full", "--option", "conflicts=1000000000", "--out", "s.npz"]

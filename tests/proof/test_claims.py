@@ -136,6 +136,23 @@ def test_inequalities_show_exactly_this_rank_and_these_uses_per_stream(network, 
         assert check_proof(network, f"ceiling {d} {r}\n{lines}") == Shown(rank, Fraction(d, r))
 
 
+def test_a_face_of_the_region_needs_each_users_weight_from_its_inequalities():
+    lines = f"{DROP}\ndrop 1 : 2 :"
+    assert check_proof(PAIR, f"region 1 1 : 1\n{lines}") == Shown(2, region=(((1, 1), 1),))
+    assert check_proof(PAIR, f"region 2 0 : 2\n{lines}").region == (((2, 0), 2),)
+    for claim, words in {
+        "1001 1000 : 1000": "give user 1 only 1000",
+        "0 2 : 1": "give user 2 only 1",
+        "1 : 1": "a weight for each user",
+        "1 1 1 : 1": "a weight for each user",
+        "0 0 : 0": "a bound above 0",
+    }.items():
+        with pytest.raises(FalseProof, match=words):
+            check_proof(PAIR, f"region {claim}\n{lines}")
+    with pytest.raises(FalseProof, match="give user 1 only 0"):
+        check_proof(Network(np.eye(2)), f"region 1 1 : 1\n{lines}")
+
+
 @pytest.mark.parametrize("line", ["span 1 : 1", "step 1 : 1", "drop 1 : 3 :", "union 1 : 1 : 3"])
 def test_only_inequalities_on_this_network_follow_an_inequality(line):
     with pytest.raises(FalseProof, match=r"line 3 .* (no inequality|between 1 and 2)"):

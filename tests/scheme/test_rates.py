@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from channel import decoding_error
 from dense import complex_normal
 from families import MIXED
 
@@ -33,15 +34,8 @@ def test_symbols_come_through_a_random_channel(name, algorithm):
     if algorithm in ("rtr", "rcg"):  # on a clique they cannot run off to a rank without a scheme
         network = Network(np.ones_like(network.links), network.sharing, network.streams)
     scheme = solve(network, algorithm, tolerance=1e-5).scheme
-    h, symbols = rayleigh_channel(network, generator), complex_normal(generator, len(network.owner))
-    for k in range(network.users):
-        own, arriving = network.streams_of(k), scheme.precoders * h[k, scheme.precoder_transmitter]
-        decoder = scheme.decoders[:, own].conj().T
-        gain = decoder @ arriving @ np.eye(len(symbols))[scheme.precoder_stream, own]
-        decoded = np.linalg.solve(gain, decoder @ arriving @ symbols[scheme.precoder_stream])
-        assert decoded == pytest.approx(
-            symbols[own], abs=1e-10 if algorithm in ("exact", "nuclear") else 1e-2
-        )
+    allowed = 1e-10 if algorithm in ("exact", "nuclear") else 1e-2
+    assert decoding_error(network, scheme, generator) < allowed
 
 
 def test_the_split_keeps_x_and_balances_the_factors():
