@@ -23,7 +23,7 @@ from topocli.exact.schemes.numerical import search_numerically
 
 # A schedule is found early or hardly ever, so that search goes first. The searches that need no
 # compiler, and give the best conditioned schemes, have a head start on those that do.
-_SAT_DELAY, HEAD_START = 600, 1000
+_SAT_DELAY, HEAD_START = 600, 800
 
 
 class Entry(NamedTuple):
@@ -34,7 +34,7 @@ class Entry(NamedTuple):
     weight: float
     delay: float = 0
     by_sat: bool = False  # then its weight falls as the streams outgrow `SAT_SIZE`
-    most_rank: float = math.inf  # the codebooks have 2^r vectors
+    most_rank: float = math.inf  # the codebooks have 2^r vectors, or more
     counts_messages: bool = True
 
 
@@ -57,6 +57,7 @@ SCHEMES = [
     Entry("units", local_search("serve_all", "units"), 0.3, HEAD_START),
     Entry("sums", local_search("serve_all", "sums"), 2, HEAD_START, most_rank=10),
     Entry("differences", local_search("serve_all", "differences"), 0.2, HEAD_START, most_rank=10),
+    Entry("signs", local_search("serve_all", "signs"), 1, HEAD_START, most_rank=4),
     Entry("numerical", search_numerically, 0.5, 2 * HEAD_START, counts_messages=False),
 ]
 PROOFS = [

@@ -173,14 +173,10 @@ def _dual_solution(
     kinds, columns = symmetry_classes(A, floor, cost)
     _, first, sizes = np.unique(kinds, return_index=True, return_counts=True)
     kept = first[kinds[A.row]] == A.row
-    yield (
-        len(value) / 20 + kept.sum() ** 1.4 / 170
-    )  # how the interior-point method was seen to grow
+    yield len(value) / 20 + kept.sum() ** 1.4 / 170  # as the interior-point method was seen to grow
     program = Program(floor[first], clock, solver="ipm")
-    program.add(
-        Entries(kinds[A.row[kept]], columns[A.column[kept]], value[kept]),
-        np.bincount(columns, cost),
-    )
+    merged = Entries(kinds[A.row[kept]], columns[A.column[kept]], value[kept])
+    program.add(merged, np.bincount(columns, cost))
     return (program.duals / sizes)[kinds[: len(rows)]] if program.solve() else None
 
 

@@ -58,10 +58,8 @@ def _refute(part: Problem, goal: Goal, most: int) -> Search:
         for new in range(K):
             if not (yield from f.satisfy(clauses(new), _PATIENCE if new < K - 1 else math.inf)):
                 users = tuple(part.users[: new + 1] if largest == first else part.users)
-                argument = partial(refutation, part, f)
-                yield Bound(
-                    goal.rank + 1, "matroid", users, part.all_streams, argument, part.allowance
-                )
+                streams, argument = part.all_streams, partial(refutation, part, f)
+                yield Bound(goal.rank + 1, "matroid", users, streams, argument, part.allowance)
                 return
 
 

@@ -63,15 +63,11 @@ def alignment(goal: Goal, objective: Objective) -> Search:
             continue
         seen.add(usable.tobytes())
         valid, groups = (yield from among(problem, valid, usable)), problem.reach[usable]
-        start = yield from among(
-            problem, np.array(before + sets_of(np.eye(K) > 0), np.uint64), usable
-        )
+        earlier = np.array(before + sets_of(np.eye(K) > 0), np.uint64)
+        start = rows_of((yield from among(problem, earlier, usable)).tolist(), K)
         source = Listed(problem, valid, groups)
         yield len(valid) * (K + len(groups)) / 5000
-        found = yield from _generate(
-            goal, objective, name, groups, source, rows_of(start.tolist(), K)
-        )
-        if not found:
+        if not (found := (yield from _generate(goal, objective, name, groups, source, start))):
             return
         mix, duals = found
         if mix.rank < best - NOISE:
@@ -79,13 +75,9 @@ def alignment(goal: Goal, objective: Objective) -> Search:
             yield mix
         for option, dual in zip(np.flatnonzero(usable), np.round(duals, 7), strict=True):
             if dual > 0:
-                fewer, hope = (
-                    usable & (np.arange(len(usable)) != option),
-                    round(mix.rank, 6) - dual / 1000,
-                )
-                heapq.heappush(
-                    queue, (hope, next(order), fewer, valid, sets_of(mix.sets[:_OFFERED]))
-                )
+                fewer = usable & (np.arange(len(usable)) != option)
+                hope, good = round(mix.rank, 6) - dual / 1000, sets_of(mix.sets[:_OFFERED])
+                heapq.heappush(queue, (hope, next(order), fewer, valid, good))
 
 
 def _generate(
@@ -98,9 +90,8 @@ def _generate(
     users, listed = goal.problem.users, isinstance(source, Listed)
     needs, amounts = objective.needs(users)
     program = Program(np.pad(amounts, (0, len(groups))), goal.known.clock)
-    program.add(
-        Entries.of(np.pad(np.ones((len(groups), 1)), ((len(needs), 0), (0, 0)))), np.ones(1)
-    )
+    rank = np.arange(len(needs) + len(groups)) >= len(needs)  # bounds each group's length
+    program.add(Entries.of(1.0 * rank[:, None]), np.ones(1))
     pool, idle = offered[:0], 0
     for rounds in count(1):
         pool = np.vstack([pool, offered])
@@ -114,29 +105,17 @@ def _generate(
         offered = np.unique((yield from source.offer(duals, _OFFERED)), axis=0)
         offered = offered[_meets(offered, groups) @ by_group - offered @ by_user < -10 * NOISE]
         idle = 0 if len(offered) else idle + 1
-        if (ended := idle > (0 if listed else 2)) or (
-            not listed and not rounds % _ROUNDS_PER_REPORT
-        ):
+        ended = idle > (0 if listed else 2)
+        if ended or not (listed or rounds % _ROUNDS_PER_REPORT):
             lengths = program.x[1:]
             near = (yield from source.offer(duals, _FOR_ROUNDING)) if listed else pool
-            sets = np.unique(
-                np.vstack([pool[lengths > NOISE], near, np.eye(len(users))[pool.any(axis=0)] > 0]),
-                axis=0,
-            )
+            singles = np.eye(len(users))[pool.any(axis=0)] > 0
+            sets = np.unique(np.vstack([pool[lengths > NOISE], near, singles]), axis=0)
             excess = np.round(_meets(sets, groups) @ by_group - sets @ by_user, 9)
             kept = np.argsort(excess, kind="stable")[: _FOR_ROUNDING + 2 * len(users)]
             demand = amounts if objective.is_demand else lengths @ pool
-            mix = Mix(
-                name,
-                program.value,
-                demand,
-                users,
-                sets[kept],
-                groups,
-                excess[kept],
-                by_user,
-                listed,
-            )
+            sets, excess = sets[kept], excess[kept]
+            mix = Mix(name, program.value, demand, users, sets, groups, excess, by_user, listed)
             if ended:
                 return mix, by_group
             yield mix

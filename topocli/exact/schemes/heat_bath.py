@@ -30,6 +30,8 @@ class Lists(NamedTuple):
 
 
 class Layout(NamedTuple):
+    """What a walk reads: the network, the codebook and the odds."""
+
     options_of: Lists  # for each stream
     streams_in: Lists  # for each option
     options_with: Lists  # for each stream, the options that hold it
@@ -44,6 +46,8 @@ class Layout(NamedTuple):
 
 
 class Walk(NamedTuple):
+    """What a walk changes."""
+
     decoder: Ints  # for each stream
     precoder: Ints
     choice: Ints  # a place in `options_of.items`

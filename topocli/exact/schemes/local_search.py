@@ -36,16 +36,16 @@ class Codebook(NamedTuple):
 
 
 def codebook(name: str, rank: int) -> Codebook:
-    """`units` gives schedules. With `sums`, a decoder adds up some channel uses, and a precoder
-    takes one, or two with opposite signs. With `differences` they change roles."""
+    """`units` gives schedules, and `signs` has all vectors of 0 and ±1. With `sums`, a decoder adds
+    up some channel uses, and a precoder takes one or a difference. `differences` swaps the two."""
     unit = np.eye(rank, dtype=np.int64)
     if name == "units":
         return Codebook(unit, unit, 0.12, 15)
-    pairs = np.array([*unit, *(unit[i] - unit[j] for i, j in combinations(range(rank), 2))])
-    subsets = np.array(sorted(product((1, 0), repeat=rank), key=sum)[1:])
-    return (
-        Codebook(subsets, pairs, 0.17, 10) if name == "sums" else Codebook(pairs, subsets, 0.17, 10)
-    )
+    entries = product((1, 0, -1) if name == "signs" else (1, 0), repeat=rank)
+    many = np.array(sorted((v for v in entries if v > (0,) * rank), key=np.count_nonzero))
+    few = np.array([*unit, *(unit[i] - unit[j] for i, j in combinations(range(rank), 2))])
+    sides = {"signs": (many, many), "sums": (many, few), "differences": (few, many)}
+    return Codebook(*sides[name], 0.17, 10)
 
 
 def must_wait(clock: Clock) -> bool:
