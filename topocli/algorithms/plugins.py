@@ -22,6 +22,7 @@ GROUP = "topocli.algorithms"
 
 @cache
 def installed() -> dict[str, "EntryPoint"]:
+    """The entry points that other packages offer as algorithms, by lower-case name."""
     from importlib.metadata import entry_points
 
     return {entry.name.lower(): entry for entry in entry_points(group=GROUP)}
@@ -29,6 +30,7 @@ def installed() -> dict[str, "EntryPoint"]:
 
 @cache
 def load(name: str) -> Callable[..., Any]:
+    """Import a plug-in's function, and refuse it unless it takes a network and a generator."""
     if name not in installed():
         raise InputError(f"the plug-in {name} is not installed for {sys.executable}")
     entry = installed()[name]

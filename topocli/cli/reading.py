@@ -97,6 +97,7 @@ def reading_options(command: Command) -> Command:
 
 
 def as_flags(message: str) -> str:
+    """A reader's message for the command line: "the option format" becomes "--format"."""
     return respelled(message, "--")
 
 
@@ -117,6 +118,7 @@ def read_given_network(
 
 
 def stream_counts(streams: str) -> int | list[int]:
+    """From --streams: one count for all users, or a list with one for each."""
     from topocli.core.values import whole
 
     with located("--streams"):
@@ -125,6 +127,7 @@ def stream_counts(streams: str) -> int | list[int]:
 
 
 def shown_matrix(title: str, matrix: "Bools") -> list[str]:
+    """The lines that print a matrix of 0 and 1 with row numbers; none if it is too large."""
     if max(matrix.shape) > _MOST_SHOWN:
         return []
     rows = (" ".join(str(int(entry)) for entry in row) for row in matrix)

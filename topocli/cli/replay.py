@@ -15,6 +15,7 @@ from topocli.network.model import Network
 
 
 def wants_replay(path: Path, row: int | None) -> bool:
+    """Whether to solve a sweep's run again. A result file needs --row, and --row needs one."""
     if row is None and path.suffix.lower() != ".npz":
         return False
     from topocli.sweep.replay import is_result_file

@@ -9,6 +9,8 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class Stop:
+    """Holds back a signal such as Ctrl-C, so that a search can still give its best so far."""
+
     def __init__(self) -> None:
         self._signal: int | None = None
 

@@ -9,6 +9,7 @@ from topocli.core.errors import InputError
 def check_target(
     target: Path | None, flag: str, endings: tuple[str, ...], inputs: list[Path]
 ) -> None:
+    """Refuse an output file that has the wrong ending, is a folder, or is one of the inputs."""
     if target is None:
         return
     if target.suffix.lower() not in endings:

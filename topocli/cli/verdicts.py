@@ -12,6 +12,7 @@ from topocli.scheme.model import Scheme
 def verdict_words(
     network: Network, scheme: Scheme, verdict: Verdict, shown: Shown | None
 ) -> list[str]:
+    """The lines that `topocli verify` prints: each check, each fault, and the conclusion."""
     certificate = (
         "holds" if verdict.certified else "none" if scheme.certificate is None else "FALSE"
     )
@@ -37,6 +38,7 @@ def verdict_words(
 
 
 def why_not_optimal(scheme: Scheme, verdict: Verdict) -> str:
+    """What a scheme file lacks to pass `topocli verify --optimal`."""
     if verdict.faults:
         return "the file has a fault"
     if scheme.proof is None:

@@ -6,6 +6,8 @@ from topocli.core.errors import InputError
 
 
 class Limit(NamedTuple):
+    """The largest size that an input may have, under the name that errors and the docs give it."""
+
     name: str
     most: int
 

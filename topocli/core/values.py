@@ -69,6 +69,7 @@ def blaming(place: Place, prefix: str) -> Iterator[None]:
 
 
 def number(value: object, whole: bool = False) -> Decimal:
+    """A finite number, exactly as written. `whole` keeps the hint from suggesting a decimal."""
     text = str(value).strip()
     if re.fullmatch(_NUMBER, text) and len(text) < 100 and math.isfinite(float(text)):
         return Decimal(text)
@@ -85,6 +86,7 @@ def number(value: object, whole: bool = False) -> Decimal:
 
 
 def real(least: float = -math.inf, most: float = math.inf) -> Callable[[object], float]:
+    """A converter to a float from `least` to `most`, both included."""
     def convert(value: object) -> float:
         result = float(number(value)) + 0.0  # no negative zero
         if least <= result <= most:
@@ -100,6 +102,7 @@ def real(least: float = -math.inf, most: float = math.inf) -> Callable[[object],
 
 
 def whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], int]:
+    """A converter to an integer that is at least `least` and within the limit."""
     def convert(value: object) -> int:
         result = number(value, whole=True)
         if result != result.to_integral_value() or result < least:
@@ -112,18 +115,21 @@ def whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], i
 
 
 def positive(value: object) -> float:
+    """Convert to a finite float above 0."""
     if float(number(value)) <= 0:
         raise InputError(f"must be above 0, got {value}")
     return float(number(value))
 
 
 def tolerance(value: object) -> float:
+    """Convert to a residual at which a rank may be accepted: above 0 and below 1."""
     if positive(value) >= 1:
         raise InputError(f"must be below 1, which X = 0 reaches, got {value}; the paper has 1e-3")
     return positive(value)
 
 
 def one_of(*names: str) -> Callable[[object], str]:
+    """A converter to one of these lower-case names, from any case."""
     def convert(value: object) -> str:
         name = str(value).strip().lower()
         if name not in names:
@@ -149,6 +155,7 @@ def several(convert: Callable[[Any], Any], value: object) -> tuple[Any, ...]:
 
 
 def sweep(convert: Callable[[Any], Any]) -> BeforeValidator:
+    """The validator of a config key that takes one value, a list or a range."""
     return BeforeValidator(lambda value: several(convert, value))
 
 

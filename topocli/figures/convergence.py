@@ -17,6 +17,7 @@ _MUCH_DEARER = 10
 
 
 def convergence_figures(summaries: list[Summary]) -> Iterator[tuple[str, Figure]]:
+    """Cost and leakage against iterations and time, each with the ending of its file name."""
     points = pages(list(grouped(summaries, lambda s: s.point).values()), 1)
     for (ending, (point,)), quantity, across in product(points.items(), _QUANTITIES, _AXES):
         figure = style.HouseFigure((style.COLUMN, 2.5))

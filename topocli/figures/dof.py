@@ -20,6 +20,7 @@ _CEILING_MARK: dict[str, Any] = {"color": "0.45", "linewidth": 1.0, "zorder": 1}
 
 
 def dof_figures(summaries: list[Summary], x: str | None) -> Iterator[tuple[str, Figure]]:
+    """Mean DoF as curves across a swept key, or else as dots; each with its file name's ending."""
     for prefix, members in families(summaries).items():
         if across := _across(members, x):
             figures = _curves(members, across)

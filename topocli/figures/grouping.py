@@ -12,6 +12,7 @@ Name = TypeVar("Name", bound=Hashable)
 
 
 def grouped(items: Iterable[Item], name: Callable[[Item], Name]) -> dict[Name, list[Item]]:
+    """The items that share each value of `name`, in the order of their first appearance."""
     groups: dict[Name, list[Item]] = {}
     for item in items:
         groups.setdefault(name(item), []).append(item)

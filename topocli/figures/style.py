@@ -66,6 +66,8 @@ _NO_DATES: dict[str, dict[str, Any]] = {
 
 
 class Look(NamedTuple):
+    """How one curve is told from the others, as matplotlib's keywords."""
+
     color: str
     marker: str
     linestyle: Any
@@ -91,6 +93,7 @@ def look(algorithm: str) -> Look:
 
 
 def label(summaries: Sequence[Summary]) -> str:
+    """The legend's name for these runs' algorithm. A plug-in's says if a scheme failed."""
     name = summaries[0].key.algorithm
     if name in BUILT_IN:
         return BUILT_IN[name].label
@@ -141,14 +144,17 @@ def published_curve(axes: Axes, points: Sequence[tuple[float, float]], algorithm
 
 
 def published_key(style: Look | None = None) -> Line2D:
+    """The legend's hollow marker for the paper's values; grey unless a look is given."""
     return Line2D([], [], **(_hollow(style.marker, style.color) if style else _hollow("o", "0.3")))
 
 
 def unproved_key() -> Line2D:
+    """The legend's half-filled marker for means that include unproved runs."""
     return Line2D([], [], **_half_filled("D", "0.3"))
 
 
 def key(marker: str, color: str, markersize: float) -> Line2D:
+    """A legend's marker with no line through it."""
     return Line2D([], [], marker=marker, color=color, markersize=markersize, linestyle="none")
 
 
@@ -211,6 +217,7 @@ def finished(figure: Figure) -> Figure:
 
 
 def save(figure: Figure, path: Path) -> None:
+    """Write a figure whole or not at all, in the format of its ending and with no date inside."""
     kind = path.suffix[1:].lower()
     with replacing(path) as file:
         finished(figure).savefig(file, format=kind, metadata=_NO_DATES[kind])

@@ -19,6 +19,8 @@ _SMALL_CHANGE = 1e-6  # relative, in f
 
 @dataclass(frozen=True)
 class Alternation:
+    """The solver altmin. In each round, each factor gets up to `max_steps` gradient steps."""
+
     max_rounds: int
     max_steps: int
 

@@ -49,6 +49,7 @@ class Point(NamedTuple):
 
 
 def new_point(A: Operator, Y: Complexes) -> Point:
+    """A copy of the factors Y, with zeroed arrays for the derivatives there."""
     (N, r), blocks, signals = Y.shape, len(A.blocks) - 1, len(A.constraint)
     own_Y = aligned_zeros(N, r)
     own_Y[:] = Y

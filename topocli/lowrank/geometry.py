@@ -24,6 +24,7 @@ class Frame(NamedTuple):
 
 
 def new_frame(N: int, r: int) -> Frame:
+    """Zeroed arrays for the geometry at a point with N × r factors."""
     Q, square, tall = (np.zeros((rows, r), dtype=np.complex128) for rows in (r, r, N))
     return Frame(Q, np.zeros((r, r)), np.array([0, N]), square, tall)
 

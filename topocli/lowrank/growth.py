@@ -19,6 +19,8 @@ Observer = Callable[[Complexes, float, float], None]  # Y, f, seconds so far
 
 
 class Fit(NamedTuple):
+    """Where a solver ended at one fixed rank, why, and at what cost."""
+
     Y: Complexes
     status: Status
     residual: float  # ‖A(X) − b‖ / √m

@@ -19,6 +19,8 @@ from topocli.network.model import Network
 
 
 class Operator(NamedTuple):
+    """The entries of X that A(X) = b constrains: first the signals, then the interference."""
+
     m: int  # rows of X
     full_n: int  # columns of X before any is dropped
     transmitter: Ints  # of each column that is kept
@@ -35,6 +37,7 @@ class Operator(NamedTuple):
 
 
 def build_operator(network: Network) -> Operator:
+    """The constraints of problem (13) for a network, without the columns that no receiver wants."""
     owner, d = network.owner, network.streams
     m = len(owner)
     hears = network.links[owner].T

@@ -19,6 +19,8 @@ _SHORTEST_STEP = 1e-10
 
 @dataclass(frozen=True)
 class ConjugateGradients:
+    """The solver rcg: descent at a fixed rank, by line searches along conjugate directions."""
+
     max_iterations: int
     gradient_tolerance: float
 

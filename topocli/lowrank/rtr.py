@@ -14,7 +14,7 @@ from topocli.lowrank.cost import Point, cost, set_curvature, set_gradient
 from topocli.lowrank.geometry import diagonalise, inner
 from topocli.lowrank.operator import Operator
 from topocli.lowrank.solver import Progress, Status
-from topocli.lowrank.tcg import Step, TruncatedCG
+from topocli.lowrank.tcg import TrialStep, TruncatedCG
 
 _LARGEST_RADIUS = 10.0  # times the rank
 _FIRST_RADIUS = 1 / 8  # of the largest
@@ -25,13 +25,15 @@ _NOISE = 1e3 * sys.float_info.epsilon  # of the cost
 
 @dataclass(frozen=True)
 class TrustRegions:
+    """The solver rtr: at a fixed rank, each step minimises a quadratic model within a radius."""
+
     max_iterations: int
     gradient_tolerance: float
 
     def iterate(self, A: Operator, point: Point, target: float, stride: int) -> Iterator[Progress]:
         Y, largest_radius = point.Y, _LARGEST_RADIUS * point.Y.shape[1]
         radius, f, moved = _FIRST_RADIUS * largest_radius, cost(A, point, Y), True
-        model, steps = TruncatedCG(A, point), list[Step]()
+        model, steps = TruncatedCG(A, point), list[TrialStep]()
         for iteration in range(self.max_iterations + 1):
             status = Status.CONVERGED if f < target else Status.RUNNING
             if status == Status.RUNNING and moved:

@@ -12,6 +12,8 @@ _WORK_PER_CALL = 10_000_000
 
 
 class Status(IntEnum):
+    """Why a solver has stopped, or that it has not."""
+
     RUNNING = 0
     CONVERGED = 1  # the residual is under the tolerance
     SMALL_GRADIENT = 2
@@ -21,6 +23,8 @@ class Status(IntEnum):
 
 
 class Progress(NamedTuple):
+    """What a solver yields between its steps. The counts are totals since it began."""
+
     status: Status
     cost: float
     iterations: int
@@ -40,5 +44,6 @@ class Solver(Protocol):
 
 
 def steps_per_call(A: Operator, point: Point) -> int:
+    """How many steps compiled code may take at this size before it returns to Python."""
     r = point.Y.shape[1]
     return max(1, _WORK_PER_CALL // (len(A.rows) * r + point.Y.size * r))

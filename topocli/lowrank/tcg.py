@@ -17,7 +17,9 @@ _KAPPA = 0.1
 _SOLVED, _BOUNDARY, _UNFINISHED = range(3)
 
 
-class Step(NamedTuple):
+class TrialStep(NamedTuple):
+    """A step η that the model proposes, and whether the trust region cut it short."""
+
     eta: Complexes
     on_boundary: bool
 
@@ -41,7 +43,7 @@ class TruncatedCG:
         self._most_steps = 2 * r * (A.m + A.full_n) - r * r  # the dimension of the manifold
         self._chunk = steps_per_call(A, point)
 
-    def steps(self, *radii: float) -> list[Step]:
+    def steps(self, *radii: float) -> list[TrialStep]:
         """The step for each of the increasing radii. They all lie on one path."""
         path, gradient = self._path, self.point.gradient
         squared = inner(gradient, gradient)
@@ -56,10 +58,10 @@ class TruncatedCG:
                 left -= taken
                 self.hessian_products += taken + (ending == _BOUNDARY)
             if ending == _BOUNDARY:
-                found.append(Step(path.eta + _to_boundary(path, radius) * path.delta, True))
+                found.append(TrialStep(path.eta + _to_boundary(path, radius) * path.delta, True))
                 ending = _UNFINISHED
             else:
-                found.append(Step(path.eta.copy(), False))
+                found.append(TrialStep(path.eta.copy(), False))
         return found
 
     def decrease(self, eta: Complexes) -> float:

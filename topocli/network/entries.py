@@ -17,6 +17,8 @@ from topocli.network.reading import Reading
 
 
 class Role(NamedTuple):
+    """What a matrix is read as, such as links or sharing, and so what its rows and columns mean."""
+
     meaning: str  # of an entry in row {0}, column {1}
     transmitters_across: bool
     holds_gains: bool = False
@@ -29,6 +31,8 @@ SHARING = Role("transmitter {} holds message {}", False)
 
 
 class Entries(NamedTuple):
+    """The numbers of a file as a matrix, with what an error needs to point back into the file."""
+
     table: Table  # as the file has it
     transposed: bool
     from_edges: bool

@@ -25,6 +25,8 @@ from topocli.network.reading import Reading, as_level
 
 
 class Matrix(NamedTuple):
+    """Links or sharing as read from one file, before the two are joined into a network."""
+
     matrix: Bools
     notes: list[str]  # on each thing that was assumed or done on the way
     names: Sequence[str] = ()  # what an edge list or a graph called the users
@@ -42,11 +44,13 @@ class Matrix(NamedTuple):
 
 
 def read_links(path: Origin, reading: Reading) -> Matrix:
+    """Who hears whom, from a file of links, gains or side information."""
     role = SIDE_INFORMATION if reading.side_information else LINKS
     return _read(path, reading, role, (reading.users, reading.users) if reading.users else None, ())
 
 
 def read_sharing(path: Path, reading: Reading, links: Bools, names: Sequence[str] = ()) -> Matrix:
+    """Who holds which message, T × K to fit the links. `names` are what those call the users."""
     return _read(path, reading, SHARING, (links.shape[1], len(links)), names)
 
 

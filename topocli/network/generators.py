@@ -28,6 +28,7 @@ class Purpose(IntEnum):
 
 
 def trial_generator(seed: int, K: int, trial: int, purpose: Purpose) -> np.random.Generator:
+    """The random numbers of one trial for one purpose. They are the same at every p and q."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(K, trial, int(purpose))))
 
 
@@ -86,6 +87,7 @@ def drawn_network(
     seed: int,
     streams: int | Sequence[int],
 ) -> Network:
+    """One trial's network. `parameter` is its topology's: p, the radius or the neighbours."""
     rng = partial(trial_generator, seed, K, trial)
     links = TOPOLOGIES[topology].links(K, parameter, rng(Purpose.LINKS))
     return Network(links, bernoulli_matrix(K, q, rng(Purpose.SHARING)), streams)

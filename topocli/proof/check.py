@@ -17,6 +17,8 @@ from topocli.proof.text import Line, Pace, parsed, sections
 
 @dataclass(frozen=True)
 class Shown:
+    """The bounds that a proof has established, once all its lines are checked."""
+
     rank: int = 0  # no scheme has a smaller one
     dof_ceiling: Fraction | None = None  # none has more, with any equal number of streams
     sharing: tuple[tuple[int, int, int], ...] = ()  # this rank needs so many, of so many allowed

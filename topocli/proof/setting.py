@@ -10,6 +10,7 @@ from topocli.core.array_types import Bools, Ints
 
 
 def each(members: int) -> Iterator[int]:
+    """The members of a set that has one bit for each, in falling order."""
     while members:
         last = members.bit_length() - 1
         yield last

@@ -34,6 +34,8 @@ class FalseProof(Exception):
 
 
 class Line(NamedTuple):
+    """One line of a proof: where it stands, its first word, and the numbers between colons."""
+
     number: int
     word: str
     groups: list[list[int]]
@@ -83,6 +85,7 @@ def sections(text: str) -> list[list[tuple[int, str]]]:
 
 
 def parsed(section: list[tuple[int, str]]) -> Iterator[Line]:
+    """The lines of a section, each refused unless its numbers have the shape for its word."""
     for number, line in section:
         word, _, rest = line.strip().partition(" ")
         shape, groups = SHAPES.get(word, []), rest.split(":")

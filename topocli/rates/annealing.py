@@ -19,6 +19,8 @@ _POLISHING_SWEEPS = 12
 
 
 class Links(NamedTuple):
+    """The gains, the holders of each message and the users' weights, laid out for compiled code."""
+
     gains: Floats  # T × K, times the transmit power
     heard: Floats  # its transpose, so that a receiver's gains are close in memory too
     holders: Ints  # K × the most holders, strongest first; a short row repeats itself
@@ -26,6 +28,8 @@ class Links(NamedTuple):
 
 
 class Slot(NamedTuple):
+    """The state of the annealing: who sends to whom at what power, and what each receiver hears."""
+
     senders: Ints  # K; negative for a silent user
     powers: Floats  # K
     signal: Floats  # K

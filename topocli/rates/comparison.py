@@ -27,6 +27,8 @@ _FOR_THRESHOLDS = 0.25  # of a time limit
 
 
 class Settings(NamedTuple):
+    """What a comparison is asked for, apart from the gains and the sharing."""
+
     snr_db: tuple[float, ...]
     goal: Goal
     threshold: float | None = None  # for the topological scheme; None seeks the best

@@ -16,6 +16,7 @@ _PROPOSALS = 30
 
 
 def can_list(channel: Channel) -> bool:
+    """Whether the network is small enough to try every set of active transmitters."""
     usable = channel.held & (channel.snr.T > 0)
     return bool(2 ** int(usable.any(axis=1).sum()) * int(usable.sum()) <= _MOST_RATES)
 

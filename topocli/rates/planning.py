@@ -21,6 +21,8 @@ _ALIKE = 0.25  # a relative difference in power, of about 1 dB
 
 
 class Plan(NamedTuple):
+    """Time sharing between transmissions, with the rates that each gives, in bit/s/Hz."""
+
     parts: list[Transmission]
     times: Floats  # they add up to 1
     part_rates: Floats  # parts × users

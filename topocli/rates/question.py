@@ -32,6 +32,8 @@ _MOST_DB = 300
 
 
 class Deployment(NamedTuple):
+    """The gains and the sharing as they were read, with any threshold that was given."""
+
     gains: Gains
     held: Bools  # T × K
     threshold: float | None

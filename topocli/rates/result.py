@@ -98,6 +98,7 @@ class Comparison:
 
 
 def parts_of(plan: Plan) -> list[Part]:
+    """A plan as plain numbers and lists, one entry for each transmission, as the result has it."""
     return [
         Part(
             time=float(time),

@@ -32,6 +32,7 @@ def summary(result: Comparison) -> str:
 
 
 def wrapped(sentences: list[str]) -> str:
+    """Sentences as text for a terminal: each on a new line, and indented where it runs over."""
     return "\n".join(textwrap.fill(each, _WIDTH, subsequent_indent="  ") for each in sentences)
 
 

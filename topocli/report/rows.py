@@ -8,6 +8,7 @@ from topocli.sweep.results import Key, Results
 
 
 def rows_report(title: str, results: Results) -> str:
+    """The table of `topocli report --rows`: the runs that deserve a second look, and why."""
     rows = {key: row for row, key in enumerate(results.keys())}
     swept, proved = varying(rows), results.proved
     lines = [

@@ -19,6 +19,8 @@ POINT_KEYS = tuple(name for name in Key._fields if name not in ("algorithm", "tr
 
 
 class Estimate(NamedTuple):
+    """A mean over trials with its confidence interval, and the paper's value if there is one."""
+
     mean: float
     low: float  # with one trial there is no interval, and both ends are NaN
     high: float
@@ -68,6 +70,7 @@ class Summary:
 
 
 def summarise(results: Results) -> list[Summary]:
+    """The statistics over trials for each point and algorithm of a sweep, in the report's order."""
     groups: dict[Key, list[int]] = defaultdict(list)
     for row, key in enumerate(results.keys()):
         groups[key._replace(trial=0)].append(row)
@@ -87,6 +90,7 @@ def varying(keys: Iterable[Key]) -> list[str]:
 
 
 def describe(key: Key, names: Iterable[str]) -> str:
+    """These fields of a run in words, such as `K = 20, p = 0.3`, without those that it lacks."""
     values = ((name, getattr(key, name)) for name in names)
     return ", ".join(
         value if name == "network" else f"{name} = {value if name == 'd_k' else f'{value:g}'}"

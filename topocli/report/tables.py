@@ -16,6 +16,7 @@ _AGREES = {True: "yes", False: "NO", None: ""}
 
 
 def text_report(title: str, summaries: list[Summary]) -> str:
+    """The tables and notes that `topocli report` prints for one result file."""
     swept, experiment = varying(s.key for s in summaries), summaries[0].rows.experiment
     fixed = describe(summaries[0].key, (name for name in POINT_KEYS if name not in swept))
 

@@ -23,6 +23,7 @@ def names(data: bytes) -> list[str]:
 
 
 def gunzip(data: bytes) -> bytes:
+    """The contents of a `.gz` file. Unpacking stops once they outgrow the limit on files."""
     with reading_as(".gz file"), gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
         unpacked = file.read(limits.FILE_BYTES.most + 1)
     limits.FILE_BYTES.check(len(unpacked), "bytes once unpacked")

@@ -25,6 +25,8 @@ _INDEX_BYTES = 2**24  # what the list of variables may add to their size
 
 
 class Variable(NamedTuple):
+    """One array of a MATLAB file, or why it cannot be read, which matters only if it is chosen."""
+
     shape: tuple[int, ...]  # (0,) if it cannot be told
     kind: str  # dense, sparse, lists (a cell array, as rows padded with NaN), or fault
     values: NDArray[Any]  # for a fault, its message

@@ -15,6 +15,7 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def read_npy(data: bytes, limit: Limit) -> NDArray[Any]:
+    """The array in the bytes of a `.npy` file, within the limit. Nothing is unpickled."""
     try:
         return _read_array(io.BytesIO(data), limit)
     except InputError:
@@ -24,6 +25,7 @@ def read_npy(data: bytes, limit: Limit) -> NDArray[Any]:
 
 
 def read_npz(data: bytes, limit: Limit) -> Arrays:
+    """The arrays in the bytes of a `.npz` file by name, if within the limit once unpacked."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]

@@ -18,6 +18,7 @@ _SUMMARY = re.compile(r"=(SUM|AVERAGE|MEDIAN|MAX|MIN|COUNTA?|STDEV\S*)\([$A-Z\d]
 
 
 def read_sheets(data: bytes) -> dict[str, Rows]:
+    """For each sheet of an Excel workbook by name, its rows that have cells, numbered from 1."""
     import openpyxl
 
     with reading_as("Excel workbook"):

@@ -22,6 +22,7 @@ _PLAIN[0x3000] = ord(" ")
 
 
 def read_bytes(path: Path, limit: Limit) -> bytes:
+    """All that a file or pipe holds; an InputError if it is unreadable or over the limit."""
     try:
         with path.open("rb") as file:
             limit.check(path.stat().st_size, "bytes in the file")

@@ -74,6 +74,8 @@ Placeholder = Annotated[float, BeforeValidator(placeholder), PlainSerializer(str
 
 
 class MatrixFile(Section):
+    """A config's entry for a file of links or sharing, with the options for reading it."""
+
     file: str | None = None
     format: Annotated[str, BeforeValidator(one_of(*FORMATS))] | None = None
     variable: str | None = None
@@ -88,6 +90,8 @@ class MatrixFile(Section):
 
 
 class GivenNetwork(MatrixFile):
+    """An entry of `networks`: links written out or in a file, with their sharing and streams."""
+
     name: Annotated[str, Field(min_length=1, max_length=200)] | None = None
     links: list[Any] | None = None
     side_information: bool = False
@@ -106,6 +110,8 @@ class GivenNetwork(MatrixFile):
 
 
 class Config(Section):
+    """The checked keys of a sweep. A key that can be swept holds the tuple of its values."""
+
     experiment: Annotated[str, BeforeValidator(one_of("dof", "sum_rate", "convergence"))] = "dof"
     topology: Annotated[str, BeforeValidator(one_of(*TOPOLOGY_KEYS))] = "random"
     K: Annotated[tuple[int, ...], sweep(whole(1, limits.USERS))] = ()

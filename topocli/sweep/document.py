@@ -22,6 +22,8 @@ _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "
 
 @dataclass
 class Document:
+    """A config before it is checked, with the place where each value was written, for errors."""
+
     name: str
     data: dict[str, Any] = field(default_factory=dict)
     origins: dict[Place, str] = field(default_factory=dict)
@@ -52,6 +54,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
+    """Parse a YAML config, keeping the line of each value."""
     with located(path):
         text = decode(read_bytes(path, limits.CONFIG_BYTES))
     document = Document(str(path))

@@ -17,12 +17,15 @@ _PATIENCE = 10  # seconds to wait for the scheduler
 
 
 class Workers(NamedTuple):
+    """Where tasks run: processes on this machine, or a Dask cluster."""
+
     executor: Executor
     capacity: Callable[[], int]  # how many tasks can run just now; raises if none ever will
 
 
 @contextmanager
 def local_workers(jobs: int) -> Iterator[Workers]:
+    """So many processes on this machine, which end with the `with` block."""
     with LocalPool(jobs) as pool:
         yield Workers(pool, lambda: jobs)
 

@@ -13,10 +13,12 @@ from topocli.sweep.results import Key, Results, Row, Settings, read_results
 
 
 def journal_path(path: Path) -> Path:
+    """The hidden file beside a result file that holds the rows not yet saved in it."""
     return path.with_name(f".{path.name}.journal")
 
 
 def append(path: Path, settings: Settings, row: Row) -> None:
+    """Add a finished run to the journal of this result file. A new one opens with the settings."""
     with journal_path(path).open("a", encoding="ascii") as file:
         header = "" if file.tell() else json.dumps(settings) + "\n"
         file.write(header + json.dumps(row) + "\n")

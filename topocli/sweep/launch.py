@@ -64,6 +64,7 @@ def run(
 
 
 def chosen_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
+    """The Dask cluster at `scheduler`, or else `jobs` local processes: by default, one a CPU."""
     if scheduler is None:
         with located("jobs"):
             return local_workers(allowed_cpus() if jobs is None else whole(1)(jobs))
@@ -73,5 +74,6 @@ def chosen_workers(jobs: int | None, scheduler: str | None) -> AbstractContextMa
 
 
 def run_watched(plan: Plan, path: Path, workers: Workers, force: bool) -> Tally:
+    """`run_sweep`, with its progress on standard error."""
     with closing(Meter(path.stem)) as meter:
         return run_sweep(plan, path, workers, force, meter)

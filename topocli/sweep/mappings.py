@@ -13,6 +13,7 @@ from topocli.sweep.document import Document, spelling
 
 
 def as_document(config: Mapping[str, Any]) -> Document:
+    """A Python mapping in the form that a YAML config has once it is parsed."""
     return Document("config", _plain(config, ()))
 
 

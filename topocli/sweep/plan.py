@@ -47,6 +47,8 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """A config with its algorithms resolved and its networks read: all that its runs need."""
+
     config: Config
     methods: list[Method]
     given: dict[tuple[str, str], Network] = field(default_factory=dict)  # by name and d_k

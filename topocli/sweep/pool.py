@@ -38,6 +38,8 @@ def allowed_cpus() -> int:
 
 
 class LocalPool(ThreadPoolExecutor):
+    """An executor with a process for each thread, so that a crash fails only one task."""
+
     def __init__(self, jobs: int) -> None:
         super().__init__(jobs)
         self._workers: dict[int, tuple[Any, Any]] = {}  # process and pipe, by thread

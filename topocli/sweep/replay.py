@@ -26,6 +26,7 @@ class StoredRun(NamedTuple):
 
 
 def is_result_file(path: Path) -> bool:
+    """Whether a file is a sweep's `.npz`, by the names of its arrays alone."""
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
         return {"format_version.npy", "trial.npy", "meta.npy"} <= set(archive.namelist())
     return False

@@ -47,6 +47,7 @@ class Key(NamedTuple):
 
 
 def generated_network(key: Key, seed: int) -> Network:
+    """Draw the random network of a run again, from its key and the sweep's seed."""
     assert key.q is not None
     value = getattr(key, TOPOLOGY_KEYS[key.network])
     return drawn_network(key.network, key.K, value, key.q, key.trial, seed, parse_streams(key.d_k))
@@ -204,6 +205,7 @@ class Results:
 
 
 def write_results(path: Path, results: Results) -> None:
+    """Save the columns, given networks and settings as one `.npz`, whole or not at all."""
     arrays = dict(results.arrays)
     if results.experiment == "sum_rate":
         arrays["power_db"] = np.array(results.power_db, np.float64)
@@ -228,6 +230,7 @@ def write_results(path: Path, results: Results) -> None:
 
 
 def read_results(path: Path) -> Results:
+    """A result file of this or an earlier format, checked. `load_results` adds its journal."""
     arrays = read_npz(read_bytes(path, limits.RESULT_BYTES), limits.RESULT_BYTES)
     version = arrays.get("format_version")
     if version is None or version.size != 1 or version.dtype.kind not in "iu":

@@ -34,6 +34,8 @@ class Watcher(Protocol):
 
 
 class Tally(NamedTuple):
+    """How many of a sweep's runs were already stored, were computed now, and failed."""
+
     reused: int
     computed: int
     failed: int
@@ -51,6 +53,7 @@ def count_stored(plan: Plan, results: Results) -> int:
 
 
 def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Watcher) -> Tally:
+    """Compute the runs that the result file lacks, and store each as it finishes."""
     with locked(path):
         kept, stale, changed = reusable(path, plan, force)
         for reason in stale:

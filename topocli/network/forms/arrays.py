@@ -50,6 +50,7 @@ def _table(array: Numbers, source: Source) -> Table:
 
 
 def read_mat(source: Source) -> Table | Stack:
+    """The chosen variable of a MATLAB file: a dense or sparse array, or a cell array of lists."""
     variables = matlab_files.variables(source.data, source.reading.variable)
     chosen = variables[source.choose({name: each.shape for name, each in variables.items()})]
     values = chosen.checked()
@@ -62,10 +63,12 @@ def read_mat(source: Source) -> Table | Stack:
 
 
 def read_npy(source: Source) -> Table | Stack:
+    """The matrix, or stack of matrices, that `numpy.save` wrote."""
     return array_content(numpy_files.read_npy(source.data, limits.FILE_BYTES), source)
 
 
 def read_npz(source: Source) -> Table | Stack:
+    """The chosen array of a NumPy archive, or the matrix that `scipy.sparse.save_npz` wrote."""
     arrays = numpy_files.read_npz(source.data, limits.FILE_BYTES)
     if {"format", "shape", "data"} <= arrays.keys():
         return _scipy_sparse(source, arrays["shape"])
@@ -74,6 +77,7 @@ def read_npz(source: Source) -> Table | Stack:
 
 
 def read_matrix_market(source: Source) -> Table:
+    """A dense or sparse `.mtx` file. Its announced size is checked before it is loaded."""
     import scipy.io
 
     text = source.text.strip().encode() + b"\n"
@@ -90,6 +94,7 @@ def read_matrix_market(source: Source) -> Table:
 
 
 def read_harwell_boeing(source: Source) -> Table:
+    """A sparse matrix as `scipy.io.hb_write` saves it. Its sizes and indices are checked."""
     import scipy.io
 
     with reading_as("Harwell-Boeing file"):
@@ -103,6 +108,7 @@ def read_harwell_boeing(source: Source) -> Table:
 
 
 def read_workbook(source: Source) -> Content:
+    """The matrix or edge list on the chosen sheet of an Excel file."""
     sheets = {
         name: [Row(line, cells) for line, row in rows if (cells := trimmed(row))]
         for name, rows in spreadsheets.read_sheets(source.data).items()

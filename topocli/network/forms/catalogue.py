@@ -192,4 +192,5 @@ def read_content(
 
 
 def with_article(name: str) -> str:
+    """The name of a form after "a" or "an", as it is spoken: "an R script"."""
     return f"{'an' if re.match(r'[aeiouEO.]|R |HTML', name) else 'a'} {name}"

@@ -43,11 +43,15 @@ _RULE = re.compile(r"[|+: ]*+[-=]{3}[-=|+: ]*")  # under a header, as in Markdow
 
 
 class Line(NamedTuple):
+    """A line of text with its number in the file, from 1."""
+
     number: int
     text: str
 
 
 class Row(NamedTuple):
+    """The cells of one row, with the number of the line that they came from."""
+
     line: int
     cells: list[str]
 
@@ -114,6 +118,7 @@ def _words(text: str) -> list[str]:
 
 
 def trimmed(cells: list[str]) -> list[str]:
+    """Drop the empty cells at the end of a row, in place."""
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -185,6 +190,7 @@ def number(cell: str) -> complex:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell has a real or complex value, in digits or as a word. NaN has none."""
     return not cmath.isnan(number(cell))
 
 

@@ -16,6 +16,8 @@ ABSENT = -math.inf  # an entry that the file leaves out; it is below every thres
 
 
 class Table(NamedTuple):
+    """A matrix as a file has it, with whatever the file says about its meaning."""
+
     values: Numbers
     lines: Sequence[int] = ()  # where each row stands, if it came from text
     header: Sequence[str] = ()
@@ -30,6 +32,8 @@ class Table(NamedTuple):
 
 
 class Edges(NamedTuple):
+    """An edge list as a file has it, before its nodes are numbered as users."""
+
     ends: Sequence[tuple[str, str]]  # the names or numbers of source and target
     weights: Numbers | None = None
     lines: Sequence[int] = ()

@@ -27,6 +27,7 @@ _DECORATION = re.compile(r"\\(?:cline|cmidrule)\S*|\\(?![lcvd]?dots)[a-zA-Z]+|\\
 
 
 def is_console(source: Source) -> bool:
+    """Whether the text is a matrix as a session printed it, and not code that would build one."""
     marks = (_NAME, _COLUMNS, _SCALE, _ENTRY, _R_HEADER)
     ends = (*source.lines[:50], source.lines[-1])
     if any(mark.fullmatch(line.text.strip()) for line in ends for mark in marks):
@@ -36,6 +37,7 @@ def is_console(source: Source) -> bool:
 
 
 def read_console(source: Source) -> Content:
+    """The chosen matrix, dense or sparse, among those that a pasted session shows."""
     shown_as: dict[str, list[Line]] = {}
     name = ""
     for line in (Line(each.number, each.text.strip(" ")) for each in source.lines):
@@ -52,6 +54,7 @@ def read_console(source: Source) -> Content:
 
 
 def read_latex(source: Source) -> Stack:
+    """One matrix for each LaTeX matrix or table environment; each is parsed only when taken."""
     openings = list(_ENVIRONMENT.finditer(source.code))
     return Stack(len(openings), "LaTeX matrices", lambda n, source: _latex(openings[n], source))
 
@@ -71,6 +74,7 @@ def _latex(opening: re.Match[str], source: Source) -> Content:
 
 
 def has_latex(source: Source) -> bool:
+    """Whether a LaTeX matrix or table environment begins outside the comments."""
     return "\\begin" in source.text and bool(_ENVIRONMENT.search(source.code))
 
 

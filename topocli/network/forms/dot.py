@@ -76,6 +76,7 @@ class _Parser:
 
 
 def read_dot(source: Source) -> Edges:
+    """The visible edges of a Graphviz graph, each in the directions that its arrows show."""
     source.check_nesting()
     parser = _Parser(source.text)
     parser.accept("strict")

@@ -30,6 +30,7 @@ _HEADER_ROWS = 10
 
 
 def read_dimacs(source: Source) -> Edges:
+    """A graph with a `p edge` line for its size, and an `e` or `a` line for each edge."""
     rows, counts, start = [], list[int](), 0
     for line in source.lines:
         kind, *cells = line.text.lower().split() or ["c"]
@@ -49,6 +50,7 @@ def read_dimacs(source: Source) -> Edges:
 
 
 def is_tossim(source: Source) -> bool:
+    """Whether the text opens with TOSSIM's lines of `gain source target dB`."""
     return len(_GAIN_LINE.findall(source.text[:2000])) > 1
 
 
@@ -99,6 +101,7 @@ def attributes_in(text: str) -> dict[str, str]:
 
 
 def is_tuples(source: Source) -> bool:
+    """Whether the whole text is edges in round brackets, such as `[(1, 2), (2, 3)]`."""
     return "(" in source.lines[0].text + source.lines[-1].text + source.code[:200] and bool(
         _TUPLES.fullmatch(source.code)
     )
@@ -155,6 +158,7 @@ def with_names(rows: list[Row], source: Source) -> Edges | None:
 
 
 def named_edges(rows: list[Row]) -> Edges:
+    """Rows of two node names and perhaps a weight, as an edge list."""
     for line, cells in rows:
         if UNSAVED in cells:
             raise InputError(f"line {line} has {UNSAVED}; {SAVE_AGAIN}")
@@ -170,6 +174,7 @@ def named_edges(rows: list[Row]) -> Edges:
 
 
 def could_be_edges(table: Table) -> bool:
+    """Whether a table has two columns of node numbers, and at most a third for weights."""
     ends = table.values[:, :2]
     whole_numbers = np.isfinite(ends).all() and (ends.real.round() == ends).all()
     return table.values.shape[1] in (2, 3) and bool(whole_numbers and ends.real.min() >= 0)
@@ -206,6 +211,7 @@ def is_edge_list(table: Table, source: Source) -> bool:
 
 
 def edges_of(table: Table) -> Edges:
+    """A table's rows as edges: source, target and, if there is a third column, weight."""
     values = table.values
     if values.shape[1] not in (2, 3):
         raise InputError(f"{table.place(0)} is no edge; give two users, and at most a weight")

@@ -64,6 +64,7 @@ def _from_networkx(source: Source, graph: Any) -> Edges:
 
 
 def read_gml(source: Source) -> Edges:
+    """The edges of a file in the Graph Modelling Language, which NetworkX parses."""
     import networkx
 
     source.check_nesting()
@@ -80,6 +81,7 @@ def _with_point(found: re.Match[str]) -> str:
 
 
 def is_graph6(source: Source) -> bool:
+    """Whether the ending, the header or the characters are those of graph6, sparse6 or digraph6."""
     if source.suffix in (".g6", ".s6", ".d6") or source.has_line(r">>\w+6<<"):
         return True
     found = _SIX_BITS.fullmatch(source.lines[0].text)

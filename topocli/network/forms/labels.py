@@ -10,6 +10,7 @@ _TRANSMITTER = re.compile(r"(tx|transmitter)(?![a-z])", re.IGNORECASE)
 
 
 def check_edge_header(edges: Edges) -> None:
+    """Refuse an edge list whose header says that the receiver comes first."""
     names = edges.header
     if len(names) > 1 and _RECEIVER.match(names[0]):
         raise InputError(
@@ -19,6 +20,7 @@ def check_edge_header(edges: Edges) -> None:
 
 
 def check_orientation(table: Table, transmitters_across: bool) -> None:
+    """Refuse a matrix whose labels put transmitters where receivers belong, or the reverse."""
     across, down = table.header[-table.values.shape[1] :], table.labels
     for names, are_transmitters in ((across, transmitters_across), (down, not transmitters_across)):
         wrong = _RECEIVER if are_transmitters else _TRANSMITTER

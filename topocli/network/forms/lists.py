@@ -16,6 +16,7 @@ _RECEIVERS = re.compile(rf"[\s$]*(?:{_RECEIVER.pattern}[\s,;.$]*+)++")
 
 
 def is_side_information(source: Source) -> bool:
+    """Whether the text is an index coding problem in the notation `(1|2,3), (2|1)`."""
     if "(" not in source.lines[0].text:
         return False
     text = _without_latex(source.code)
@@ -36,6 +37,7 @@ def read_side_information(source: Source) -> Table:
 
 
 def is_adjacency_list(source: Source) -> bool:
+    """Whether each line is a node and its neighbours, by the option format, the ending or looks."""
     if source.reading.format:
         return source.reading.format == "adjacency"
     if source.suffix in (".adjlist", ".adj") and not _is_binary(source):

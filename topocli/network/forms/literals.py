@@ -41,10 +41,12 @@ class _Literal(NamedTuple):
 
 
 def has_literal(source: Source) -> bool:
+    """Whether a statement in the text opens a matrix in square or curly brackets."""
     return ("[" in source.code or "{" in source.code) and bool(_OPENING.search(source.code))
 
 
 def read_literal(source: Source) -> Table:
+    """The chosen bracketed matrix of a script, which is refused if other lines would change it."""
     literals, code = _scan(source.lines)
     if len(literals) > 1 and all(each.name == _UNNAMED and each.is_vector for each in literals):
         scripts.refuse_changes(_UNNAMED, code)  # one row to a pair of brackets, as Sage prints

@@ -30,6 +30,7 @@ def has_call(source: Source) -> bool:
 
 
 def read_call(source: Source) -> Edges:
+    """The edges of MATLAB's `graph(s, t)` or `digraph(s, t)`, whose vectors are written out."""
     code = _code(source)
     calls = {call["name"] or "ans": call for call in _CALL.finditer(code)}
     if not calls:

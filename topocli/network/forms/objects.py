@@ -24,12 +24,14 @@ _SOURCE_KEYS, _TARGET_KEYS = ("source", "from", "tx", "src"), ("target", "to", "
 
 
 def is_object(source: Source) -> bool:
+    """Whether the text looks like JSON or a Python dictionary, and not a bare matrix."""
     return bool(_START.match(_uncommented(source))) or (
         source.suffix == ".json" and "null" in source.text
     )
 
 
 def read_object(source: Source) -> Content:
+    """The matrix or graph in JSON, in JSON lines or in a Python constant. Nothing is run."""
     source.check_nesting()
     text = _uncommented(source)
     start = _START.match(text)

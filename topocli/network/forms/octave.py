@@ -34,6 +34,7 @@ class _Variable:
 
 
 def read_octave(source: Source) -> Table | Stack:
+    """The chosen variable of a file in the text format that Octave's `save` writes by default."""
     variables: dict[str, _Variable] = {}
     for part in re.split(r"(?m)^# name: ", source.text)[1:]:
         variable = _Variable(part)

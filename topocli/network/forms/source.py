@@ -25,6 +25,8 @@ _PREAMBLE = re.compile(r'\A\s*"?\{ *".*\}[" \t,;]*(?=\n\s*["\w,;][^\n{}]*$)', re
 
 @dataclass
 class Source:
+    """What every reader gets: a file's bytes, the options, and a list for its notes."""
+
     data: bytes
     suffix: str
     reading: Reading

@@ -18,6 +18,7 @@ _LABEL_COLUMN = re.compile(r"(rx|receiver|user|id|name|label)s?", re.IGNORECASE)
 
 
 def read_table(source: Source) -> Content:
+    """The matrix or edge list in delimited text, such as CSV."""
     content = parse_rows(source.rows, source)
     last = source.lines[-1]
     if (
@@ -30,6 +31,7 @@ def read_table(source: Source) -> Content:
 
 
 def parse_rows(rows: list[Row], source: Source) -> Content:
+    """A matrix or an edge list from rows of cells, with headings and labels set apart."""
     notes, last = source.notes, rows[-1]
     if listed := edges.with_names(rows, source):
         return listed
