@@ -63,12 +63,16 @@ def best_dof(
     By default every user gets the same. The network's own stream counts play no part.
 
     Args:
+        network: its links and sharing.
         demand: a DoF for each user. `value` is then the largest multiple of it that was reached,
             so the demand is met if that is 1 or more.
         weights: one for each user. `value` is then the largest weighted sum of the users' DoF,
             and some users may get nothing.
-
-    The other arguments are those of `solve`.
+        seed: of the searches' random numbers.
+        options: `conflicts` is the budget, in SAT conflicts, and `time_limit` is in seconds.
+        progress: is called with a few words at each stage.
+        prove: by default, the proof is checked and put into the scheme. True also makes the
+            bottleneck small. False saves the time of both.
 
     >>> ring = Network(["110", "011", "101"], sharing="full")
     >>> print(best_dof(ring).dof, best_dof(ring, weights=[1, 1, 1]).value)
@@ -95,9 +99,13 @@ def least_sharing(
     """Find the least rank, with the fewest of the shared messages that the network allows.
 
     Args:
+        network: its sharing says which messages may be shared.
         max_shared: at most so many messages go to another transmitter than their own.
-
-    The other arguments are those of `solve`.
+        seed: of the searches' random numbers.
+        options: `conflicts` is the budget, in SAT conflicts, and `time_limit` is in seconds.
+        progress: is called with a few words at each stage.
+        prove: by default, the proof is checked and put into the scheme. True also makes the
+            bottleneck small. False saves the time of both.
 
     >>> found = least_sharing(Network(["110", "011", "101"], sharing="full", streams=2))
     >>> found.rank, len(found.shared)

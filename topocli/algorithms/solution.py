@@ -28,11 +28,12 @@ class Solution:
 
     Attributes:
         rank: the scheme's number of channel uses.
-        dof: the mean DoF per user, Σ d_k / (K · rank).
+        dof: the mean DoF per user, Σ d_k / (K · rank), in symbols per channel use.
         lower_bound: no scheme has a smaller rank; 0 if the algorithm proves nothing.
         optimal: the rank is certified and meets the bound.
         verified: the floating-point scheme passes the check.
         certified: its certificate holds in exact arithmetic.
+        scheme: the decoders and precoders, as a `Scheme`.
         proof: the kind of proof behind the bound, or "". Its text is `scheme.proof`.
         proof_checked: the checker has accepted that proof. If not, `unchecked_because` says why.
         witness: for the proof "chain", its streams in order.
@@ -40,6 +41,11 @@ class Solution:
         bottleneck: users that alone already need the bound.
         bottleneck_minimal: without any one of them, the others are known not to.
         network: the one that the scheme is for, with any streams or sharing that were chosen.
+        effort: how the search went, with its `seconds` and `iterations`.
+
+    >>> solution = solve(Network(["110", "011", "101"]))
+    >>> solution.rank, solution.dof, solution.optimal
+    (2, Fraction(1, 2), True)
     """
 
     rank: int

@@ -6,11 +6,27 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Bad input. The message names the thing, its value and the remedy."""
+    """Bad input. The message names the thing, its value and the remedy.
+
+    >>> try:
+    ...     Network(["12", "01"])
+    ... except InputError as error:
+    ...     print(error)
+    links row 1 is '12'; use only 0 and 1
+    """
 
 
 class RunError(RuntimeError):
-    """The input was fine, but the work could not be finished."""
+    """The input was fine, but the work could not be finished, as when a file cannot be written.
+
+    >>> open("taken", "w").close()
+    >>> pair = Network(["11", "11"])
+    >>> try:
+    ...     save_scheme("taken/pair.npz", pair, solve(pair).scheme)
+    ... except RunError:
+    ...     print("not saved")
+    not saved
+    """
 
 
 @contextmanager

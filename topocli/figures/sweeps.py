@@ -29,9 +29,16 @@ class Figures(list[Figure]):
 def plot(
     results: Results, x: str | None = None, only: Mapping[str, object] | None = None
 ) -> list[Figure]:
-    """The figures of a sweep, as `topocli plot` draws them. No file is written.
+    """The matplotlib figures of a sweep, as `topocli plot` draws them. No file is written.
 
-    `x` is the key that goes across. `only` keeps the rows with given values: `{"q": [0, 1]}`.
+    Args:
+        results: from `run` or `load_results`.
+        x: the key that goes across. By default, that with the most values.
+        only: keeps the rows with given values, as in `{"q": [0, 1]}`.
+
+    >>> results = run({"K": [2, 3], "p": 1, "q": [0, 1], "algorithm": "exact"}, jobs=1)
+    >>> (figure,) = plot(results, x="K", only={"q": 0})
+    >>> figure.savefig("dof.png")
     """
     if not isinstance(results, Results):
         raise InputError(

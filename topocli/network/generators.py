@@ -64,7 +64,20 @@ TOPOLOGIES = {
 def random_network(
     K: int, p: float, q: float, trial: int = 0, seed: int = 0, streams: int | Sequence[int] = 1
 ) -> Network:
-    """The very network that a sweep draws: cross links with probability p, sharing with q."""
+    """The very network that a sweep with these values draws.
+
+    Args:
+        K: the number of users, and of transmitters.
+        p: the probability of each cross link. Direct links are always there.
+        q: the probability that a transmitter holds each message other than its own.
+        trial: which of the sweep's draws, from 0.
+        seed: the sweep's.
+        streams: one count for all users, or one for each.
+
+    >>> network = random_network(5, p=1, q=0)
+    >>> int(network.links.sum()), int(network.sharing.sum())
+    (25, 5)
+    """
     with located("K"):
         K = whole(1, limits.USERS)(K)
     with located("p"):

@@ -45,8 +45,21 @@ def read_network(
 ) -> Network:
     """Read a network from a file in any form that `topocli solve` reads.
 
-    `sharing` is "none", "full", a matrix or a file. The options are the command's reading flags,
-    with _ for -. What was assumed goes to the logger "topocli", and anything doubtful as a warning.
+    What was assumed goes to the logger "topocli", and anything doubtful as a warning.
+
+    Args:
+        path: a matrix with a row for each receiver, an edge list or a graph.
+        sharing: "none", "full", or a matrix or file of which transmitter holds which message.
+        streams: one count for all users, or one for each.
+        reader_options: the command's reading flags, with _ for -. Among them, `variable` names the
+            matrix or sheet, `transpose` swaps rows and columns, and `threshold`, in the file's
+            own unit, makes links of the gains above it. `sharing_variable` and the like are for
+            the sharing file.
+
+    >>> import numpy as np
+    >>> np.savetxt("gains.txt", [[-60, -95], [-80, -62]])
+    >>> read_network("gains.txt", gains_in="db", threshold=-90).links.tolist()
+    [[True, False], [True, True]]
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_network needs a file name, got {shown(path)}; Network takes arrays")

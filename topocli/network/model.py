@@ -21,10 +21,20 @@ class CutOff(InputError):
 class Network:
     """A partially connected interference network with message sharing (Section II-A).
 
+    Args:
+        links: K × T; `links[k, j]` says that receiver k hears transmitter j. An array of 0 and 1,
+            a sparse matrix, nested lists, or one string of digits for each row.
+        sharing: T × K; `sharing[j, i]` says that transmitter j holds message i. A matrix as for
+            the links, "full", or "none", where each transmitter holds only its own.
+        streams: the number of streams d_k, for all messages or for each. A user with 0 is silent.
+
     Attributes:
-        links: K × T; `links[k, j]` says that receiver k hears transmitter j.
-        sharing: T × K; `sharing[j, i]` says that transmitter j holds message i.
-        streams: K; the number of streams d_k of each message. A user with none is silent.
+        links, sharing, streams: the same as read-only arrays, K × T, T × K and K.
+        users, transmitters: K and T.
+
+    >>> ring = Network(["110", "011", "101"], sharing="full", streams=[2, 1, 1])
+    >>> ring.users, ring.owner.tolist()
+    (3, [0, 0, 1, 2])
     """
 
     links: Bools

@@ -29,6 +29,12 @@ class Verdict:
         faults: one sentence for each kind of failure, a false certificate or proof included.
         lower_bound: the least rank that the scheme's proof leaves; 0 without one.
         optimal: there is no fault, and the rank is certified and meets that bound.
+
+    Two users that hear each other cannot both send in one channel use:
+
+    >>> verdict = verify(Network(["11", "11"]), Scheme([[1, 1]], [[1, 1]], [0, 1], [0, 1]))
+    >>> verdict.verified, verdict.worst_leak
+    (False, 1.0)
     """
 
     verified: bool
@@ -42,7 +48,17 @@ class Verdict:
 
 
 def verify(network: Network, scheme: Scheme) -> Verdict:
-    """Check a scheme, its certificate and its proof, trusting none of them."""
+    """Check a scheme, its certificate and its proof, trusting none of them.
+
+    Args:
+        network: the links, sharing and streams that the scheme must serve.
+        scheme: from a `Solution`, from `load_scheme`, or your own `Scheme`.
+
+    >>> ring = Network(["110", "011", "101"])
+    >>> verdict = verify(ring, solve(ring).scheme)
+    >>> verdict.verified, verdict.lower_bound, verdict.optimal
+    (True, 2, True)
+    """
     return verify_with_claims(network, scheme)[0]
 
 

@@ -25,7 +25,18 @@ _EXACT_IN_DOUBLES = 2**53
 
 
 def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
-    """Write a `.npz` or `.mat` file that `topocli verify` can check."""
+    """Write a `.npz` or `.mat` file that `topocli verify` can check.
+
+    Args:
+        path: its ending gives the format. Indices count from 0 in `.npz`, and from 1 in `.mat`.
+        network: its links, sharing and streams go into the file too.
+        scheme: a `Scheme`, with any certificate and proof that it has.
+
+    >>> ring = Network(["110", "011", "101"])
+    >>> save_scheme("ring.mat", ring, solve(ring).scheme)
+    >>> verify(*load_scheme("ring.mat")).optimal
+    True
+    """
     path = Path(path)
     matlab = path.suffix.lower() == ".mat"
     if not matlab and path.suffix.lower() != ".npz":
@@ -50,7 +61,17 @@ def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
 
 
 def load_scheme(path: str | Path) -> tuple[Network, Scheme]:
-    """Read a scheme file. This checks shapes only; `verify` says whether the scheme works."""
+    """Read a scheme file. This checks shapes only; `verify` says whether the scheme works.
+
+    Args:
+        path: a `.npz` or `.mat` file, from `save_scheme` or with the same arrays.
+
+    >>> ring = Network(["110", "011", "101"])
+    >>> save_scheme("ring.npz", ring, solve(ring).scheme)
+    >>> network, scheme = load_scheme("ring.npz")
+    >>> network.users, scheme.rank
+    (3, 2)
+    """
     with located(path):
         arrays, first = _read_arrays(read_bytes(Path(path), limits.FILE_BYTES), Path(path))
         version = np.ravel(arrays.get("format_version", FORMAT_VERSION))

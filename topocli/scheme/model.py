@@ -15,6 +15,8 @@ from topocli.network.model import Network
 class Scheme:
     """Receiver k applies U_kᴴ; a transmitter sends the sum of its precoders times their symbols.
 
+    It has r channel uses, m streams and n precoders. The arguments become its attributes.
+
     Attributes:
         decoders: r × m, one column per stream, user by user.
         precoders: r × n, only the columns in use.
@@ -22,6 +24,12 @@ class Scheme:
         precoder_stream: n; which of the m streams it carries, from 0.
         certificate: r × m integer or Gaussian-integer decoders that prove rank r achievable.
         proof: the text of a proof that no smaller rank is, or of other bounds.
+
+    Two users that hear each other take turns, in r = 2 channel uses:
+
+    >>> turns = Scheme([[1, 0], [0, 1]], [[1, 0], [0, 1]], [0, 1], [0, 1])
+    >>> turns.rank, verify(Network(["11", "11"]), turns).verified
+    (2, True)
     """
 
     decoders: Complexes

@@ -25,7 +25,15 @@ def append(path: Path, settings: Settings, row: Row) -> None:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """The result file together with its journal, even while a run is writing them."""
+    """The result file together with its journal, even while a run is writing them.
+
+    Args:
+        path: a `.npz` file from `run` or `topocli run`.
+
+    >>> _ = run({"K": 3, "p": 1, "q": 0, "algorithm": "exact"}, "sweep.npz", jobs=1)
+    >>> load_results("sweep.npz")["rank"].tolist()
+    [3]
+    """
     path = Path(path).expanduser()
     try:  # the journal first: it goes only after its rows have reached the file
         lines = journal_path(path).read_bytes().split(b"\n")

@@ -32,10 +32,20 @@ def run(
     force: bool = False,
     **keys: Any,
 ) -> Results:
-    """Run the sweep of a config file, or of a mapping with its keys. `keys` override either.
+    """Run a sweep, and return its `Results`. Runs that fail give a warning, and have no row.
 
-    With `out`, a `.npz` file, only the runs that it lacks are computed, and all its rows are
-    returned. Without, nothing stays on disk. The other arguments are the command's flags.
+    Args:
+        config: a YAML file, or a mapping with its keys.
+        out: a `.npz` result file. Only the runs that it lacks are computed, and all its rows are
+            returned. By default nothing stays on disk.
+        jobs: the number of worker processes. By default, one for each allowed CPU.
+        scheduler: the address of a Dask scheduler, to run there instead.
+        force: replace the rows in `out` that no longer match the config.
+        keys: override those of the config, as in `trials=10`.
+
+    >>> results = run({"K": 3, "p": [0, 1], "q": 0, "algorithm": "exact"}, jobs=1)
+    >>> results["rank"].tolist()
+    [1, 3]
     """
     if isinstance(config, Mapping):
         document, folder = as_document(config), Path()

@@ -78,8 +78,13 @@ class Results:
 
     Attributes:
         arrays: the columns. One of rates is rows × powers, and one of traces holds an array a row.
+            `rank` is in channel uses, `dof` in symbols per channel use and `sum_rate` in bit/s/Hz.
         meta: the config, the settings that rows depend on, the versions and the machine.
         networks: the given networks by name, with one stream per user.
+
+    >>> results = run({"K": [2, 4], "p": 1, "q": 0, "algorithm": "exact"}, jobs=1)
+    >>> len(results), results["dof"].tolist(), results.network(1).users
+    (2, [0.5, 0.25], 4)
     """
 
     arrays: Arrays
