@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from topocli.cli import flags
 from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import located
@@ -21,13 +22,7 @@ from topocli.network.reading import ALL_SLICES
     show_default=True,
     help="Transmit power over noise, before the gains.",
 )
-@click.option(
-    "--sharing",
-    metavar="none|full|FILE",
-    default="none",
-    show_default=True,
-    help="Which transmitter may hold which message.",
-)
+@flags.sharing
 @click.option(
     "--objective",
     metavar="sum|fair|worst",
@@ -48,9 +43,7 @@ from topocli.network.reading import ALL_SLICES
     type=click.Path(dir_okay=False, path_type=Path),
     help="Save a figure: .png, .pdf or .svg.",
 )
-@click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
-)
+@flags.as_json
 @click.option(
     "--jobs",
     metavar="N",
@@ -77,12 +70,13 @@ def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
     from topocli.rates import saving, wording
     from topocli.rates.comparison import compare
     from topocli.rates.question import checked_settings, read_deployment
+    from topocli.storage.folders import check_folder
 
     sharing, jobs = given.pop("sharing"), given.pop("jobs")
     check_target(draw, "--draw", (".png", ".pdf", ".svg"), [path, Path(sharing)])
     if out:
         with located("--out"):
-            saving.check_folder(out, [path, Path(sharing)])
+            check_folder(out, saving.NAMES, [path, Path(sharing)])
     snr_db, objective, min_rate, time_limit = (
         given.pop(name) for name in ("snr_db", "objective", "min_rate", "time_limit")
     )

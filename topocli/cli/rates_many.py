@@ -25,6 +25,7 @@ from topocli.rates.means import Means
 from topocli.rates.question import Deployment, deployment_reader
 from topocli.rates.result import Comparison
 from topocli.storage.atomic import replacing, writing
+from topocli.storage.folders import check_folder
 from topocli.sweep.batch import Fault, run_batch
 from topocli.sweep.launch import chosen_workers
 from topocli.sweep.meter import Meter
@@ -134,7 +135,7 @@ def _check_subfolders(out: Path, inputs: list[Path]) -> None:
     for folder in (path.resolve().parent for path in inputs):
         if folder.parent == out.resolve() and re.fullmatch(r"slice_\d+", folder.name):
             with located("--out"):
-                saving.check_folder(folder, inputs)
+                check_folder(folder, saving.NAMES, inputs)
 
 
 def _write_files(

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
+from topocli.core.phrases import plural
 from topocli.network.model import Network
 
 _MOST_NAMED, _MOST_SENTENCES, _FIRST_SENTENCES = 30, 8, 3
@@ -29,8 +30,8 @@ def named(noun: str, numbers: Iterable[int], joiner: str = "and") -> str:
     *others, last = (str(number + 1) for number in numbers)
     if len(others) >= _MOST_NAMED:
         others, last = others[: _MOST_NAMED - 1], f"{len(others) + 2 - _MOST_NAMED} more"
-    plural = "s" * (joiner == "and")
-    return f"{noun}{plural} {', '.join(others)} {joiner} {last}" if others else f"{noun} {last}"
+    nouns = f"{noun}s" if joiner == "and" else noun
+    return f"{nouns} {', '.join(others)} {joiner} {last}" if others else f"{noun} {last}"
 
 
 def reasons(solution: Solution) -> list[str]:
@@ -42,7 +43,8 @@ def reasons(solution: Solution) -> list[str]:
         return [f"Rank {bound - 1} needs more shared messages than that.", *how]
     users, alone = named("user", solution.bottleneck).capitalize(), len(solution.bottleneck) == 1
     if isinstance(solution, DofSolution):
-        claim = f"{users} alone allow{'s' * alone} no more than {ceiling_words(solution)}."
+        allow = "allows" if alone else "allow"
+        claim = f"{users} alone {allow} no more than {ceiling_words(solution)}."
         if solution.objective == "sum":
             return [_HOW_CEILING]
         by_chain = solution.objective == "equal" and solution.value_ceiling * len(chain) == 1
@@ -67,15 +69,16 @@ def ceiling_words(solution: DofSolution) -> str:
 def _chain(network: Network, chain: list[int]) -> list[str]:
     """From the last user of the chain back to the first, with the channel uses so far."""
     uses = int(network.streams[chain[-1]])
-    lines = [f"- Receiver {chain[-1] + 1} needs {uses} channel use{'s' * (uses > 1)}."]
+    lines = [f"- Receiver {chain[-1] + 1} needs {uses} channel {plural('use', uses)}."]
     shown = len(chain) if len(chain) <= _MOST_SENTENCES else _FIRST_SENTENCES
     for i in range(len(chain) - 2, len(chain) - 1 - shown, -1):
         k, later = chain[i], sorted(chain[i + 1 :])
         able, more = np.flatnonzero(network.links[k] & network.sharing[:, k]), network.streams[k]
         uses += more
+        hear = "hears" if len(later) == 1 else "hear"
         lines.append(
             f"- Receiver {k + 1} can be served only by {named('transmitter', able, 'or')}, which "
-            f"{named('receiver', later)} also hear{'s' * (len(later) == 1)}. Keeping that "
+            f"{named('receiver', later)} also {hear}. Keeping that "
             f"signal apart from theirs takes {more} more: {uses} so far."
         )
     if rest := chain[: len(chain) - shown][::-1]:

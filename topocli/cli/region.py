@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from topocli.cli import flags
 from topocli.cli.grouped import GroupedCommand
 from topocli.cli.reading import as_flags, read_given_network, reading_options
 from topocli.cli.searching import given_options, given_seed
@@ -24,13 +25,7 @@ _GROUPS = {
 
 @click.command(cls=GroupedCommand, groups=_GROUPS, rest="Reading the files")
 @click.argument("path", metavar="NETWORK", type=click.Path(path_type=Path))
-@click.option(
-    "--sharing",
-    metavar="none|full|FILE",
-    default="none",
-    show_default=True,
-    help="Which transmitter may hold which message.",
-)
+@flags.sharing
 @click.option("--axes", metavar="A,B[,C]", help="Only these users, from 1; the others are silent.")
 @click.option(
     "--out",
@@ -44,9 +39,7 @@ _GROUPS = {
     help="Save a picture of two or three users: .png, .pdf or .svg.",
 )
 @click.option("--latex", is_flag=True, help="Also print the inequalities as LaTeX.")
-@click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object; the rest goes to stderr."
-)
+@flags.as_json
 @click.option("--time-limit", metavar="SECONDS", help="Then give both bounds, as Ctrl-C does.")
 @click.option("--option", "options", metavar="KEY=VALUE", multiple=True, help="An option of exact.")
 @click.option("--seed", metavar="N", default="0", help="Seed of the search.  [default: 0]")

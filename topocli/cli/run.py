@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from topocli.cli import flags
 from topocli.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,12 +29,7 @@ if TYPE_CHECKING:
 @click.option(
     "--set", "settings", metavar="KEY=VALUE", multiple=True, help="Override a config key."
 )
-@click.option(
-    "--jobs",
-    metavar="N",
-    type=click.IntRange(1, 1024),
-    help="Worker processes.  [default: the allowed CPUs]",
-)
+@flags.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 @click.option("--dry-run", is_flag=True, help="Show the grid and what is left; write nothing.")
 @click.option("--force", is_flag=True, help="Replace stored rows that no longer match.")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from topocli.cli import flags
 from topocli.cli.grouped import GroupedCommand
 from topocli.cli.reading import as_flags, read_given_network, reading_options
 from topocli.cli.searching import given_options, given_seed
@@ -79,12 +80,7 @@ _GROUPS = {
     help="Print a JSON object for each network; the rest goes to stderr.",
 )
 @click.option("--csv", "csv_file", type=_FILE, help="Save the table, a line for each network.")
-@click.option(
-    "--jobs",
-    metavar="N",
-    type=click.IntRange(1, 1024),
-    help="Worker processes.  [default: the allowed CPUs]",
-)
+@flags.jobs
 @click.option(
     "--algorithm",
     metavar="NAME",

@@ -21,6 +21,7 @@ from topocli.cli.reading import as_flags, stream_counts
 from topocli.cli.stopping import Stop
 from topocli.core import limits
 from topocli.core.errors import InputError
+from topocli.core.phrases import plural
 from topocli.network.folders import Listing, listed
 from topocli.network.loading import OPTIONS, check_sharing, network_reader, readings
 from topocli.network.many import Found, Notes, each_network
@@ -82,9 +83,8 @@ def solve_many(
     if rows and tally.networks:
         click.echo(f"wrote {given['csv_file']}", err=True)
     if schemes and tally.solved:
-        click.echo(
-            f"wrote {tally.solved:,} scheme{'s' * (tally.solved > 1)} in {given['out']}", err=True
-        )
+        written = f"{tally.solved:,} {plural('scheme', tally.solved)}"
+        click.echo(f"wrote {written} in {given['out']}", err=True)
     stop.resume()
     sys.exit(tally.exit_code)
 

@@ -31,7 +31,7 @@ def verdict_words(
         f"Proof:          {first}",
         *(f"                {claim}" for claim in claims),
         *(f"Fault: {fault}" for fault in verdict.faults),
-        *["The rank is proved least."] * verdict.optimal,
+        *(["The rank is proved least."] if verdict.optimal else []),
         f"{'Verified' if verdict.verified else 'NOT verified'}, "
         f"{'certified' if verdict.certified else 'not certified'}. Users count from 1.",
     ]
@@ -55,7 +55,7 @@ def _claims(network: Network, rank: int, shown: Shown) -> list[str]:
         met = dof == shown.dof_ceiling and len(set(network.streams)) == 1
         claims.append(
             f"no equal number of streams per user gives a DoF above {shown.dof_ceiling}"
-            + ", which this scheme has" * met
+            + (", which this scheme has" if met else "")
         )
     for weights, bound in shown.region:
         met = sum(w * int(d) for w, d in zip(weights, network.streams, strict=True)) == bound * rank

@@ -9,6 +9,7 @@ from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
 from topocli.algorithms.streams import StreamSearch, StreamsSolution
 from topocli.cli.reasons import ceiling_words, named, reasons
 from topocli.core.clock import Clock
+from topocli.core.phrases import plural
 from topocli.network.model import Network
 from topocli.scheme.model import Scheme
 
@@ -61,7 +62,7 @@ def labelled(fields: dict[str, list[str]]) -> list[str]:
     for name, paragraphs in fields.items():
         for i, paragraph in enumerate(paragraphs):
             label = ("" if i else f"{name}:").ljust(_MARGIN)
-            indent = " " * (_MARGIN + 2 * paragraph.startswith("- "))
+            indent = " " * (_MARGIN + 2 if paragraph.startswith("- ") else _MARGIN)
             lines += textwrap.wrap(
                 paragraph, _WIDTH, initial_indent=label, subsequent_indent=indent
             )
@@ -115,7 +116,7 @@ def _shared(solution: SharingSolution) -> list[str]:
 
 
 def _messages(count: int) -> str:
-    return f"{count} message{'s' * (count != 1)}"
+    return f"{count} {plural('message', count)}"
 
 
 def _trade_off_words(allowed: Network, solution: SharingSolution) -> list[str]:

@@ -87,6 +87,7 @@ def number(value: object, whole: bool = False) -> Decimal:
 
 def real(least: float = -math.inf, most: float = math.inf) -> Callable[[object], float]:
     """A converter to a float from `least` to `most`, both included."""
+
     def convert(value: object) -> float:
         result = float(number(value)) + 0.0  # no negative zero
         if least <= result <= most:
@@ -103,6 +104,7 @@ def real(least: float = -math.inf, most: float = math.inf) -> Callable[[object],
 
 def whole(least: int, limit: limits.Limit | None = None) -> Callable[[object], int]:
     """A converter to an integer that is at least `least` and within the limit."""
+
     def convert(value: object) -> int:
         result = number(value, whole=True)
         if result != result.to_integral_value() or result < least:
@@ -130,6 +132,7 @@ def tolerance(value: object) -> float:
 
 def one_of(*names: str) -> Callable[[object], str]:
     """A converter to one of these lower-case names, from any case."""
+
     def convert(value: object) -> str:
         name = str(value).strip().lower()
         if name not in names:

@@ -55,7 +55,7 @@ def setting(summaries: Sequence[Summary]) -> str:
     fixed = style.typeset(describe(first, (name for name in POINT_KEYS if name not in swept)))
     counts = [len(s.rows) for s in summaries]
     trials = " to ".join(map(str, sorted({min(counts), max(counts)})))
-    words = [fixed, f"{trials} trial{'s' * (trials != '1')}"]
+    words = [fixed, "1 trial" if trials == "1" else f"{trials} trials"]
     return ("Networks: " if first.q is not None else "") + "; ".join(filter(None, words)) + "."
 
 

@@ -213,9 +213,9 @@ def _link_map(axes: Axes, picture: _Picture) -> None:
     k, j = np.nonzero(picture.network.links)
     axes.scatter(j + 1, k + 1, side**2, _GREY, marker="s", linewidths=0, rasterized=len(k) > 5000)
     # A user's later streams are drawn smaller, inside the earlier ones.
-    later = (picture.place - 0.5 / picture.network.streams[picture.user]) * (
-        len(set(picture.colours)) > 1
-    )
+    later = picture.place - 0.5 / picture.network.streams[picture.user]
+    if len(set(picture.colours)) <= 1:
+        later = np.zeros_like(later)
     sizes = (max(side, 3) * (1 - later)) ** 2
     axes.scatter(
         picture.sender + 1,

@@ -16,7 +16,7 @@ _MOST_MARKERS = 12
 
 def draw_distribution(means: Means, caption: str = "") -> Figure:
     """The distribution is at the last SNR. With several, the means stand to its left."""
-    asked, panels = means.first, 1 + (len(means.first.snr_db) > 1)
+    asked, panels = means.first, 2 if len(means.first.snr_db) > 1 else 1
     if panels > 1 and means.count > 1:
         caption += " Bars are 95 % intervals."
     if panels > 1 and means.misses.any():

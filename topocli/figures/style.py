@@ -126,14 +126,19 @@ def curve(
     sideways: bool = False,
 ) -> Line2D:
     """Means with their intervals. Published values are hollow, and unproved ones half-filled."""
-    bars, order = (axes.hlines, -1) if sideways else (axes.vlines, 1)
+
+    def plot(positions: Any, values: Any, look: dict[str, Any]) -> Line2D:
+        across, up = (values, positions) if sideways else (positions, values)
+        return axes.plot(across, up, **look)[0]
+
+    bars = axes.hlines if sideways else axes.vlines
     bars(x, [v.low for v in y], [v.high for v in y], color=style.color, linewidth=0.7)
     for position, value in zip(x, y, strict=True):
         if value.published is not None:
-            axes.plot(*(position, value.published)[::order], **_hollow(style.marker, style.color))
+            plot(position, value.published, _hollow(style.marker, style.color))
     for position, value in compress(zip(x, y, strict=True), unproved):
-        axes.plot(*(position, value.mean)[::order], **_half_filled(style.marker, style.color))
-    return axes.plot(*(x, [value.mean for value in y])[::order], **style._asdict())[0]
+        plot(position, value.mean, _half_filled(style.marker, style.color))
+    return plot(x, [value.mean for value in y], style._asdict())
 
 
 def published_curve(axes: Axes, points: Sequence[tuple[float, float]], algorithm: str) -> Line2D:

@@ -178,7 +178,7 @@ def _emit_sparse(
     with e.loop(0, pairs[0].nitems) as i:
         row, column, results = e.index(rows, i), e.index(columns, i), {}
         for sign, (at, n) in product(signs, panel.pieces):
-            target, source = (row, column)[::sign]
+            target, source = (row, column) if sign == _AS_IT_IS else (column, row)
             position = e.at(target, panel.first, at)
             real, imaginary = e.load(out, position, n), e.zero(n)
             for values, P in zip(pairs[::2], pairs[1::2], strict=True):

@@ -56,7 +56,7 @@ class TruncatedCG:
                 count = min(self._chunk, left)
                 ending, taken = _follow(self.A, self.point, path, radius, enough, count)
                 left -= taken
-                self.hessian_products += taken + (ending == _BOUNDARY)
+                self.hessian_products += taken + 1 if ending == _BOUNDARY else taken
             if ending == _BOUNDARY:
                 found.append(TrialStep(path.eta + _to_boundary(path, radius) * path.delta, True))
                 ending = _UNFINISHED

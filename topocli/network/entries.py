@@ -102,16 +102,16 @@ def entries_of(
 ) -> Entries:
     """As `read_entries`, for a network that `catalogue.take` has given."""
     content = _without_placeholder(content, reading.no_link, notes)
-    order = -1 if reading.transpose else 1
     if isinstance(content, Edges):
         if not reading.transpose:
             labels.check_edge_header(content)
         as_listed = (shape[1], shape[0]) if shape and reading.transpose else shape
         table, names = edge_table(content, as_listed, names, notes, reading.gains_in)
         direction = ", undirected" if reading.undirected else ", directed (see option undirected)"
+        row, column = ("a", "b") if reading.transpose else ("b", "a")
         notes.append(
             f"read as {with_article(form)}{'' if content.states_direction else direction}: "
-            f"`a b` means {role.meaning.format(*'ba'[::order])}"
+            f"`a b` means {role.meaning.format(row, column)}"
         )
         entries = Entries(table, reading.transpose, True, content.weights is not None, names)
     else:
@@ -120,7 +120,8 @@ def entries_of(
         labels.check_orientation(content, role.transmitters_across != reading.transpose)
         labels.check_order(content)
         notes += labels.odd_one_out(content)
-        meaning = role.meaning.format(*"ij"[::order])
+        row, column = ("j", "i") if reading.transpose else ("i", "j")
+        meaning = role.meaning.format(row, column)
         notes.append(f"read as {with_article(form)}: row i, column j means {meaning}")
         entries = Entries(content, reading.transpose, False, True, ())
     if shape and entries.values.shape != shape:

@@ -95,7 +95,7 @@ def _nothing_in(name: str, folder: Path, inside: list[Path]) -> str:
 
 
 def _some(paths: Iterable[Path]) -> str:
-    names = [path.name + "/" * path.is_dir() for path in sorted(paths, key=_order)]
+    names = [f"{path.name}/" if path.is_dir() else path.name for path in sorted(paths, key=_order)]
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
 

@@ -64,10 +64,15 @@ def read_network(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read_network needs a file name, got {shown(path)}; Network takes arrays")
     network, notes = network_and_notes(Path(path), sharing, streams, reader_options)
+    log_notes(notes)
+    return network
+
+
+def log_notes(notes: Sequence[str]) -> None:
+    """Tell the logger "topocli" how a file was read, with the doubts as warnings."""
     for note in notes:
         level = logging.WARNING if ": warning: " in note else logging.INFO
         logging.getLogger("topocli").log(level, "%s", note)
-    return network
 
 
 def network_and_notes(

@@ -20,7 +20,8 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
     for line in lines:
         if line.word not in ("premise", "step"):
             statements[len(statements) + 1] = _statement(setting, line)
-            pace.charge(line, setting.users * setting.transmitters // 64 * (line.word == "shared"))
+            work = setting.users * setting.transmitters // 64 if line.word == "shared" else 0
+            pace.charge(line, work)
             continue
         clause = line.groups[0]
         if not all(abs(literal) in statements for literal in clause):

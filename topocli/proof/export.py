@@ -20,7 +20,8 @@ def exported(network: Network, text: str) -> dict[str, str]:
             made = {".lp": "\n".join(_linear_program(network, claim, lines)) + "\n"}
         else:
             made = dict(zip((".cnf", ".drat"), _dimacs_and_drat(claim, lines), strict=True))
-        files |= {f".{number}" * (ending in files) + ending: made[ending] for ending in made}
+        for ending, content in made.items():
+            files[f".{number}{ending}" if ending in files else ending] = content
     return files
 
 
@@ -32,7 +33,7 @@ def _dimacs_and_drat(claim: Line, lines: list[Line]) -> tuple[str, str]:
     statements = [line for line in lines if line.word in ("span", "sent", "shared")]
     cnf = [
         f"c The premises of the claim: {_written(claim)}",
-        *["c Each stream counts as a user of its own"] * (lines[0].word == "split"),
+        *(["c Each stream counts as a user of its own"] if lines[0].word == "split" else []),
         *(f"c {i} is {_written(line)}" for i, line in enumerate(statements, 1)),
         f"p cnf {len(statements)} {len(premises)}",
         *premises,

@@ -37,7 +37,7 @@ def _methods(means: Means) -> str:
     rows = [["SNR (dB)", *LABELS.values()]]
     for at, snr in enumerate(asked.snr_db):
         marked = zip(scores.value[:, at], means.misses[:, at], strict=True)
-        rows.append([f"{snr:g}", *(rate_text(mean) + "*" * bool(n) for mean, n in marked)])
+        rows.append([f"{snr:g}", *(rate_text(mean) + ("*" if n else "") for mean, n in marked)])
         if means.count > 1:
             rows.append(["", *(f"±{rate_text(margin)}" for margin in scores.margin[:, at])])
     floor = f", with at least {asked.min_rate:g} for every user" if asked.min_rate else ""

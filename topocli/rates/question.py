@@ -1,6 +1,5 @@
 """`topocli.compare_rates`: the arguments checked, the gains read, and the comparison made."""
 
-import logging
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -19,6 +18,7 @@ from topocli.network.gains import Gains, array_gains, read_gains
 from topocli.network.loading import (
     Sharing,
     given_sharing,
+    log_notes,
     once_for_same_users,
     readings,
     require_square_or_sharing,
@@ -76,9 +76,7 @@ def compare_rates(
     settings = checked_settings(snr_db, objective, min_rate, time_limit)
     options = reader_options | {"threshold": threshold, "gains_in": gains_in}
     read = read_deployment(gains, sharing, options)
-    for note in read.notes:
-        level = logging.WARNING if ": warning: " in note else logging.INFO
-        logging.getLogger("topocli").log(level, "%s", note)
+    log_notes(read.notes)
     return compare(read.gains, read.held, settings._replace(threshold=read.threshold), progress)
 
 

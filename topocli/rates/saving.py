@@ -5,23 +5,13 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from topocli.core.errors import InputError
 from topocli.rates.result import Comparison
 from topocli.rates.transmission import Transmission
 from topocli.scheme.files import save_scheme
-from topocli.storage.atomic import replacing, writing
+from topocli.storage.atomic import replacing
+from topocli.storage.folders import remove_others
 
-_OURS = re.compile(r"rates\.json|plan\.csv|[-+.\de]+dB_(topological|part\d+)\.npz")
-
-
-def check_folder(folder: Path, inputs: list[Path]) -> None:
-    """Refuse a bad folder before any work is done."""
-    with writing(folder):
-        if (blocker := next(each for each in (folder, *folder.parents) if each.exists())).is_file():
-            raise InputError(f"{blocker} is a file; give a folder")
-    for path in inputs:
-        if _OURS.fullmatch(path.name) and path.resolve().parent == folder.resolve():
-            raise InputError(f"would overwrite the input {path}; choose another folder")
+NAMES = re.compile(r"rates\.json|plan\.csv|[-+.\de]+dB_(topological|part\d+)\.npz")
 
 
 def save(result: Comparison, folder: Path) -> list[str]:
@@ -33,10 +23,7 @@ def save(result: Comparison, folder: Path) -> list[str]:
     for name, lines in texts.items():
         with replacing(folder / name) as file:
             file.writelines(f"{line}\n".encode() for line in lines)
-    with writing(folder):
-        for path in folder.glob("*.npz"):
-            if _OURS.fullmatch(path.name) and path.name not in schemes:
-                path.unlink()
+    remove_others(folder, NAMES, [*texts, *schemes])
     return [*texts, *schemes]
 
 

@@ -45,7 +45,8 @@ def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
         name: getattr(network, name) for name in ("links", "sharing", "streams")
     }
     arrays |= {name: value for name, value in vars(scheme).items() if value is not None}
-    arrays |= {name: arrays[name] + matlab for name in _INDICES}
+    first = 1 if matlab else 0
+    arrays |= {name: arrays[name] + first for name in _INDICES}
     arrays["format_version"] = np.array(FORMAT_VERSION)
     if matlab:
         arrays = {name: _as_doubles(value) for name, value in arrays.items() if name != "proof"}

@@ -206,7 +206,7 @@ def is_edge_list(table: Table, source: Source) -> bool:
     raise InputError(
         f"has {width} columns and could be a table or an edge list"
         f"{' with weights, or an adjacency list' if width == 3 else ''}; "
-        f"say which with the option format (table{', adjacency' * (width == 3)} or edges)"
+        f"say which with the option format (table{', adjacency' if width == 3 else ''} or edges)"
     )
 
 

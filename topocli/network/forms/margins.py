@@ -94,7 +94,7 @@ def without_named(rows: list[Row], source: Source) -> list[Row]:
             source.notes.append(
                 f"left out the row {named[i]!r} on line {rows[i].line}, as it is no user"
             )
-        elif (row := _without(rows[i], {j - shift * (i < top) for j in gone})).cells:
+        elif (row := _without(rows[i], {j - shift if i < top else j for j in gone})).cells:
             left.append(row)
     return left or rows
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
+from topocli.core.phrases import first_few
 from topocli.network.forms import margins, tuples
 from topocli.network.forms.cells import is_number, whole
 from topocli.network.forms.content import ABSENT, Edges, Numbers, Table
@@ -122,8 +123,7 @@ def _say_names(names: Sequence[str], notes: list[str]) -> None:
     if list(names) == [str(i) for i in range(len(names))]:
         notes.append("it counts from 0, so its node 0 is user 1 here")
     elif list(names) != [str(i + 1) for i in range(len(names))]:
-        listed = ", ".join(names[:_MOST_NAMED]) + ", ..." * (len(names) > _MOST_NAMED)
-        notes.append(f"users 1 to {len(names)} are {listed}")
+        notes.append(f"users 1 to {len(names)} are {first_few(names, _MOST_NAMED)}")
 
 
 def _filled(

@@ -11,6 +11,7 @@ import numpy as np
 
 from topocli.core import limits
 from topocli.core.errors import InputError, shown, suggestion
+from topocli.core.phrases import first_few
 from topocli.network.forms import tuples
 from topocli.network.forms.cells import GAP, Line, Row, content_lines, split
 from topocli.network.forms.content import Content
@@ -112,7 +113,7 @@ class Source:
         if not candidates:
             raise InputError("holds no numeric matrix; save one as a variable of its own")
         if wanted is None and len(candidates) > 1:
-            names = ", ".join(candidates[:_MOST_NAMED]) + ", ..." * (len(candidates) > _MOST_NAMED)
+            names = first_few(candidates, _MOST_NAMED)
             raise InputError(f"holds {names}; say which with the option variable")
         name = wanted or candidates[0]
         if len(shapes) > 1:

@@ -122,7 +122,8 @@ def _refuse_coordinates(table: Table, names: list[str], source: Source) -> None:
 
 def _refuse_empty_last_column(table: Table, source: Source) -> None:
     height, width = table.values.shape
-    if len(table.header) > width + bool(table.labels) and width > 1:
+    filled = width + 1 if table.labels else width
+    if len(table.header) > filled and width > 1:
         raise InputError(
             f"the column {shown(table.header[-1])} has no entries; fill it in, or delete it"
         )

@@ -28,7 +28,7 @@ def with_whole_names(lines: list[Line], is_list_of_lines: bool) -> list[Line]:
         return lines
     bare = [_TUPLE.sub("", text) for text in texts]
     goes_on = all(text.endswith(",") for text in texts[:-1]) and "," in bare[0]
-    if goes_on and len({text.count(",") for text in bare}) + (len(texts) == 1) > 1:
+    if goes_on and (len(texts) == 1 or len({text.count(",") for text in bare}) > 1):
         return lines
     names = [name for each in found for name in each]
     if is_list_of_lines or len({*names}) < len(names) or re.search(r"[\d{]", "".join(bare)):
