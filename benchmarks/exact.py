@@ -5,6 +5,7 @@ import json
 import resource
 from pathlib import Path
 
+import numpy as np
 from common import FRESH_SEED, TUNED_SEED, deployment, show, timed
 from threadpoolctl import threadpool_limits
 
@@ -52,6 +53,21 @@ def deployments() -> None:
     show("Deployments", ["K", "heard", *MEASURES], rows)
 
 
+def checking() -> None:
+    rows = []
+    for p in (0.2, 0.4, 0.5, 0.6):
+        networks = [random_network(20, p, 1, trial, FRESH_SEED) for trial in range(5)]
+        runs = [timed(solve, network) for network in networks]
+        assert all(solution.proof_checked for solution, _ in runs)
+        sizes = [len(solution.scheme.proof) / 1000 for solution, _ in runs]
+        searches = np.array([solution.effort.seconds for solution, _ in runs])
+        checks = np.array([seconds for _, seconds in runs]) - searches
+        share = checks.sum() / searches.sum()
+        rows.append([p, np.median(sizes), max(sizes), np.median(checks), max(checks), share])
+    header = ["p", "median kB", "most kB", "median s", "most s", "over the search"]
+    show("Writing and checking the proof, K = 20", header, rows)
+
+
 def known(path: Path) -> None:
     """The file is {"networks": [{"name", "links", "sharing", "streams", "rank"}, ...]}."""
     entries = json.loads(path.read_text())["networks"]
@@ -72,6 +88,7 @@ if __name__ == "__main__":
         if arguments.known:
             known(arguments.known)
         deployments()
+        checking()
         for seed in (TUNED_SEED, FRESH_SEED):
             table("The wide grid", GRID, seed, 3)
         table("Large and sparse", LARGE, TUNED_SEED, 1)

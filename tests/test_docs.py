@@ -26,7 +26,7 @@ def blocks(page):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the guides use a POSIX shell")
 @pytest.mark.parametrize(
-    "page", ["your-network.md", "gains.md", "your-algorithm.md", "api.md", "proofs.md"]
+    "page", ["your-network.md", "region.md", "gains.md", "your-algorithm.md", "api.md", "proofs.md"]
 )
 def test_a_guide_runs_and_prints_what_it_shows(page):
     site = str(Path("site").resolve())
@@ -42,10 +42,20 @@ def test_a_guide_runs_and_prints_what_it_shows(page):
             assert set(code.splitlines()) <= set(output.splitlines())
         elif language != "matlab":
             command = ["sh", "-ec", code] if language == "sh" else [sys.executable, "-c", code]
-            done = subprocess.run(command, env=environment, capture_output=True, text=True)
+            done = subprocess.run(
+                command, env=environment, capture_output=True, text=True, timeout=300
+            )
             assert done.returncode == 0, done.stderr
             output = done.stdout
     assert output is not None
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the example uses a POSIX shell")
+def test_the_readmes_example_prints_what_it_shows():
+    (_, commands), (_, shown) = blocks("README.md")[1:3]
+    write, solve = commands.splitlines()
+    subprocess.run(["sh", "-c", write], check=True, timeout=30)
+    assert set(shown.splitlines()) <= set(topocli(*solve.split()[1:]).stdout.splitlines())
 
 
 def test_the_sample_config():
@@ -75,7 +85,7 @@ def test_every_key_option_column_flag_and_limit_is_documented():
 
 
 def test_the_table_of_equations_points_at_real_code():
-    rows = re.findall(r"`(\w+/\w+\.py)`: (.*) \|", TEXT["method.md"])
+    rows = re.findall(r"`(\w+/\w+\.py)`: (.*) \|", TEXT["paper.md"])
     assert rows
     for file, names in rows:
         source = (ROOT / "topocli" / file).read_text(encoding="utf-8")
