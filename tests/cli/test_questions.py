@@ -17,6 +17,7 @@ from topocli.exact import scheduler
 
 EXAMPLE_1 = ["100100", "111100", "101000", "001110", "001010", "001001"]
 PENTAGON = ring(5, [0, 2, 3])
+RING = ["110", "011", "101"]
 
 
 def solve(links, *arguments, code=0):
@@ -67,12 +68,46 @@ def test_a_demand_is_met_or_impossible_or_left_open(demand, conflicts, said):
     assert said in words(solve(PENTAGON, "--demand", demand, "--option", f"conflicts={conflicts}"))
 
 
+@pytest.mark.parametrize("weights", ["0,1,2", "0 1 2", "[0, 1, 2]"])
+def test_the_first_user_may_have_no_weight(weights):
+    found = json.loads(solve(RING, "--weights", weights, "--json").stdout)
+    assert (found["value"], found["optimal"], found["dof_ceiling"]) == (2, True, None)
+
+
+def test_decimal_commas_are_not_read_as_more_users():
+    assert "is not a number" in solve(RING, "--demand", "0,5 0,5", code=2).stderr
+
+
+@pytest.mark.parametrize(("weights", "weighted"), [("1,1,1", 0), ("2,2,2", 1), ("1,0,0", 1)])
+def test_a_weighted_sum_is_not_called_the_sum_dof(weights, weighted):
+    for many in ([], ["--csv", "table.csv", "--jobs", 1]):
+        output = words(solve(RING, "--weights", weights, *many)).lower()
+        assert ("weighted" in output, "sum dof" in output) == (weighted, not weighted)
+
+
+@pytest.mark.parametrize(
+    ("demand", "ceiling"), [("3,3,3", "0.3334"), ("3e6,3e6,3e6", "0.0000003334")]
+)
+def test_a_ceiling_is_never_rounded_down(demand, ceiling):
+    flags = ["--sharing", "full", "--demand", demand, "--option", "conflicts=0"]
+    assert f"gives more than {ceiling} " in words(solve(RING, *flags))
+    assert f"at most {ceiling} " in words(solve(RING, *flags, "--csv", "table.csv", "--jobs", 1))
+
+
+def test_a_demand_just_outside_the_region_is_impossible():
+    output = words(solve(RING, "--demand", "0.5,0.5,0.50001"))
+    assert "(0.9999) times the demand is reached: meeting it is proved impossible" in output
+    assert "Ceiling: 100000/100001 times" in output
+    assert "A rounder demand may" in output
+
+
 def test_an_unchecked_proof_is_never_called_one():
     for question in ([], ["--streams", "any"], ["--max-streams", 2], ["--objective", "sum"]):
         result = solve(PENTAGON, *question, "--option", "check=false", "--json")
         assert json.loads(result.stdout)["proof_checked"] is False
         assert "NOT checked: checking was turned off" in " ".join(result.stderr.split())
         assert "proved" not in result.stderr.lower()
+        assert "--out saves it" not in result.stderr
 
 
 def test_one_time_limit_serves_all_the_searches_of_max_streams(monkeypatch):

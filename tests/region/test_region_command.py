@@ -28,6 +28,11 @@ def test_the_text_gives_inequalities_then_corners_then_the_verdict():
     assert r"  d_{1} + d_{2} &\le 1 \\" in lines
 
 
+@pytest.mark.parametrize("axes", ["3 1", "[3, 1]"])
+def test_axes_may_be_written_as_any_list(axes):
+    assert json.loads(region("--axes", axes, "--json").stdout)["axes"] == [3, 1]
+
+
 def test_a_gap_is_told_from_both_sides():
     output = region("--option", "conflicts=0").stdout
     for words in (

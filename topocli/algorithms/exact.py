@@ -11,7 +11,15 @@ import numpy as np
 
 from topocli.algorithms.checking import Proof, checked_proof, first_verified
 from topocli.algorithms.request import AnyStreams, FewestMessages, Request
-from topocli.algorithms.solution import DofSolution, Effort, SharingSolution, Solution, Step
+from topocli.algorithms.solution import (
+    PLAIN_DENOMINATOR,
+    DofSolution,
+    Effort,
+    SharingSolution,
+    Solution,
+    Step,
+    decimal,
+)
 from topocli.core.errors import RunError
 from topocli.exact import portfolio, scheduler, writing
 from topocli.exact.findings import Bound, OuterBound
@@ -25,7 +33,6 @@ from topocli.exact.scheduler import Budget, Task, default_conflicts
 from topocli.network.model import Network
 
 _MORE_SEARCH = 10  # times the budget, as advice
-_PLAIN_DENOMINATOR, _DIGITS = 1000, 4  # a ceiling that is no plainer is rounded up
 
 
 def answer(network: Network, request: Request) -> Solution:
@@ -120,7 +127,7 @@ def _best_dof(solve: Solve, question: AnyStreams) -> DofSolution:
     ceiling = ceiling if ceiling == value else _rounded_up(ceiling)
 
     alike = len(set(amounts)) == 1
-    per_user = amounts[0] if question.is_demand else 1 / (network.users * amounts[0])
+    per_user = amounts[0] if question.is_demand else Fraction(1, sum(amounts))
     if alike and question.is_demand:
         claims = writing.ceiling_claim(ceiling * per_user, outer)
     else:
@@ -211,7 +218,6 @@ def _users_of(outer: OuterBound, objective: Objective) -> tuple[int, ...]:
 
 
 def _rounded_up(ceiling: Fraction) -> Fraction:
-    if ceiling.denominator <= _PLAIN_DENOMINATOR:
-        return ceiling
-    step = Fraction(10) ** min(-_DIGITS, math.ceil(math.log10(ceiling)) - _DIGITS)
-    return math.ceil(ceiling / step) * step
+    """Never up to 1, which would leave open a demand that is ruled out."""
+    rounded = Fraction(decimal(ceiling, math.ceil))
+    return ceiling if ceiling.denominator <= PLAIN_DENOMINATOR or rounded == 1 else rounded

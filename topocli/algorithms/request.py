@@ -13,6 +13,7 @@ import numpy as np
 from topocli.algorithms.registry import Method
 from topocli.core.clock import Clock
 from topocli.core.errors import InputError, located, shown
+from topocli.core.phrases import plural
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
 
@@ -43,7 +44,7 @@ class AnyStreams:
     def of(cls, given: Any, is_demand: bool) -> Self:
         """From numbers, or from text such as `1, 0.5, 1/3`."""
         with located("demand" if is_demand else "weights"):
-            parts = given.split(",") if isinstance(given, str) else given
+            parts = listed(given) if isinstance(given, str) else given
             if not isinstance(parts, Iterable) or isinstance(parts, dict | set):
                 raise InputError(f"must be a list with a number for each user, got {shown(given)}")
             amounts = tuple(map(_amount, parts))
@@ -53,10 +54,10 @@ class AnyStreams:
 
     def amounts_for(self, network: Network) -> tuple[Fraction, ...]:
         """One for each of its users."""
-        if self.amounts and len(self.amounts) != network.users:
+        if self.amounts and (count := len(self.amounts)) != network.users:
             raise InputError(
-                f"{'demand' if self.is_demand else 'weights'}: {len(self.amounts)} numbers for "
-                f"{network.users} users; give one for each"
+                f"{'demand' if self.is_demand else 'weights'}: {count} {plural('number', count)} "
+                f"for {network.users} {plural('user', network.users)}; give one for each"
             )
         return self.amounts or (Fraction(1),) * network.users
 
@@ -108,6 +109,12 @@ class Request:
         """With an equal part of the time that is left."""
         deadline = time.monotonic() + self.clock.left() / parts
         return replace(self, clock=self.clock._replace(deadline=deadline))
+
+
+def listed(text: str) -> list[str]:
+    """The items of `1,2`, `1 2` or `[1, 2]`. Never by both marks: `0,5 0,5` is not four numbers."""
+    inner = text.strip().strip("[]()")
+    return inner.split(",") if "," in inner else inner.split() or [text]
 
 
 def _amount(value: Any) -> Fraction:

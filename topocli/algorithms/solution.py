@@ -1,5 +1,7 @@
 """What every question returns: a judged scheme, and what is known about the best possible."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -8,6 +10,19 @@ from topocli.core.array_types import Floats
 from topocli.network.model import Network
 from topocli.scheme.check import verify
 from topocli.scheme.model import Scheme
+
+PLAIN_DENOMINATOR = 1000  # a ceiling that is no plainer is rounded up
+_DIGITS = 4
+
+
+def decimal(number: Fraction, rounding: Callable[[Fraction], int] = round) -> str:
+    """A positive number with four decimals, or four digits if it is small.
+
+    A ceiling stays true only with `math.ceil`.
+    """
+    places = max(_DIGITS, _DIGITS - math.ceil(math.log10(number)))
+    whole, rest = divmod(rounding(number * 10**places), 10**places)
+    return f"{whole}.{rest:0{places}}"
 
 
 class Effort(NamedTuple):
@@ -125,8 +140,15 @@ class DofSolution(Solution):
     objective: str
 
     @property
+    def weighted(self) -> bool:
+        """Whether the value is a sum with other weights than 1."""
+        plain = self.dof_ceiling is not None and self.value == sum(self.user_dof)
+        return self.objective == "sum" and not plain
+
+    @property
     def achieved(self) -> str:
-        named = {"demand": "{} times the demand", "sum": "sum DoF {}"}
+        total = "weighted sum {}" if self.weighted else "sum DoF {}"
+        named = {"demand": "{} times the demand", "sum": total}
         return named.get(self.objective, "DoF {}").format(self.value)
 
     def as_json(self) -> dict[str, Any]:
@@ -141,7 +163,7 @@ class DofSolution(Solution):
         return keys
 
     def _best_or_gap(self) -> tuple[str, str]:
-        gap = f"no number of streams gives more than {float(self.value_ceiling):.4f}"
+        gap = f"no number of streams gives more than {decimal(self.value_ceiling, math.ceil)}"
         return "best for any number of streams", gap
 
     def _details(self) -> list[str]:

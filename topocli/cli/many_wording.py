@@ -1,5 +1,6 @@
 """The answers for many networks: a line for each, and how many have each value."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from topocli.algorithms.request import AnyStreams, FewestMessages, LeastRank, Question
-from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
+from topocli.algorithms.solution import DofSolution, SharingSolution, Solution, decimal
 from topocli.algorithms.streams import StreamsSolution
 from topocli.cli.reading import as_flags
 from topocli.core.errors import InputError
@@ -79,7 +80,7 @@ def _values(solution: Solution) -> dict[str, int | Fraction]:
     values: dict[str, int | Fraction] = {"users": network.users, "streams": int(network.streams[0])}
     values |= {"rank": solution.rank, "DoF": solution.dof}
     if isinstance(solution, DofSolution):
-        values |= dict.fromkeys(["multiple", "sum DoF"], solution.value)
+        values |= dict.fromkeys(["multiple", "sum DoF", "weighted sum"], solution.value)
     if isinstance(solution, SharingSolution):
         values["shared"] = len(solution.shared)
     return values
@@ -90,7 +91,7 @@ def _gap(solution: Solution) -> str:
         possible = max(map(solution.search.possible, range(1, solution.search.most + 1)))
         return f"at most {possible}" if possible > solution.dof else ""
     if isinstance(solution, DofSolution):
-        return "" if solution.optimal else f"at most {float(solution.value_ceiling):.4f}"
+        return "" if solution.optimal else f"at most {decimal(solution.value_ceiling, math.ceil)}"
     if not solution.optimal:
         return f"the least rank is {solution.lower_bound} to {solution.rank}"
     if isinstance(solution, SharingSolution) and not solution.sharing_optimal:
@@ -105,8 +106,9 @@ def _headings(question: Question) -> tuple[list[str], list[str]]:
             return ["rank", "DoF"], ["rank"]
         case FewestMessages():
             return ["rank", "DoF", "shared"], ["rank", "shared"]
-        case AnyStreams(is_demand=False):
-            return ["rank", "sum DoF"], ["sum DoF"]
+        case AnyStreams(amounts, is_demand=False):
+            total = "weighted sum" if amounts and set(amounts) != {1} else "sum DoF"
+            return ["rank", total], [total]
         case AnyStreams(amounts=amounts) if amounts:
             return ["rank", "multiple"], ["multiple"]
     return ["streams", "rank", "DoF"], ["DoF"]

@@ -1,16 +1,16 @@
 """Why no smaller rank will do, in sentences. Users and transmitters count from 1."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 import numpy as np
 
-from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
+from topocli.algorithms.solution import DofSolution, SharingSolution, Solution, decimal
 from topocli.core.phrases import plural
 from topocli.network.model import Network
 
 _MOST_NAMED, _MOST_SENTENCES, _FIRST_SENTENCES = 30, 8, 3
 _PLAIN_DENOMINATOR = 500
-_HOW_CEILING = "The proof counts dimensions; --out saves it, and `topocli verify` checks it."
 # {0} is the bound, and {1} the rank that it rules out.
 _HOW = {
     "chain in every choice": (
@@ -21,7 +21,6 @@ _HOW = {
         "Whichever transmitters serve them, rank {1} is too small: some signal, to be hidden from "
         "the other receivers that it reaches, would be hidden from its own too."
     ),
-    "inequalities": _HOW_CEILING,
 }
 
 
@@ -38,7 +37,10 @@ def reasons(solution: Solution) -> list[str]:
     """Paragraphs that say which users force the bound, and how."""
     network, bound = solution.network, solution.lower_bound
     chain = list(dict.fromkeys(network.owner[list(solution.witness)].tolist()))
-    how = _chain(network, chain) if chain else [_HOW[solution.proof].format(bound, bound - 1)]
+    saved = "; --out saves it, and `topocli verify` checks it" if solution.proof_checked else ""
+    counting = f"The proof counts dimensions{saved}."
+    words = _HOW.get(solution.proof, counting).format(bound, bound - 1)
+    how = _chain(network, chain) if chain else [words]
     if isinstance(solution, SharingSolution) and not solution.bottleneck:
         return [f"Rank {bound - 1} needs more shared messages than that.", *how]
     users, alone = named("user", solution.bottleneck).capitalize(), len(solution.bottleneck) == 1
@@ -46,9 +48,9 @@ def reasons(solution: Solution) -> list[str]:
         allow = "allows" if alone else "allow"
         claim = f"{users} alone {allow} no more than {ceiling_words(solution)}."
         if solution.objective == "sum":
-            return [_HOW_CEILING]
+            return [counting]
         by_chain = solution.objective == "equal" and solution.value_ceiling * len(chain) == 1
-        return [claim, *(how if by_chain else [_HOW_CEILING])]
+        return [claim, *(how if by_chain else [counting])]
     if alone:
         return [f"{users} needs a channel use for each of its streams."]
     if solution.bottleneck_minimal:
@@ -59,10 +61,11 @@ def reasons(solution: Solution) -> list[str]:
 
 
 def ceiling_words(solution: DofSolution) -> str:
-    """As a fraction if it is a plain one."""
+    """As a fraction if it is a plain one, or if decimals would not be exact."""
     ceiling = solution.value_ceiling
     plain = ceiling == solution.value or ceiling.denominator < _PLAIN_DENOMINATOR
-    words = str(ceiling) if plain else f"{float(ceiling):.10g}"
+    digits = decimal(ceiling)
+    words = str(ceiling) if plain or Fraction(digits) != ceiling else digits.rstrip("0")
     return f"{words} times the demand" if solution.objective == "demand" else words
 
 

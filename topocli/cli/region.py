@@ -56,7 +56,7 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
       topocli region large.txt --axes 1,4,7 --latex
     """
     from topocli.algorithms.registry import DEFAULT_ALGORITHM, method_of
-    from topocli.algorithms.request import AnyStreams, Request
+    from topocli.algorithms.request import AnyStreams, Request, listed
     from topocli.cli import wording
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
@@ -77,7 +77,7 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
     )
     network, notes = read_given_network(path, "1", given)
     axes = checked_axes(
-        network, None if given["axes"] is None else given["axes"].split(","), "--axes", 1
+        network, None if given["axes"] is None else listed(given["axes"]), "--axes", 1
     )
     if draw and len(axes) not in (2, 3):
         raise InputError(f"--draw shows two or three users, not {len(axes)}; choose with --axes")
@@ -103,8 +103,9 @@ def _write_files(found: "Region", out: Path | None, draw: Path | None) -> None:
         from topocli.region.saving import save
 
         save(found, out)
-        counts = f"{len(found.corners) - 1} corners and {len(found.inequalities)} inequalities"
-        click.echo(f"wrote region.json, region.tex and .npz for {counts} to {out}", err=True)
+        last = {"corner": len(found.corners) - 1, "inequality": len(found.inequalities)}
+        files = (f"{name}_1.npz" + f" to {name}_{n}.npz" * (n > 1) for name, n in last.items())
+        click.echo(f"wrote in {out}: region.json, region.tex, {', '.join(files)}", err=True)
     if draw:
         from topocli.figures import style
         from topocli.figures.region import draw_region

@@ -1,13 +1,15 @@
 """A network and its solution in plain words. Users and transmitters count from 1."""
 
+import math
 import textwrap
 from fractions import Fraction
 
 import numpy as np
 
-from topocli.algorithms.solution import DofSolution, SharingSolution, Solution
+from topocli.algorithms.solution import DofSolution, SharingSolution, Solution, decimal
 from topocli.algorithms.streams import StreamSearch, StreamsSolution
 from topocli.cli.reasons import ceiling_words, named, reasons
+from topocli.core import limits
 from topocli.core.clock import Clock
 from topocli.core.phrases import plural
 from topocli.network.model import Network
@@ -77,16 +79,24 @@ def _value_words(solution: DofSolution) -> dict[str, list[str]]:
     for k, dof in enumerate(solution.user_dof):
         groups.setdefault(dof, []).append(k)
     served = [f"{named('user', groups[dof])}: DoF {dof}" for dof in sorted(groups, reverse=True)]
+    if solution.weighted:
+        return {"Served": served, "Sum": [f"{value} ({decimal(value)}), weighted"]} | ceiling
     if solution.objective == "sum":
-        return {"Served": served, "Sum DoF": [f"{value} ({float(value):.4f})"]} | ceiling
+        return {"Served": served, "Sum DoF": [f"{value} ({decimal(value)})"]} | ceiling
     if value >= 1:
         verdict = "it can be met"
     elif solution.value_ceiling < 1:
         verdict = f"meeting it is {solution.proved('impossible')}"
     else:
         verdict = "whether it can be met is open"
-    words = f"{value} ({float(value):.4f}) times the demand is reached: {verdict}"
-    return {"Served": served, "Demand": [words]} | ceiling
+    digits = decimal(value, math.floor if round(value, 4) == 1 else round)
+    words = [f"{value} ({digits}) times the demand is reached: {verdict}"]
+    if not (solution.optimal or solution.effort.larger_budget):
+        words.append(
+            "More search will not close the gap. A rounder demand may, as a user has at most "
+            f"{limits.STREAMS_PER_USER.most} streams."
+        )
+    return {"Served": served, "Demand": words} | ceiling
 
 
 def _advice(solution: Solution, clock: Clock) -> list[str]:
