@@ -5,6 +5,7 @@ import json
 import pickle
 import re
 import signal
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -15,11 +16,13 @@ from gains import RING, SHIPPED, access_points, random_gains, rates
 from scipy.optimize import linprog
 
 from topocli import InputError, compare_rates, draw, load_scheme
-from topocli.rates import listing, searches
+from topocli.rates import comparison, listing, searches
 from topocli.rates.alignment import Patterns, anneal_patterns, as_transmission
 from topocli.rates.annealing import DRAWS, Links
 from topocli.rates.comparison import compare
+from topocli.rates.means import Means
 from topocli.rates.question import checked_settings, read_deployment
+from topocli.rates.result import LABELS
 from topocli.rates.transmission import Channel
 
 OBJECTIVES = ["sum", "fair", "worst"]
@@ -136,7 +139,7 @@ def test_known_answers():
     assert ring.matched_sum_rate == [None]
 
 
-def sent_and_measured(decoders, precoders, senders, channel, rng, symbols=40_000):
+def sent_and_measured(decoders, precoders, senders, channel, rng, symbols=160_000):
     """Rates from the error of each symbol's estimate, and each transmitter's peak power."""
 
     def gaussian(*shape):
@@ -294,6 +297,32 @@ def test_a_time_limit_gives_a_true_plan_and_no_verdict(objective):
     assert result.scores["best"][1] >= (1 - 1e-6) * result.scores["tdma"][1]
 
 
+def test_a_time_limit_that_does_for_the_whole_gives_the_verdict(monkeypatch):
+    unlimited = compare_rates(RING, 40)
+    monkeypatch.setattr(comparison, "_FOR_THRESHOLDS", 0)
+    assert compare_rates(RING, 40, time_limit=600).as_json() == unlimited.as_json()
+
+
+def test_a_stop_in_the_second_attempt_keeps_the_first(monkeypatch):
+    monkeypatch.setattr(comparison, "_FOR_THRESHOLDS", 0)
+    question = *read_deployment(RING, "none", {})[:2], checked_settings(40, "sum", 0, 600)
+    said = [""]
+    result = compare(*question, said.append, lambda: said[-1].startswith("in full"))
+    assert result.stopped
+    assert result.sum_rate["scheduled"] == pytest.approx([14.29], abs=0.005)
+
+
+def test_the_means_count_a_win_where_only_the_rival_misses_the_floor():
+    closest = compare_rates(RING, 40, objective="worst")
+    result = replace(
+        closest,
+        worst_rate=closest.worst_rate | {"power_control": closest.worst_rate["best"]},
+        meets_floor={name: [name in ("topological", "best")] for name in LABELS},
+    )
+    assert "the topological scheme is better" in repr(result)
+    assert Means(result, False).wins[list(LABELS).index("topological")] == 1
+
+
 def test_a_time_limit_before_the_floor_is_reached_gives_the_nearest_plan():
     found = rates(random_gains(8, 1), "--snr-db", 30, "--min-rate", 5, "--time-limit", 1e-6)
     assert found["stopped"]
@@ -333,6 +362,14 @@ def test_the_figure_shows_the_objective():
     single = compare_rates(RING, 40, objective="fair")
     bars = [bar.get_width() for bar in draw(single).axes[0].patches]
     assert sorted(bars) == sorted(each[0] for each in single.fair_rate.values())
+
+
+def test_the_figure_marks_a_method_that_meets_the_floor_at_one_snr_only():
+    result = compare_rates(RING, [20, 40], min_rate=2.5)
+    assert result.meets_floor["tdma"] == [False, True]
+    tdma = draw(result).axes[0].lines[-2]
+    assert tdma.get_ydata()[1] == result.sum_rate["tdma"][1]
+    assert (tdma.get_marker(), tdma.get_markevery()) == ("x", [False, True])
 
 
 @pytest.mark.parametrize(

@@ -204,6 +204,13 @@ def test_bad_input(text, flags, words):
     assert words in topocli("rates", "gains.csv", *flags, code=2).stderr
 
 
+def test_one_user():
+    np.savetxt("gains.csv", [[0.3]])
+    done = topocli("rates", "gains.csv", "--snr-db", 10, "--json")
+    assert "Network: 1 user, 1 transmitter\n" in done.stderr
+    assert [*json.loads(done.stdout)["sum_rate"].values()] == [pytest.approx([2])] * 7
+
+
 def test_the_shipped_gains_follow_their_stated_model():
     places = np.array(re.findall(r"\((-?\d+),(-?\d+)\)", SHIPPED.read_text()), float) @ [1, 1j]
     transmitters, receivers = np.split(places / 1000, 2)

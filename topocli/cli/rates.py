@@ -10,6 +10,7 @@ from topocli.cli import flags
 from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import located
+from topocli.core.phrases import plural
 from topocli.network.reading import ALL_SLICES
 
 
@@ -88,7 +89,8 @@ def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
         return
     gains, held, threshold, notes = read_deployment(path, sharing, given)
     settings = settings._replace(snr_db=tuple(sorted(settings.snr_db)), threshold=threshold)
-    size = "{} users, {} transmitters".format(*gains.power.shape)
+    K, T = gains.power.shape
+    size = f"{K} {plural('user', K)}, {T} {plural('transmitter', T)}"
     click.echo(as_flags("\n".join([*notes, f"Network: {size}", ""])), err=as_json)
 
     stop = Stop()

@@ -5,13 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from topocli.figures import style
-from topocli.figures.rates import LOOKS
+from topocli.figures.rates import LOOKS, curve
 from topocli.rates.means import Means
 from topocli.rates.result import LABELS
 from topocli.rates.wording import QUANTITIES
 
 _MOST_STEPS = 1000  # of one distribution; more would not show, but would swell a PDF
-_MOST_MARKERS = 12
 
 
 def draw_distribution(means: Means, caption: str = "") -> Figure:
@@ -47,12 +46,11 @@ def _distribution(axes: Axes, means: Means) -> None:
 
 
 def _against_snr(axes: Axes, means: Means) -> None:
-    snrs, every = means.first.snr_db, -(-len(means.first.snr_db) // _MOST_MARKERS)
-    shown = np.where(means.misses, np.nan, 1)
+    snrs, shown = means.first.snr_db, np.where(means.misses, np.nan, 1)
     scores, intervals = means.scores.value * shown, means.scores.interval * shown[..., None]
     for name, look in LOOKS.items():
         row = list(LABELS).index(name)
-        axes.plot(snrs, scores[row], markevery=every, clip_on=False, **look)
+        curve(axes, name, snrs, scores[row])
         axes.vlines(snrs, *intervals[row].T, color=look["color"], linewidth=0.7)
     axes.set_xlabel("Transmit power over noise, $P$ (dB)")
     axes.set(ylabel=f"{QUANTITIES[means.first.objective]} (bit/s/Hz)", ylim=(0, None))

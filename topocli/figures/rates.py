@@ -3,7 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from topocli.core.array_types import Floats
 from topocli.figures import style
 from topocli.rates.result import LABELS, Comparison
 from topocli.rates.wording import QUANTITIES
@@ -19,6 +21,7 @@ LOOKS = {
     "tin": {"color": "0.5", "linestyle": style.DASHES[2], "linewidth": 0.9},
 }
 _MOST_MARKERS = 12
+_LONE_MARKERS = {"fplinq": "^", "tdma": "x", "tin": "+"}  # for the curves that have no others
 
 
 def draw_rates(result: Comparison, caption: str = "") -> Figure:
@@ -38,16 +41,24 @@ def draw_rates(result: Comparison, caption: str = "") -> Figure:
             _bars(axes, {name: float(each[0]) for name, each in scores.items()})
             axes.set_xlabel(f"{quantity} at {result.snr_db[0]:g} dB")
         else:
-            order, entries = np.argsort(result.snr_db), {}
-            snrs, every = np.array(result.snr_db)[order], -(-len(order) // _MOST_MARKERS)
-            for name, look in LOOKS.items():
-                line = axes.plot(snrs, scores[name][order], markevery=every, clip_on=False, **look)
-                entries[LABELS[name]] = line[0]
+            order, snrs = np.argsort(result.snr_db), sorted(result.snr_db)
+            entries = {LABELS[name]: curve(axes, name, snrs, scores[name][order]) for name in LOOKS}
             axes.set(xlabel="Transmit power over noise, $P$ (dB)", ylabel=quantity, ylim=(0, None))
             style.legend(figure, entries)
         if caption:
             style.caption(figure, style.literal(caption.strip()))
         return style.finished(figure)
+
+
+def curve(axes: Axes, method: str, snrs: list[float], scores: Floats) -> Line2D:
+    """A method against SNR. NaN leaves a gap, and a point that no line reaches gets a marker."""
+    shown = np.pad(np.isfinite(scores), 1)
+    look, marked = LOOKS[method], shown[1:-1] & ~shown[:-2] & ~shown[2:]
+    if "marker" in look:
+        marked[:: -(-len(snrs) // _MOST_MARKERS)] = True
+    elif marked.any():
+        look = look | {"marker": _LONE_MARKERS[method]}
+    return axes.plot(snrs, scores, markevery=marked.tolist(), clip_on=False, **look)[0]
 
 
 def _bars(axes: Axes, scores: dict[str, float]) -> None:

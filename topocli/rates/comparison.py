@@ -54,8 +54,19 @@ def compare(
 
     The first three arguments and the result can be pickled, so it can run in a worker.
     """
-    clock = Clock(time.monotonic() + (settings.time_limit or math.inf), interrupted)
+    began = time.monotonic()
+    clock = Clock(began + (settings.time_limit or math.inf), interrupted)
     stage = Stage(clock, progress or (lambda words: None), set())
+    first = _attempt(gains, held, settings, stage)
+    if not first.stopped or clock.stopped() or clock.left() < time.monotonic() - began:
+        return first
+    # A stage ran out of its share, but most of the time is left, and may do for the whole.
+    whole = stage._replace(cut_short=set(), name="in full: ", rationed=False)
+    second = _attempt(gains, held, settings, whole)
+    return first if second.stopped else second
+
+
+def _attempt(gains: Gains, held: Bools, settings: Settings, stage: Stage) -> Comparison:
     channels, goal = _channels(gains, held, settings.snr_db), settings.goal
     schemes = Schemes(gains, channels, goal)
     schemes.search(settings.threshold, stage.part(_FOR_THRESHOLDS, "topological"))

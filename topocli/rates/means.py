@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from topocli.core.array_types import Floats
-from topocli.rates.result import LABELS, Comparison
+from topocli.rates.result import AS_GOOD, LABELS, Comparison
 
 RIVAL = "power_control"  # the strongest method without a topological scheme
 
@@ -22,7 +22,6 @@ _AVERAGED = (
     "thresholds_tried",
     "thresholds_distinct",
 )
-_AS_GOOD = 0.005  # as in the verdict on one network
 
 
 class Mean:
@@ -64,7 +63,8 @@ class Means:
     Attributes:
         first: the first slice's comparison, which says what was asked.
         lead: by method, its score less that of `RIVAL` on the same slice.
-        wins: by method, the slices on which it meets the floor and is over 0.5 % above `RIVAL`.
+        wins: by method, the slices on which it meets the floor, and `RIVAL` misses it or is
+            beaten by over 0.5 %.
         misses: by method, the slices on which it misses the floor.
         unproved: for each SNR, the slices on which `scheduled` is only the best found.
         stopped: the slices whose search was cut short.
@@ -87,7 +87,8 @@ class Means:
         scores, rival = _by_method(result.scores), np.array(result.scores[RIVAL])
         meets = _by_method(result.meets_floor).astype(bool)
         self.lead.add(scores - rival)
-        self.wins += meets & (scores > (1 + _AS_GOOD) * rival)
+        rival_misses = ~np.array(result.meets_floor[RIVAL])
+        self.wins += meets & (rival_misses | (scores > (1 + AS_GOOD) * rival))
         self.misses += ~meets
         self.unproved += ~np.array(result.scheduled_optimal)
         self.stopped += result.stopped

@@ -15,6 +15,7 @@ LABELS = {
     "power_control": "Power control",
     "best": "Best",
 }
+AS_GOOD = 0.005  # a relative difference that rounds to 0 %, and so decides no verdict
 
 _NOT_IN_JSON = {"json": False}
 

@@ -14,6 +14,7 @@ class Stage(NamedTuple):
     progress: Callable[[str], None]
     cut_short: set[str]  # the names of the stages that left work undone; all stages share it
     name: str = ""
+    rationed: bool = True  # if not, each stage may take all the time that is left
 
     def announce(self, words: str) -> None:
         self.progress(f"{self.name}{words}")
@@ -26,5 +27,7 @@ class Stage(NamedTuple):
 
     def part(self, share: float, name: str) -> "Stage":
         """A stage within this one, with a share of the time that is left."""
-        clock = self.clock._replace(deadline=time.monotonic() + share * self.clock.left())
+        clock = self.clock
+        if self.rationed:
+            clock = clock._replace(deadline=time.monotonic() + share * clock.left())
         return self._replace(clock=clock, name=f"{self.name}{name}, ")

@@ -7,12 +7,11 @@ from itertools import groupby
 import numpy as np
 
 from topocli.network.gains import Gains
-from topocli.rates.result import LABELS, Comparison, Part
+from topocli.rates.result import AS_GOOD, LABELS, Comparison, Part
 from topocli.report.columns import aligned
 
 QUANTITIES = {"sum": "Sum rate", "fair": "Geometric mean rate", "worst": "Worst user's rate"}
 
-_AS_GOOD = 0.005  # a relative difference that rounds to 0 %
 _MOST_MESSAGES = 12  # that are spelled out
 _MOST_ENTRIES = 100  # pairs of a part and a user, in a plan that is printed
 _WIDTH = 80
@@ -79,9 +78,9 @@ def _standing(result: Comparison, at: int) -> Sentence | None:
     if not theirs:
         return "the topological scheme is better: power control misses the floor", 0
     lead = result.scores["topological"][at] / result.scores["power_control"][at] - 1
-    if lead > _AS_GOOD:
+    if lead > AS_GOOD:
         return "the topological scheme is better: {} % above power control", round(100 * lead)
-    if lead < -_AS_GOOD:
+    if lead < -AS_GOOD:
         return "the topological scheme is {} % below power control", round(-100 * lead)
     return "power control is as good as the topological scheme", 0
 
@@ -89,7 +88,7 @@ def _standing(result: Comparison, at: int) -> Sentence | None:
 def _addition(result: Comparison, at: int) -> Sentence | None:
     if (added := result.schemes_add[at]) is None:
         return "only a plan with topological schemes was found to meet the floor", 0
-    if added < _AS_GOOD / 10:
+    if added < AS_GOOD / 10:
         return (
             f"topological schemes add {'under 0.1 %' if added else 'nothing'} to the best plan",
             0,
