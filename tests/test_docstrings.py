@@ -12,16 +12,6 @@ import topocli
 
 PUBLIC = {name: getattr(topocli, name) for name in topocli.__all__ if name != "__version__"}
 
-# The known gaps. Each fails its test once it is filled, so that these lists can only shrink.
-UNDESCRIBED = {"topocli.exact.schemes.heat_bath.Layout", "topocli.exact.schemes.heat_bath.Walk"}
-WITHOUT_EXAMPLE = {"Region"}
-WITHOUT_ALL_ARGUMENTS = {"Region", "dof_region"}
-
-
-def public_names(gaps):
-    known_gap = pytest.mark.xfail(strict=True, reason="its docstring is incomplete")
-    return [pytest.param(name, marks=known_gap) if name in gaps else name for name in PUBLIC]
-
 
 def names_taken_from_elsewhere(module):
     """In full: those that it imports, and the attributes of them that it reads."""
@@ -51,10 +41,10 @@ def test_whatever_another_module_uses_has_a_docstring():
             if isinstance(node, ast.FunctionDef | ast.ClassDef) and not ast.get_docstring(node)
         }
     assert {"topocli.core.errors.located", "topocli.core.values.whole"} <= used
-    assert used & undescribed == UNDESCRIBED
+    assert used & undescribed == set()
 
 
-@pytest.mark.parametrize("name", public_names(WITHOUT_EXAMPLE))
+@pytest.mark.parametrize("name", PUBLIC)
 def test_help_has_an_example_that_runs(name):
     example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, PUBLIC, name, None, 0)
     outcome = doctest.DocTestRunner(verbose=False).run(example)
@@ -62,7 +52,7 @@ def test_help_has_an_example_that_runs(name):
     assert not outcome.failed
 
 
-@pytest.mark.parametrize("name", public_names(WITHOUT_ALL_ARGUMENTS))
+@pytest.mark.parametrize("name", PUBLIC)
 def test_help_names_every_argument(name):
     """Each heads a line such as `seed: ...`, or stands in backticks in the text."""
     public = PUBLIC[name]

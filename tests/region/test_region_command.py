@@ -63,6 +63,21 @@ def test_the_saved_files_pass_verify_and_replace_an_earlier_answer():
     assert "+0 d1 +1 d2 +1 d3 = 1" in Path("proof.lp").read_text()
 
 
+def test_verify_takes_a_whole_region_and_names_each_file_that_fails():
+    region("--out", "out")
+    files = sorted(Path("out").glob("*.npz"))
+    output = topocli("verify", *files).stdout
+    assert "7 of 7 files pass" in output
+    assert "DoF by user:    0, 1, 0" in output
+    assert "one scheme file" in topocli("verify", *files, "--export-proof", "p", code=2).stderr
+
+    arrays = dict(np.load(files[-1]))
+    np.savez(files[-1], **arrays | {"precoders": 0 * arrays["precoders"]})
+    assert "reaches that" not in topocli("verify", files[-1], code=1).stdout
+    assert f"6 of 7 files pass.\nFAILED: {files[-1]}\n" in topocli("verify", *files, code=1).stdout
+    assert "6 of 8 files pass" in topocli("verify", "missing.npz", *files, code=2).stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [

@@ -16,14 +16,16 @@ def verdict_words(
     certificate = (
         "holds" if verdict.certified else "none" if scheme.certificate is None else "FALSE"
     )
-    dof = Fraction(len(network.owner), network.users * scheme.rank)
+    dofs = [Fraction(count, scheme.rank) for count in network.streams.tolist()]
+    by_user = [f"DoF by user:    {', '.join(map(str, dofs))}"] if len(set(dofs)) > 1 else []
     first, *claims = (
-        _claims(network, scheme.rank, shown)
+        _claims(network, scheme.rank, shown, verdict.verified)
         if shown
         else ["none" if scheme.proof is None else "FALSE"]
     )
     return [
-        f"Rank {scheme.rank}, DoF {dof} per user",
+        f"Rank {scheme.rank}, DoF {sum(dofs) / len(dofs)} per user",
+        *by_user,
         f"Worst leak:     {verdict.worst_leak:.2g} (limit {MOST_LEAK:g})",
         f"Weakest signal: {verdict.weakest_signal:.2g} (needs {LEAST_SIGNAL:g})",
         f"Messages:       {'all held by their senders' if verdict.available else 'NOT all held'}",
@@ -48,19 +50,19 @@ def why_not_optimal(scheme: Scheme, verdict: Verdict) -> str:
     return f"the scheme has rank {scheme.rank}, and the proof shows only {verdict.lower_bound}"
 
 
-def _claims(network: Network, rank: int, shown: Shown) -> list[str]:
+def _claims(network: Network, rank: int, shown: Shown, works: bool) -> list[str]:
     dof = Fraction(len(network.owner), network.users * rank)
     claims = [f"holds; no scheme has a rank below {max(shown.rank, 1)}"]
     if shown.dof_ceiling:
         met = dof == shown.dof_ceiling and len(set(network.streams)) == 1
         claims.append(
             f"no equal number of streams per user gives a DoF above {shown.dof_ceiling}"
-            + (", which this scheme has" if met else "")
+            + (", which this scheme has" if works and met else "")
         )
     for weights, bound in shown.region:
         met = sum(w * int(d) for w, d in zip(weights, network.streams, strict=True)) == bound * rank
         words = f"at any streams, the users' DoF have {inequality_text(weights, bound)}"
-        claims.append(words + (", and this scheme reaches that" if met else ""))
+        claims.append(words + (", and this scheme reaches that" if works and met else ""))
     possible = network.sharing.size - min(network.sharing.shape)
     for least, needed, allowed in shown.sharing:
         amount = f"at least {needed} of" if needed <= allowed else "more than"

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import click
 
-from topocli.core.errors import InputError, located
+from topocli.core.errors import InputError, RunError, located
 
 
 @click.command()
-@click.argument("path", metavar="SCHEME", type=click.Path(path_type=Path))
+@click.argument(
+    "paths", metavar="SCHEME...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
 @click.option("--optimal", is_flag=True, help="Also fail unless the proof shows the rank least.")
 @click.option(
     "--export-proof",
@@ -18,15 +20,37 @@ from topocli.core.errors import InputError, located
     type=click.Path(path_type=Path),
     help="Write STEM.cnf and STEM.drat, or STEM.lp, for another checker.",
 )
-def verify(path: Path, optimal: bool, stem: Path | None) -> None:
-    """Check a scheme file (.npz or .mat) from anywhere, trusting nothing in it.
+def verify(paths: tuple[Path, ...], optimal: bool, stem: Path | None) -> None:
+    """Check scheme files (.npz or .mat) from anywhere, trusting nothing in them.
 
-    If the scheme, its certificate or its proof fails, exits 1 and says where.
+    If a scheme, its certificate or its proof fails, exits 1 and says where.
 
     \b
-    Example:
+    Examples:
       topocli verify scheme.mat --optimal
+      topocli verify region/*.npz
     """
+    if len(paths) == 1:
+        sys.exit(0 if _passes(paths[0], optimal, stem) else 1)
+    if stem:
+        raise InputError("--export-proof takes one scheme file at a time")
+    failed, unread = list[Path](), False
+    for path in paths:
+        click.echo(f"{path}:")
+        try:
+            failed += [] if _passes(path, optimal, None) else [path]
+        except (InputError, RunError) as error:
+            click.echo(f"Error: {error}", err=True)
+            failed.append(path)
+            unread |= isinstance(error, InputError)
+        click.echo()
+    click.echo(f"{len(paths) - len(failed):,} of {len(paths):,} files pass.")
+    for path in failed:
+        click.echo(f"FAILED: {path}")
+    sys.exit(2 if unread else 1 if failed else 0)
+
+
+def _passes(path: Path, optimal: bool, stem: Path | None) -> bool:
     from topocli.cli import verdicts
     from topocli.cli.wording import network_words
     from topocli.proof.export import exported
@@ -50,4 +74,4 @@ def verify(path: Path, optimal: bool, stem: Path | None) -> None:
             with replacing(target := stem.with_name(stem.name + ending)) as file:
                 file.write(text.encode())
             click.echo(f"wrote {target}", err=True)
-    sys.exit(1 if verdict.faults or (optimal and not verdict.optimal) else 0)
+    return not verdict.faults and (verdict.optimal or not optimal)

@@ -39,9 +39,11 @@ def dof_region(
     The network's own stream counts play no part.
 
     Args:
+        network: its links and sharing.
         axes: up to 10 users, counted from 0; the others are silent. By default, all.
-
-    The other arguments are those of `solve`.
+        seed: of the searches' random numbers.
+        options: `conflicts` is the budget, in SAT conflicts, and `time_limit` is in seconds.
+        progress: is called with a few words at each stage.
 
     >>> region = dof_region(Network(["110", "011", "101"], sharing="full"))
     >>> region.inequalities[-1], region.exact

@@ -39,6 +39,11 @@ class Region:
             shared. None if the network shares none anyway, or cannot do without.
         proofs: the text of the proof of each inequality.
         scheme_for: gives the network, with its stream counts, and the verified scheme of a corner.
+        larger_budget: in conflicts, one that might close the gap; 0 if no search is left to try.
+
+    >>> region = dof_region(Network(["10", "11"]))
+    >>> region.inequalities, region.exact
+    ([{'weights': [1, 1], 'bound': 1}], True)
     """
 
     axes: tuple[int, ...]
@@ -51,7 +56,7 @@ class Region:
     without_sharing: "Region | None"
     proofs: list[str]
     scheme_for: Callable[[Point], tuple[Network, Scheme]]
-    larger_budget: int = field(default=0, kw_only=True)  # as in `Effort`
+    larger_budget: int = field(default=0, kw_only=True)
 
     @property
     def latex(self) -> str:
