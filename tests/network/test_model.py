@@ -49,8 +49,9 @@ def test_a_network_is_a_frozen_copy():
         ((np.eye(2), "none", [1, 2, 3]), "3 stream counts for 2 users"),
         *(
             ((np.eye(2), "none", bad), "whole number")
-            for bad in (0, 1.5, True, "2", np.nan, np.inf)
+            for bad in (-1, 1.5, True, "2", np.nan, np.inf)
         ),
+        ((np.eye(2), "none", 0), "at least one user needs a stream"),
         ((np.eye(2), "none", 10**400), "max_streams_per_user"),
         ((np.eye(200), "none", 60), "max_streams "),
     ],

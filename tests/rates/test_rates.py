@@ -9,7 +9,7 @@ import pytest
 from commands import topocli
 from gains import RING, SHIPPED, random_gains, rates
 
-from topocli import Network, compare_rates, load_scheme, solve
+from topocli import Network, compare_rates, load_scheme, read_network, solve
 from topocli.network.gains import read_gains
 from topocli.network.reading import Reading
 from topocli.rates import searches
@@ -202,6 +202,21 @@ def test_the_verdict(gains, flags, words):
 def test_bad_input(text, flags, words):
     Path("gains.csv").write_text(text)
     assert words in topocli("rates", "gains.csv", *flags, code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("gains", "sharing"),
+    [
+        ([[1, 0.2, 0.1], [0.5, 0, 0.01], [0.01, 0.3, 1]], "full"),
+        ([[0.4, 0.3], [0.5, 0.2]], [[1, 1], [0, 0]]),
+    ],
+)
+def test_another_holder_stands_in_for_the_diagonal_in_rates_and_in_solve(gains, sharing):
+    np.savetxt("gains.csv", gains, delimiter=",")
+    result = compare_rates("gains.csv", 20, sharing, threshold=0.6)
+    assert result.user_rates["tdma"][0][1] == pytest.approx(np.log2(51) / len(gains))
+    read = read_network("gains.csv", sharing, threshold=0.6)
+    assert np.array_equal(read.links, result.topological_schemes[0].beams.network.links)
 
 
 def test_one_user():

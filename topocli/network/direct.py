@@ -10,13 +10,14 @@ def own_transmitters(strength: Floats, held: Bools) -> Ints:
     """Each user's own transmitter: k for user k, or else its strongest holder.
 
     The second holds where users and transmitters differ in number, or where transmitter k lacks
-    message k. `strength` is K × T and rises with the gain, and `held` is T × K.
+    message k or any gain to user k. `strength` is K × T and rises with the gain; `held` is T × K.
     """
     users, transmitters = strength.shape
     strongest = np.where(held.T, strength, ABSENT).argmax(axis=1)
     if users != transmitters:
         return np.asarray(strongest)
-    return np.where(held.diagonal(), np.arange(users), strongest)
+    serves = held.diagonal() & (strength.diagonal() != ABSENT)
+    return np.where(serves, np.arange(users), strongest)
 
 
 def with_direct_links(above: Bools, strength: Floats, held: Bools) -> Bools:

@@ -62,8 +62,9 @@ def _read(
         entries = read_entries(path, reading, role, shape, notes, names)
         if entries.table.is_side_information and role is SHARING:
             raise InputError("is side information; give it as the network, not as the sharing")
-        matrix = _completed(_binary(entries, reading, notes), entries, reading, notes)
+        matrix = _binary(entries, reading, notes)
         strength = _strength(entries, reading) if role is LINKS else None
+        matrix = _completed(matrix, strength, entries, reading, notes)
     return Matrix(matrix, [f"{path}: {note}" for note in notes], entries.names, strength)
 
 
@@ -104,10 +105,13 @@ def _binary(entries: Entries, reading: Reading, notes: list[str]) -> Bools:
     return np.asarray(levels > as_level(threshold, reading.gains_in))
 
 
-def _completed(matrix: Bools, entries: Entries, reading: Reading, notes: list[str]) -> Bools:
+def _completed(
+    matrix: Bools, strength: Floats | None, entries: Entries, reading: Reading, notes: list[str]
+) -> Bools:
     square = matrix.shape[0] == matrix.shape[1]
     side_information = reading.side_information or entries.table.is_side_information
-    implied = entries.from_edges or not matrix.diagonal().any()
+    given = matrix.diagonal() if strength is None else strength.diagonal() != ABSENT
+    implied = not given.all() if entries.from_edges else not given.any()
     if not square and (reading.undirected or side_information):
         raise InputError("is not square, so it cannot be undirected or side information")
     if reading.undirected:

@@ -29,7 +29,7 @@ _MOST_POWER = 1e60  # 600 dB: products of a few such gains still fit a double
 class Gains(NamedTuple):
     """Rows are receivers and columns transmitters."""
 
-    power: Floats  # |h|²: finite and not negative; above 0 on the diagonal, if it is square
+    power: Floats  # |h|²: finite and not negative; no row is all 0
     amplitude: Complexes | None  # h, if the file has phases or signs
     level: Floats  # in the file's own unit, but losses with a minus; see `as_level`
     unit: str  # power, amplitude, db or loss-db
@@ -50,7 +50,7 @@ class Gains(NamedTuple):
         return with_direct_links(self.above(threshold), self.strength, held)
 
 
-def array_gains(array: ArrayLike, reading: Reading) -> Gains:
+def array_gains(array: ArrayLike, reading: Reading, shared: bool = False) -> Gains:
     """An array is read as its .npy file would be, so every option and check applies to it."""
     try:
         values = np.asarray(array.toarray() if hasattr(array, "toarray") else array)
@@ -60,11 +60,14 @@ def array_gains(array: ArrayLike, reading: Reading) -> Gains:
         raise InputError(f"gains must be a matrix of numbers or a file, got {shown(array)}")
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder) / "gains.npy", values)
-        return read_gains(path, replace(reading, format=reading.format or "table"), "gains")
+        as_table = replace(reading, format=reading.format or "table")
+        return read_gains(path, as_table, "gains", shared)
 
 
-def read_gains(path: Origin, reading: Reading, name: str | None = None) -> Gains:
-    """`name` stands for the path in notes and errors."""
+def read_gains(
+    path: Origin, reading: Reading, name: str | None = None, shared: bool = False
+) -> Gains:
+    """`name` stands for the path in notes and errors. If `shared`, a direct gain may be 0."""
     notes: list[str] = []
     shape = (reading.users, reading.users) if reading.users else None
     with located(name or path):
@@ -77,7 +80,7 @@ def read_gains(path: Origin, reading: Reading, name: str | None = None) -> Gains
         _check_entries(entries, reading)
         unit = reading.gains_in or _likely_unit(entries)
         level = entries.levels(unit, [])
-        power = _power(level, unit, entries)
+        power = _power(level, unit, entries, shared)
     told = reading.gains_in or entries.table.unit or np.iscomplexobj(entries.values)
     how = "took the gains as" if told else "assumed that the gains are"
     notes.append(f"{how} {_UNIT_WORDS[unit]}{'' if told else ' (see option gains-in)'}")
@@ -119,19 +122,20 @@ def _likely_unit(entries: Entries) -> str:
     return "db" if negative.any() else "power"
 
 
-def _power(level: Floats, unit: str, entries: Entries) -> Floats:
+def _power(level: Floats, unit: str, entries: Entries, shared: bool) -> Floats:
     with np.errstate(over="ignore"):
         linear = np.maximum(level, 0).astype(float)
         power = linear**2 if unit == "amplitude" else linear
         power = 10 ** (level / 10) if unit.endswith("db") else power
     if (huge := power > _MOST_POWER).any():
         raise InputError(f"{entries.first(huge)}, which is too large a gain; check the unit")
-    if (deaf := ~power.any(axis=1)).any() and len(power) != power.shape[1]:
+    paired = len(power) == power.shape[1] and not (shared and power.diagonal().any())
+    if (deaf := ~power.any(axis=1)).any() and not paired:
         raise InputError(
             f"user {deaf.argmax() + 1} has no gain from any transmitter; "
             "give one, or leave that user out"
         )
-    if len(power) == power.shape[1] and (dead := np.diag(power.diagonal() == 0)).any():
+    if paired and (dead := np.diag(power.diagonal() == 0)).any():
         raise InputError(
             f"{entries.first(dead)}, so user {dead.diagonal().argmax() + 1} has no direct link; "
             "give its gain, or leave that user out"

@@ -120,11 +120,13 @@ def deployment_reader(
         lambda heard: given_sharing(sharing, sharing_reading, heard.matrix, heard.names)
     )
 
+    shared = not (isinstance(sharing, str) and sharing.lower() == "none")
+
     def deployment(source: Origin | ArrayLike) -> Deployment:
         if isinstance(source, Path | Slice):
-            name, gains = str(source), read_gains(source, reading)
+            name, gains = str(source), read_gains(source, reading, shared=shared)
         else:
-            name, gains = "gains", array_gains(source, reading)
+            name, gains = "gains", array_gains(source, reading, shared)
         heard = gains.power > 0
         given, more = sharing_for(Matrix(heard, [], gains.names))
         with located(name):
