@@ -45,7 +45,8 @@ def latex(region: "Region") -> str:
     rows.append(", ".join(f"d_{{{k + 1}}}" for k in region.axes) + r" &\ge 0")
     what = "The DoF region" if region.exact else "An outer bound on the DoF region"
     body = " \\\\\n".join(_indented(rows))
-    return f"% {what} of linear schemes\n\\begin{{align*}}\n{body}\n\\end{{align*}}"
+    what += " of linear schemes that depend only on the links"
+    return f"% {what}\n\\begin{{align*}}\n{body}\n\\end{{align*}}"
 
 
 def point_text(point: "Point") -> str:
