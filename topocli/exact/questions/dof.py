@@ -25,6 +25,7 @@ from topocli.exact.schemes.independent_sets import heaviest
 _FEW = 5  # streams for a user, up to which the searches for one rank take part
 _MOST_STREAMS = 2_000  # in all, so that the scheme is quick to check
 _TOLERANCE = 0.005  # of the value, given up for a simpler scheme unless that leaves a gap
+_CEILING_WEIGHT = 24  # its programs are few and long, and nothing else lowers the ceiling
 _TRIES = 4  # stream counts that are rounded to, before the tolerance is dropped
 
 
@@ -75,7 +76,7 @@ class BestDof:
         known, objective, (value, ceiling) = self.known, self.objective, self.gap()
         if value == ceiling:
             return
-        yield portfolio.outer_bound_task(known, objective, 6 * share)
+        yield portfolio.outer_bound_task(known, objective, _CEILING_WEIGHT * share)
         yield from portfolio.fractional_tasks(known, objective, share)
         for mix in mixes_for(known, objective):
             closes = self._value_of(mix) > ceiling * (1 - NOISE)
