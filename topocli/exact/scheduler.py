@@ -41,10 +41,11 @@ class Budget:
 def default_conflicts(network: Network, every_stream_count: bool = False) -> int:
     """About fifteen seconds, and more with each stream.
 
-    Over all stream counts most gains come early, from linear programs that outgrow the links.
+    Over all stream counts most gains come early, from linear programs. Those for schemes grow with
+    the users, and those for the ceiling outgrow the links.
     """
     usual = 600_000 + 200 * (network.users if every_stream_count else len(network.owner))
-    early = 50_000 + 5 * int(network.links.sum()) ** 2 // 2
+    early = max(3_500 * network.users, 50_000 + 5 * int(network.links.sum()) ** 2 // 2)
     return min(usual, early) if every_stream_count else usual
 
 
