@@ -39,7 +39,7 @@ class Budget:
 
 
 def default_conflicts(network: Network, every_stream_count: bool = False) -> int:
-    """About fifteen seconds, and more with each stream.
+    """Fifteen to thirty seconds, and more with each stream.
 
     Over all stream counts most gains come early, from linear programs. Those for schemes grow with
     the users, and those for the ceiling outgrow the links.
