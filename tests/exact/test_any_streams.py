@@ -78,7 +78,10 @@ def test_side_information_of_the_petersen_graph():
 def test_no_scheme_exceeds_the_ceiling_and_one_stream_never_does_better(network):
     best = best_dof(network)
     assert verify(best.network, best.scheme).faults == ()
-    assert solve(network, options=QUICK).dof <= best.dof == best.dof_ceiling
+    assert solve(network, options=QUICK).dof <= best.dof <= best.dof_ceiling
+    # With sharing, even five users can keep a small gap, such as 2/5 against 5/12.
+    shares = network.sharing.sum() > network.users
+    assert best.dof_ceiling <= best.dof * (Fraction(11, 10) if shares else 1)
     for streams in (2, 3):
         more = Network(network.links, network.sharing, streams)
         for found in (solve(more, options=QUICK), solve(more, "nuclear")):

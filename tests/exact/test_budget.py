@@ -82,9 +82,10 @@ def test_a_search_that_keeps_coming_closer_gets_the_work():
 
 
 def test_the_default_grows_smoothly_with_the_network():
-    for any_streams in (False, True):
+    """Over all streams it is steepest where it becomes proportional to the users, from 15 to 16."""
+    for any_streams, steepest in ((False, 1.02), (True, 1.07)):
         sizes = [default_conflicts(Network(ring(K, [0, 1])), any_streams) for K in range(2, 300)]
-        assert all(less < more < 1.02 * less for less, more in pairwise(sizes))
+        assert all(less < more < steepest * less for less, more in pairwise(sizes))
 
 
 def test_a_gap_names_a_budget_above_both_the_one_given_and_the_default():
