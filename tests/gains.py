@@ -7,6 +7,7 @@ from commands import ROOT, topocli
 
 SHIPPED = ROOT / "configs" / "gains.csv"
 RING = np.eye(3) + np.roll(np.eye(3), 1, axis=1)
+OBJECTIVES = ["sum", "fair", "worst"]
 
 
 def random_gains(users, seed):
@@ -23,3 +24,8 @@ def rates(gains, *flags):
     """The JSON of `topocli rates`."""
     np.savetxt("gains.csv", gains, delimiter=",")
     return json.loads(topocli("rates", "gains.csv", "--json", *flags).stdout)
+
+
+def slot_rates(snr, senders, powers):
+    received = snr[:, senders] * powers
+    return np.log2(1 + received.diagonal() / (1 + received.sum(axis=1) - received.diagonal()))

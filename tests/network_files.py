@@ -24,6 +24,10 @@ def read(content, name="net.txt", **options):
     return read_links(Path(name), Reading(**options))
 
 
+def assert_links(content, *name, **options):
+    assert read(content, *name, **options).matrix.tolist() == LINKS.tolist()
+
+
 def saved(write, *arguments, **options):
     file = io.BytesIO()
     write(file, *arguments, **options)

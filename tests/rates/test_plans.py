@@ -2,35 +2,21 @@
 
 import csv
 import json
-import pickle
 import re
-import signal
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pytest
 from commands import topocli
-from gains import RING, SHIPPED, access_points, random_gains, rates
+from gains import OBJECTIVES, RING, SHIPPED, access_points, random_gains, rates, slot_rates
 from scipy.optimize import linprog
 
-from topocli import InputError, compare_rates, draw, load_scheme
-from topocli.rates import comparison, listing, searches
+from topocli import InputError, compare_rates, load_scheme
+from topocli.rates import listing
 from topocli.rates.alignment import Patterns, anneal_patterns, as_transmission
 from topocli.rates.annealing import DRAWS, Links
-from topocli.rates.comparison import compare
-from topocli.rates.means import Means
-from topocli.rates.question import checked_settings, read_deployment
-from topocli.rates.result import LABELS
 from topocli.rates.transmission import Channel
-
-OBJECTIVES = ["sum", "fair", "worst"]
-
-
-def slot_rates(snr, senders, powers):
-    received = snr[:, senders] * powers
-    return np.log2(1 + received.diagonal() / (1 + received.sum(axis=1) - received.diagonal()))
 
 
 def every_slot(snr, held):
@@ -280,113 +266,3 @@ def test_a_floor_just_below_the_highest_is_met_on_sparse_gains_at_high_snr(objec
     for share in (0.99, 0.9995):
         result = compare_rates(gains, 80, objective=objective, min_rate=share * worst, threshold=9)
         assert result.worst_rate["best"][0] >= (1 - 1e-6) * share * worst
-
-
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_a_time_limit_gives_a_true_plan_and_no_verdict(objective):
-    gains = random_gains(30, 1)
-    result = compare_rates(gains, [20, 30], objective=objective, time_limit=1e-6)
-    assert result.stopped
-    assert "no verdict" in repr(result)
-    assert "power control" not in repr(result)
-    given = sum(
-        part["time"] * slot_rates(1e3 * gains, part["sender"], part["power"])
-        for part in result.plan[1]
-    )
-    assert given == pytest.approx(result.user_rates["best"][1])
-    assert result.scores["best"][1] >= (1 - 1e-6) * result.scores["tdma"][1]
-
-
-def test_a_time_limit_that_does_for_the_whole_gives_the_verdict(monkeypatch):
-    unlimited = compare_rates(RING, 40)
-    monkeypatch.setattr(comparison, "_FOR_THRESHOLDS", 0)
-    assert compare_rates(RING, 40, time_limit=600).as_json() == unlimited.as_json()
-
-
-def test_a_stop_in_the_second_attempt_keeps_the_first(monkeypatch):
-    monkeypatch.setattr(comparison, "_FOR_THRESHOLDS", 0)
-    question = *read_deployment(RING, "none", {})[:2], checked_settings(40, "sum", 0, 600)
-    said = [""]
-    result = compare(*question, said.append, lambda: said[-1].startswith("in full"))
-    assert result.stopped
-    assert result.sum_rate["scheduled"] == pytest.approx([14.29], abs=0.005)
-
-
-def test_the_means_count_a_win_where_only_the_rival_misses_the_floor():
-    closest = compare_rates(RING, 40, objective="worst")
-    result = replace(
-        closest,
-        worst_rate=closest.worst_rate | {"power_control": closest.worst_rate["best"]},
-        meets_floor={name: [name in ("topological", "best")] for name in LABELS},
-    )
-    assert "the topological scheme is better" in repr(result)
-    assert Means(result, False).wins[list(LABELS).index("topological")] == 1
-
-
-def test_a_time_limit_before_the_floor_is_reached_gives_the_nearest_plan():
-    found = rates(random_gains(8, 1), "--snr-db", 30, "--min-rate", 5, "--time-limit", 1e-6)
-    assert found["stopped"]
-    assert found["meets_floor"]["best"] == [False]
-    assert found["worst_rate"]["best"][0] >= (1 - 1e-6) * found["worst_rate"]["tdma"][0]
-
-
-def test_ctrl_c_prints_and_saves_the_best_so_far(monkeypatch):
-    usual = searches.Searches.power_control
-
-    def interrupted(self):
-        signal.raise_signal(signal.SIGINT)
-        return usual(self)
-
-    monkeypatch.setattr(searches.Searches, "power_control", interrupted)
-    done = topocli("rates", SHIPPED, "--snr-db", 110, "--json", "--out", "plan", code=130)
-    found = json.loads(done.stdout)
-    assert found["stopped"]
-    assert found["sum_rate"]["best"][0] >= found["sum_rate"]["topological"][0] > 14
-    assert Path("plan/plan.csv").exists()
-
-
-def test_python_gives_what_the_json_has_and_all_of_it_can_be_pickled():
-    found, result = rates(RING, "--snr-db", "10,40"), compare_rates(RING, [10, 40])
-    assert result.as_json() == found
-    assert all(getattr(result, key) == found[key] for key in found.keys() - {"plan", "shared"})
-    assert (result.plan[1][0]["sender"], found["plan"][1][0]["sender"]) == ([0, 1, 2], [1, 2, 3])
-    question = *read_deployment(RING, "none", {})[:2], checked_settings([10, 40], "sum", 0, None)
-    answer = compare(*pickle.loads(pickle.dumps(question)))
-    assert pickle.loads(pickle.dumps(answer)).user_rates == result.user_rates
-
-
-def test_the_figure_shows_the_objective():
-    result = compare_rates(RING, [40, 10], objective="worst")
-    drawn = [line.get_ydata().tolist() for line in draw(result).axes[0].lines]
-    assert sorted(drawn) == sorted(each[::-1] for each in result.worst_rate.values())
-    single = compare_rates(RING, 40, objective="fair")
-    bars = [bar.get_width() for bar in draw(single).axes[0].patches]
-    assert sorted(bars) == sorted(each[0] for each in single.fair_rate.values())
-
-
-def test_the_figure_marks_a_method_that_meets_the_floor_at_one_snr_only():
-    result = compare_rates(RING, [20, 40], min_rate=2.5)
-    assert result.meets_floor["tdma"] == [False, True]
-    tdma = draw(result).axes[0].lines[-2]
-    assert tdma.get_ydata()[1] == result.sum_rate["tdma"][1]
-    assert (tdma.get_marker(), tdma.get_markevery()) == ("x", [False, True])
-
-
-@pytest.mark.parametrize(
-    ("given", "words"),
-    [
-        ({"gains": [[1, 2], [3]]}, "differ in length"),
-        ({"gains": None}, "must be a matrix of numbers or a file"),
-        ({"gains": [[1, np.nan], [1, 1]]}, "gains: .*nan"),
-        ({"gains": np.ones((2, 3))}, "give the sharing"),
-        ({"gains": np.eye(2), "sharing": [[0, 1], [1, 0]]}, "user 1 has no gain from any holder"),
-        ({"snr_db": []}, "snr_db"),
-        ({"objective": "mean"}, "objective"),
-        ({"min_rate": -1}, "min_rate"),
-        ({"time_limit": 0}, "time_limit"),
-        ({"treshold": 1}, "treshold"),
-    ],
-)
-def test_bad_arguments(given, words):
-    with pytest.raises(InputError, match=f"(?i){words}"):
-        compare_rates(**{"gains": RING, "snr_db": 10} | given)
