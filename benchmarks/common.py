@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from topocli import Network, random_network
-from topocli.report.columns import aligned
+from topocli.output.text.columns import aligned
 from topocli.sweep.provenance import provenance
 
 Answer = TypeVar("Answer")

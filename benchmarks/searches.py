@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_limits
 
 from topocli import Network
 from topocli.exact import portfolio, scheduler
+from topocli.exact.agendas import rank
 from topocli.exact.knowledge import Knowledge
-from topocli.exact.questions import rank
 from topocli.network.generators import drawn_network
 
 CONFLICTS, ITERATIONS = 20_000, 20_000

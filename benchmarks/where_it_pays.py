@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from topocli import compare_rates
 from topocli.core.array_types import Floats
-from topocli.figures import style
+from topocli.output.figures import style
 
 TABLE = Path(__file__).parents[1] / "docs" / "where-it-pays.csv"
 METHODS = ("topological", "scheduled", "power_control", "best")

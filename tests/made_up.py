@@ -5,7 +5,7 @@ from pathlib import Path
 from commands import write_config
 
 import topocli
-from topocli.report.summary import summarise
+from topocli.output.tables.summary import summarise
 from topocli.sweep.loading import load_plan
 from topocli.sweep.results import COLUMNS, Results, read_results, write_results
 

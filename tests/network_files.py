@@ -10,8 +10,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from topocli.network.files import read_links
-from topocli.network.reading import Reading
+from topocli.reading.files import read_links
+from topocli.reading.options import Reading
 
 LINKS = np.array([[1, 0, 1], [1, 1, 1], [0, 0, 1]], dtype=bool)
 EDGES = "3 1\n1 2\n3 2\n"

@@ -11,16 +11,16 @@ from topocli.core.errors import InputError, RunError
 from topocli.core.version import __version__
 
 if TYPE_CHECKING:
-    from topocli.algorithms.questions import best_dof, least_sharing, solve
-    from topocli.algorithms.solution import Solution
-    from topocli.figures.network import draw
-    from topocli.figures.sweeps import plot
     from topocli.network.generators import random_network
-    from topocli.network.loading import read_network
     from topocli.network.model import Network
-    from topocli.rates.question import compare_rates
-    from topocli.region.question import dof_region
-    from topocli.region.result import Region
+    from topocli.output.figures.network import draw
+    from topocli.output.figures.sweeps import plot
+    from topocli.questions.functions import best_dof, least_sharing, solve
+    from topocli.questions.rates.question import compare_rates
+    from topocli.questions.region.question import dof_region
+    from topocli.questions.region.result import Region
+    from topocli.questions.solution import Solution
+    from topocli.reading.loading import read_network
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
@@ -56,24 +56,24 @@ __all__ = [
 
 _HOMES = {
     "Network": "network.model",
-    "Region": "region.result",
+    "Region": "questions.region.result",
     "Results": "sweep.results",
     "Scheme": "scheme.model",
-    "Solution": "algorithms.solution",
+    "Solution": "questions.solution",
     "Verdict": "scheme.check",
-    "best_dof": "algorithms.questions",
-    "compare_rates": "rates.question",
-    "dof_region": "region.question",
-    "draw": "figures.network",
-    "least_sharing": "algorithms.questions",
+    "best_dof": "questions.functions",
+    "compare_rates": "questions.rates.question",
+    "dof_region": "questions.region.question",
+    "draw": "output.figures.network",
+    "least_sharing": "questions.functions",
     "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
-    "plot": "figures.sweeps",
+    "plot": "output.figures.sweeps",
     "random_network": "network.generators",
     "run": "sweep.launch",
-    "read_network": "network.loading",
+    "read_network": "reading.loading",
     "save_scheme": "scheme.files",
-    "solve": "algorithms.questions",
+    "solve": "questions.functions",
     "verify": "scheme.check",
 }
 

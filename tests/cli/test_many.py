@@ -13,8 +13,8 @@ import pytest
 from commands import topocli
 
 import topocli as package
-from topocli.network import loading
-from topocli.network.forms import catalogue
+from topocli.reading import loading
+from topocli.reading.formats import catalogue
 
 RING = [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
 

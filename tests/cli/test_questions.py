@@ -114,7 +114,7 @@ def test_one_time_limit_serves_all_the_searches_of_max_streams(monkeypatch):
     deadlines, run = [], scheduler.run
 
     def noted(agenda, known, budget):
-        deadlines.append(known.clock.deadline)
+        deadlines.append(known.context.deadline)
         run(agenda, known, budget)
 
     monkeypatch.setattr(scheduler, "run", noted)

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 from topocli import Network, RunError, solve, verify
 from topocli.exact import portfolio, writing
+from topocli.exact.agendas import rank as least_rank
 from topocli.exact.bounds.inequalities import outer_bounds
 from topocli.exact.findings import Bound, Design
 from topocli.exact.knowledge import Goal, Knowledge
 from topocli.exact.objective import Objective
-from topocli.exact.questions import rank as least_rank
 from topocli.exact.schemes.greedy import greedy_schedule
 from topocli.exact.transceivers import scheme_of
 from topocli.proof.check import check_proof

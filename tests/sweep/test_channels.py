@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from commands import arrays, topocli, write_config
 
-from topocli.network.gains import Gains
+from topocli.network.channel import Gains
 from topocli.scheme.rates import NOISE_POWER, given_channel
 
 GAINS = np.array([[4, 2, 0.01], [0.02, 0.5, 0.03], [0.05, 0.04, 9]])

@@ -15,7 +15,7 @@ from commands import ROOT, arrays, same_rows, topocli, wait_for, write_config
 from dask.utils import parse_bytes
 
 from topocli.core import limits
-from topocli.sweep import executors
+from topocli.running import executors
 from topocli.sweep.loading import load_plan
 from topocli.sweep.trial import VersionMismatch, run_task
 

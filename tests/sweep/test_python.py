@@ -13,7 +13,7 @@ from commands import FIXTURES, same_rows, topocli, write_config
 
 import topocli as package
 from topocli import InputError, Network, RunError, load_results, random_network, run
-from topocli.algorithms.dispatch import ask
+from topocli.questions.asking import ask
 from topocli.sweep.replay import is_result_file, stored_run
 
 GRID = {"K": 5, "p": 0.3, "q": 1, "algorithm": "exact"}

@@ -2,8 +2,8 @@
 
 import numba
 
-from topocli.sweep import compiling, meter
-from topocli.sweep.executors import local_workers
+from topocli.running import compiling, meter
+from topocli.running.executors import local_workers
 
 
 def test_the_time_left_ignores_the_wait_for_the_first_run(monkeypatch, capsys):

@@ -13,6 +13,8 @@ from topocli.core.errors import InputError, located, shown, suggestion
 from topocli.core.values import Count, KeyProblem, Natural, NotNegative, Positive, Section
 
 DEFAULT_TOLERANCE = 1e-3
+ACCEPTANCE_TESTS = ("residual", "verified")
+DEFAULT_ACCEPT = "residual"  # the paper's test
 DEFAULT_ALGORITHM = "exact"  # reports set the others beside its bounds
 
 
@@ -57,7 +59,7 @@ BUILT_IN = {
     "rtr": BuiltIn("RTR", 1, RtrOptions, iterative=True),
     "nuclear": BuiltIn("Nuclear norm", 1, Section, compiled_from=math.inf),
     "exact": BuiltIn(
-        "Exact", 3, ExactOptions, "topocli.algorithms.exact", proves=True, compiled_from=12
+        "Exact", 3, ExactOptions, "topocli.questions.exact", proves=True, compiled_from=12
     ),
 }
 ITERATIVE = tuple(name for name, algorithm in BUILT_IN.items() if algorithm.iterative)
@@ -71,6 +73,7 @@ class Method:
     revision: int | str
     options: dict[str, Any]
     tolerance: float | None  # None if the algorithm has no use for one
+    accept: str | None = None  # one of ACCEPTANCE_TESTS; None if the algorithm has no use for one
 
     @property
     def proves(self) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from topocli.cli.targets import check_target
 from topocli.core.errors import InputError
-from topocli.network.many import Found
+from topocli.reading.many import Found
 from topocli.storage.atomic import writing
 
 _HEADER = b"network,users,status,"

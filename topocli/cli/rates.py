@@ -11,7 +11,7 @@ from topocli.cli.reading import as_flags, gains_options
 from topocli.cli.targets import check_target
 from topocli.core.errors import located
 from topocli.core.phrases import plural
-from topocli.network.reading import ALL_SLICES
+from topocli.reading.options import ALL_SLICES
 
 
 @click.command()
@@ -68,9 +68,10 @@ def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
     """
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
-    from topocli.rates import saving, wording
-    from topocli.rates.comparison import compare
-    from topocli.rates.question import checked_settings, read_deployment
+    from topocli.output.files import rates as saving
+    from topocli.output.text import rates as wording
+    from topocli.questions.rates.comparison import compare
+    from topocli.questions.rates.question import checked_settings, read_deployment
     from topocli.storage.folders import check_folder
 
     sharing, jobs = given.pop("sharing"), given.pop("jobs")
@@ -101,8 +102,8 @@ def rates(path: Path, out: Path | None, draw: Path | None, as_json: bool, **give
             json_name, table, *schemes = saving.save(result, out)
             click.echo(f"wrote {json_name}, {table} and {len(schemes)} .npz to {out}", err=True)
         if draw:
-            from topocli.figures import style
-            from topocli.figures.rates import draw_rates
+            from topocli.output.figures import style
+            from topocli.output.figures.rates import draw_rates
 
             with style.house_style():
                 caption = f"{path.name}: {size}, sharing {Path(sharing).name}."

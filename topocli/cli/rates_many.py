@@ -17,18 +17,19 @@ import click
 from topocli.cli.reading import as_flags
 from topocli.cli.stopping import Stop
 from topocli.core.errors import InputError, located
-from topocli.network.loading import check_sharing, readings
-from topocli.network.many import Found, Notes, each_network
-from topocli.rates import means_wording, saving
-from topocli.rates.comparison import Settings, compare
-from topocli.rates.means import Means
-from topocli.rates.question import Deployment, deployment_reader
-from topocli.rates.result import Comparison
+from topocli.output.files import rates as saving
+from topocli.output.text import rate_means as means_wording
+from topocli.questions.rates.comparison import Settings, compare
+from topocli.questions.rates.means import Means
+from topocli.questions.rates.question import Deployment, deployment_reader
+from topocli.questions.rates.result import Comparison
+from topocli.reading.loading import check_sharing, readings
+from topocli.reading.many import Found, Notes, each_network
+from topocli.running.batch import Fault, run_batch
+from topocli.running.executors import chosen_workers
+from topocli.running.meter import Meter
 from topocli.storage.atomic import replacing, writing
 from topocli.storage.folders import check_folder
-from topocli.sweep.batch import Fault, run_batch
-from topocli.sweep.launch import chosen_workers
-from topocli.sweep.meter import Meter
 
 Answered = tuple[Found[Deployment], Comparison | Fault]
 
@@ -146,8 +147,8 @@ def _write_files(
             file.writelines(map(str.encode, text))
         click.echo(f"wrote rates.json and a folder for each slice to {out}", err=True)
     if draw:
-        from topocli.figures import style
-        from topocli.figures.rate_distribution import draw_distribution
+        from topocli.output.figures import style
+        from topocli.output.figures.rate_distribution import draw_distribution
 
         with style.house_style():
             style.save(draw_distribution(means, caption), draw)

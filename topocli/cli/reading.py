@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from topocli.core.errors import located
-from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder, respelled, slice_choice
+from topocli.reading.options import FORMATS, SLICE_AXES, UNITS, placeholder, respelled, slice_choice
 
 if TYPE_CHECKING:
     from topocli.core.array_types import Bools
@@ -105,7 +105,7 @@ def read_given_network(
     path: Path, streams: str, given: dict[str, Any]
 ) -> tuple["Network", list[str]]:
     """The network, and lines that say how it was read and, if it is small, show it."""
-    from topocli.network.loading import OPTIONS, network_and_notes
+    from topocli.reading.loading import OPTIONS, network_and_notes
 
     options = {name: given[name] for name in OPTIONS}
     network, notes = network_and_notes(path, given["sharing"], stream_counts(streams), options)

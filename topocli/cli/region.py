@@ -14,7 +14,7 @@ from topocli.cli.targets import check_target
 from topocli.core.errors import InputError, located
 
 if TYPE_CHECKING:
-    from topocli.region.result import Region
+    from topocli.questions.region.result import Region
 
 _GROUPS = {
     "The question": ["sharing", "axes"],
@@ -56,13 +56,13 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
       topocli region large.txt --axes 1,4,7 --latex
     """
     from topocli.algorithms.registry import DEFAULT_ALGORITHM, method_of
-    from topocli.algorithms.request import AnyStreams, Request, listed
-    from topocli.cli import wording
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
-    from topocli.core.clock import Clock
-    from topocli.region import saving
-    from topocli.region.question import checked_axes, find_region
+    from topocli.core.context import Context
+    from topocli.output.files import region as saving
+    from topocli.output.text import solution as wording
+    from topocli.questions.region.question import checked_axes, find_region
+    from topocli.questions.request import AnyStreams, Request, listed
     from topocli.storage.folders import check_folder
 
     inputs = [path, Path(given["sharing"])]
@@ -83,12 +83,14 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
         raise InputError(f"--draw shows two or three users, not {len(axes)}; choose with --axes")
     with stages() as announce, stop.deferred(True):
         click.echo(as_flags("\n".join([*notes, wording.network_words(network), ""])), err=as_json)
-        clock = Clock(interrupted=stop.asked)
-        request = Request(method, AnyStreams(), seed or 0, announce=announce, clock=clock).started()
+        context = Context(interrupted=stop.asked)
+        request = Request(
+            method, AnyStreams(), seed or 0, announce=announce, context=context
+        ).started()
         found = find_region(network, axes, request)
     lines = [repr(found)]
     if not found.exact:
-        lines += wording.more_search(found.larger_budget, request.clock)
+        lines += wording.more_search(found.larger_budget, request.context)
     try:  # the files first, in case the reader of the output has gone; the answer in any case
         _write_files(found, out, draw)
     finally:
@@ -100,15 +102,15 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
 
 def _write_files(found: "Region", out: Path | None, draw: Path | None) -> None:
     if out:
-        from topocli.region.saving import save
+        from topocli.output.files.region import save
 
         save(found, out)
         last = {"corner": len(found.corners) - 1, "inequality": len(found.inequalities)}
         files = (f"{name}_1.npz" + f" to {name}_{n}.npz" * (n > 1) for name, n in last.items())
         click.echo(f"wrote in {out}: region.json, region.tex, {', '.join(files)}", err=True)
     if draw:
-        from topocli.figures import style
-        from topocli.figures.region import draw_region
+        from topocli.output.figures import style
+        from topocli.output.figures.region import draw_region
 
         style.save(draw_region(found), draw)
         click.echo(f"wrote {draw}", err=True)

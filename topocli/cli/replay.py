@@ -7,11 +7,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name, method_of
-from topocli.algorithms.request import LeastRank, Question, Request
 from topocli.cli.reading import shown_matrix, stream_counts
 from topocli.core.errors import InputError, located
-from topocli.network.loading import OPTIONS, given_option, given_sharing, readings
 from topocli.network.model import Network
+from topocli.questions.request import LeastRank, Question, Request
+from topocli.reading.loading import OPTIONS, given_option, given_sharing, readings
 
 
 def wants_replay(path: Path, row: int | None) -> bool:

@@ -67,7 +67,7 @@ def plot(
     }
     if len(set(stems.values())) < len(stems):
         raise InputError(f"two results would share figure names in {out}; plot their common folder")
-    from topocli.figures.sweeps import plot_results
+    from topocli.output.figures.sweeps import plot_results
 
     for file, results in _readable(list(files), skipped):
         with _skipping(file, skipped), located(file):
@@ -102,10 +102,10 @@ def report(paths: tuple[Path, ...], csv_file: Path | None, check: bool, rows: bo
       topocli report results/fig_dof_q.npz --check --csv dof_q.csv
       topocli report results/fig_dof_p.npz --rows
     """
-    from topocli.report.rows import rows_report
-    from topocli.report.sets import set_means
-    from topocli.report.summary import summarise
-    from topocli.report.tables import text_report, write_csv
+    from topocli.output.tables.rows import rows_report
+    from topocli.output.tables.sets import set_means
+    from topocli.output.tables.summary import summarise
+    from topocli.output.tables.tables import text_report, write_csv
 
     if csv_file and csv_file.suffix.lower() == ".npz":
         raise InputError(f"--csv {csv_file} is the name of a result file; end it in .csv")

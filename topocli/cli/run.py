@@ -77,7 +77,8 @@ def _run_all(
     plans: dict[Path, "Plan"], jobs: int | None, scheduler: str | None, force: bool
 ) -> int:
     """Returns the number of failed runs."""
-    from topocli.sweep.launch import chosen_workers, run_watched
+    from topocli.running.executors import chosen_workers
+    from topocli.sweep.launch import run_watched
     from topocli.sweep.reuse import reusable
 
     for path, plan in list(plans.items())[1:]:  # a refusal should not wait for hours of work

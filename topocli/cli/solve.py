@@ -13,12 +13,12 @@ from topocli.cli.reading import as_flags, read_given_network, reading_options
 from topocli.cli.searching import given_options, given_seed
 from topocli.cli.targets import check_target
 from topocli.core.errors import InputError
-from topocli.network.reading import ALL_SLICES
+from topocli.reading.options import ALL_SLICES
 
 if TYPE_CHECKING:
-    from topocli.algorithms.request import Question, Request
-    from topocli.algorithms.solution import Solution
     from topocli.network.model import Network
+    from topocli.questions.request import Question, Request
+    from topocli.questions.solution import Solution
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _GROUPS = {
@@ -117,7 +117,7 @@ def solve(paths: tuple[Path, ...], **given: Any) -> None:
       topocli solve graphs/ --streams any --csv table.csv --out schemes/
       topocli solve H.npy --slice all --threshold 0.1 --json
     """
-    from topocli.network.folders import is_several
+    from topocli.reading.folders import is_several
 
     many = len(paths) > 1 or given["slice"] == ALL_SLICES or is_several(str(paths[0]))
     if many or given["csv_file"]:
@@ -140,11 +140,11 @@ def _solve_many(paths: tuple[Path, ...], given: dict[str, Any]) -> None:
 def _solve_one(
     path: Path, out: Path | None, draw: Path | None, as_json: bool, given: dict[str, Any]
 ) -> None:
-    from topocli.algorithms.dispatch import ask
-    from topocli.cli import wording
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
-    from topocli.core.clock import Clock
+    from topocli.core.context import Context
+    from topocli.output.text import solution as wording
+    from topocli.questions.asking import ask
 
     inputs = [path, Path(given["sharing"] or "none")]
     check_target(out, "--out", (".npz", ".mat"), inputs)
@@ -152,12 +152,12 @@ def _solve_one(
     stop = Stop()
     with stages() as announce:
         network, request, notes = _start(path, given)
-        clock = Clock(interrupted=stop.asked)
-        request = replace(request, explain=True, announce=announce, clock=clock).started()
+        context = Context(interrupted=stop.asked)
+        request = replace(request, explain=True, announce=announce, context=context).started()
         with stop.deferred(request.method.proves):
             click.echo(as_flags("\n".join([*notes, wording.network_words(network)])), err=as_json)
             solution = ask(network, request)
-    lines = wording.answer_words(network, solution, request.clock)
+    lines = wording.answer_words(network, solution, request.context)
     if solution.verified and not as_json:
         lines += wording.scheme_words(solution.network, solution.scheme)
 
@@ -172,7 +172,7 @@ def _solve_one(
 
 def _question(given: dict[str, Any]) -> "Question | None":
     """The one that the flags ask, if they ask any."""
-    from topocli.algorithms.request import AnyStreams, FewestMessages, LeastRank, UpToStreams
+    from topocli.questions.request import AnyStreams, FewestMessages, LeastRank, UpToStreams
 
     asked: dict[str, Question] = {}
     if given["demand"] is not None:
@@ -221,7 +221,7 @@ def _start(path: Path, given: dict[str, Any]) -> tuple["Network", "Request", lis
 
 def _request(given: dict[str, Any]) -> "Request":
     from topocli.algorithms.registry import DEFAULT_ALGORITHM, DEFAULT_TOLERANCE, method_of
-    from topocli.algorithms.request import LeastRank, Request
+    from topocli.questions.request import LeastRank, Request
 
     tolerance = DEFAULT_TOLERANCE if given["tolerance"] is None else given["tolerance"]
     method = method_of(given["algorithm"] or DEFAULT_ALGORITHM, given_options(given), tolerance)
@@ -241,8 +241,8 @@ def _write_files(solution: "Solution", out: Path | None, draw: Path | None) -> N
         why = solution.unchecked_because
         click.echo(f"wrote {out}" + (f", without the proof: {why}" if why else ""), err=True)
     if draw:
-        from topocli.figures import network as picture
-        from topocli.figures.style import save
+        from topocli.output.figures import network as picture
+        from topocli.output.figures.style import save
 
         save(picture.draw(solution.network, solution), draw)
         click.echo(f"wrote {draw}", err=True)

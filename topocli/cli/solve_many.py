@@ -12,28 +12,27 @@ from typing import Any
 
 import click
 
-from topocli.algorithms.dispatch import ask
-from topocli.algorithms.request import Request
-from topocli.algorithms.solution import Solution
 from topocli.cli.many_targets import SchemeFolder, check_table, is_earlier_table
-from topocli.cli.many_wording import Line, Table, Tally, line_of
 from topocli.cli.reading import as_flags, stream_counts
 from topocli.cli.stopping import Stop
 from topocli.core import limits
 from topocli.core.errors import InputError
 from topocli.core.phrases import plural
-from topocli.network.folders import Listing, listed
-from topocli.network.loading import OPTIONS, check_sharing, network_reader, readings
-from topocli.network.many import Found, Notes, each_network
 from topocli.network.model import Network
-from topocli.network.reading import ALL_SLICES
+from topocli.output.text.many import Line, Table, Tally, line_of
+from topocli.questions.asking import ask
+from topocli.questions.request import Request
+from topocli.questions.solution import Solution
+from topocli.reading.folders import Listing, listed
+from topocli.reading.loading import OPTIONS, check_sharing, network_reader, readings
+from topocli.reading.many import Found, Notes, each_network
+from topocli.reading.options import ALL_SLICES
+from topocli.running.batch import Fault, run_batch
+from topocli.running.compiling import compile_ahead, prepare
+from topocli.running.executors import chosen_workers
+from topocli.running.meter import Meter
 from topocli.scheme.files import save_scheme
 from topocli.storage.csv_files import csv_table
-from topocli.sweep.batch import Fault, run_batch
-from topocli.sweep.compiling import compile_ahead
-from topocli.sweep.launch import chosen_workers
-from topocli.sweep.meter import Meter
-from topocli.sweep.trial import prepare
 
 Read = tuple[Network, list[str]]
 

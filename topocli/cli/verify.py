@@ -51,8 +51,8 @@ def verify(paths: tuple[Path, ...], optimal: bool, stem: Path | None) -> None:
 
 
 def _passes(path: Path, optimal: bool, stem: Path | None) -> bool:
-    from topocli.cli import verdicts
-    from topocli.cli.wording import network_words
+    from topocli.output.text import verdict as verdicts
+    from topocli.output.text.solution import network_words
     from topocli.proof.export import exported
     from topocli.scheme.check import verify_with_claims
     from topocli.scheme.files import load_scheme

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topocli.core.array_types import Floats, Ints
-from topocli.core.clock import Clock
+from topocli.core.context import Context
 
 NOISE = 1e-7
 
@@ -32,11 +32,11 @@ class Program:
     duals: Floats  # of the rows
     value: float
 
-    def __init__(self, floor: Floats, clock: Clock, **options: Any) -> None:
+    def __init__(self, floor: Floats, context: Context, **options: Any) -> None:
         import highspy  # most solves never come here
 
         def stop_if_asked(event: Any) -> None:
-            if clock.stopped():
+            if context.stopped():
                 event.interrupt()
 
         self._highs: Any = highspy.Highs()

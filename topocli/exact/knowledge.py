@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core.array_types import Floats, Ints
-from topocli.core.clock import Clock
+from topocli.core.context import Context
 from topocli.exact.findings import Bound, Design, Finding, Mix, OuterBound
 from topocli.exact.problem import Problem
 from topocli.exact.transceivers import offers_for
@@ -21,7 +21,7 @@ class Knowledge:
 
     network: Network  # its own stream counts play no part
     seed: int = 0
-    clock: Clock = field(default_factory=Clock)
+    context: Context = field(default_factory=Context)
     traced: bool = True  # whether refutations by SAT will be asked for their arguments
     iterations: float = 0  # that the numerical search has left
     designs: list[Design] = field(default_factory=list)

@@ -62,13 +62,13 @@ class _Turn:
 
 
 def run(agenda: Callable[[], Iterable[Task]], known: Knowledge, budget: Budget) -> None:
-    """Work on the agenda until it is empty, the budget is spent or the clock says stop."""
+    """Work on the agenda until it is empty, the budget is spent or the context says stop."""
     budget.used_up = True
     for event in interleaved(agenda, known):
         if isinstance(event, Finding):
             known.learn(event)
         elif isinstance(event, float | int):
-            if known.clock.stopped() or budget.spent + event >= budget.conflicts:
+            if known.context.stopped() or budget.spent + event >= budget.conflicts:
                 return
             budget.spent += event
     budget.used_up = False

@@ -1,1 +1,1 @@
-"""The network model, its generators and its files."""
+"""The network model and its generators."""

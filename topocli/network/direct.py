@@ -3,7 +3,7 @@
 import numpy as np
 
 from topocli.core.array_types import Bools, Floats, Ints
-from topocli.network.forms.content import ABSENT
+from topocli.reading.formats.content import ABSENT
 
 
 def own_transmitters(strength: Floats, held: Bools) -> Ints:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from topocli.core.array_types import Complexes, Floats, Ints
-from topocli.network.gains import Gains
+from topocli.network.channel import Gains
 from topocli.network.model import Network
 from topocli.scheme.check import MOST_LEAK
 from topocli.scheme.model import Scheme

@@ -20,7 +20,7 @@ from topocli.core.values import (
     sweep,
     whole,
 )
-from topocli.network.reading import FORMATS, SLICE_AXES, UNITS, placeholder, slice_choice
+from topocli.reading.options import FORMATS, SLICE_AXES, UNITS, placeholder, slice_choice
 
 # Each topology's own key, which is also its column in the result file.
 TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}

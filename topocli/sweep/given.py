@@ -12,16 +12,17 @@ from pydantic import ValidationError
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
-from topocli.network.files import Matrix, read_links, read_sharing
-from topocli.network.folders import fixed_folder, is_several, listed
-from topocli.network.forms.catalogue import Origin
-from topocli.network.forms.cells import Row, numbers
-from topocli.network.forms.literals import written_out
-from topocli.network.gains import Gains, read_gains
-from topocli.network.loading import once_for_same_users
-from topocli.network.many import Found, each_network
+from topocli.network.channel import Gains
 from topocli.network.model import Network, binary_matrix
-from topocli.network.reading import ALL_SLICES, Reading
+from topocli.reading.files import Matrix, read_links, read_sharing
+from topocli.reading.folders import fixed_folder, is_several, listed
+from topocli.reading.formats.catalogue import Origin
+from topocli.reading.formats.cells import Row, numbers
+from topocli.reading.formats.literals import written_out
+from topocli.reading.gains import read_gains
+from topocli.reading.loading import once_for_same_users
+from topocli.reading.many import Found, each_network
+from topocli.reading.options import ALL_SLICES, Reading
 from topocli.sweep.config import GivenNetwork, MatrixFile
 
 

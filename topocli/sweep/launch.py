@@ -5,20 +5,18 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, closing
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from topocli.core.errors import InputError, RunError, located
-from topocli.core.values import whole
+from topocli.core.errors import InputError, RunError
+from topocli.running.executors import Workers, chosen_workers
+from topocli.running.meter import Meter
 from topocli.sweep.document import read_document
-from topocli.sweep.executors import Workers, dask_workers, local_workers
 from topocli.sweep.journal import load_results
 from topocli.sweep.loading import plan_of
 from topocli.sweep.mappings import as_document, overridden
-from topocli.sweep.meter import Meter
 from topocli.sweep.plan import Plan
-from topocli.sweep.pool import allowed_cpus
 from topocli.sweep.results import Results
 from topocli.sweep.runner import Tally, run_sweep
 
@@ -71,16 +69,6 @@ def run(
         first = f"networks skipped: {len(plan.skipped):,}; the first: {plan.skipped[0]}"
         warnings.warn(first, RuntimeWarning, stacklevel=2)
     return results
-
-
-def chosen_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
-    """The Dask cluster at `scheduler`, or else `jobs` local processes: by default, one a CPU."""
-    if scheduler is None:
-        with located("jobs"):
-            return local_workers(allowed_cpus() if jobs is None else whole(1)(jobs))
-    if jobs is not None:
-        raise InputError("jobs has no effect with a scheduler, whose workers decide; drop one")
-    return dask_workers(scheduler)
 
 
 def run_watched(plan: Plan, path: Path, workers: Workers, force: bool) -> Tally:

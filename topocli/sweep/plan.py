@@ -7,17 +7,17 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from topocli.algorithms.dispatch import check_memory, check_network_memory
+from topocli.algorithms.memory import check_memory, check_network_memory
 from topocli.algorithms.registry import Method
-from topocli.algorithms.request import AnyStreams, LeastRank, Question
 from topocli.core import limits
 from topocli.core.errors import InputError
 from topocli.core.values import KeyProblem, blaming
 from topocli.core.version import __version__
-from topocli.network.gains import Gains
+from topocli.network.channel import Gains
 from topocli.network.generators import TOPOLOGIES
-from topocli.network.many import Notes
 from topocli.network.model import Network, stream_counts
+from topocli.questions.request import AnyStreams, LeastRank, Question
+from topocli.reading.many import Notes
 from topocli.sweep.config import (
     ANY_STREAMS,
     CHANNELS,

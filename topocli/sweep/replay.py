@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from topocli.algorithms import plugins
 from topocli.algorithms.registry import BUILT_IN, DEFAULT_TOLERANCE, Method, known_name, resolve
-from topocli.algorithms.request import Request
 from topocli.core.errors import InputError, located
 from topocli.core.values import KeyProblem
 from topocli.network.model import Network
+from topocli.questions.request import Request
 from topocli.sweep.journal import load_results
 from topocli.sweep.plan import question_of
 from topocli.sweep.results import Key, Results

@@ -1,16 +1,14 @@
 """Compute the rows of a plan that its result file lacks."""
 
-import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError
 from itertools import chain, islice
 from pathlib import Path
-from queue import Empty, SimpleQueue
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol
 
 from topocli.core.errors import RunError
-from topocli.sweep.compiling import compile_ahead
-from topocli.sweep.executors import Workers
+from topocli.running.compiling import compile_ahead
+from topocli.running.completion import completed
+from topocli.running.executors import Workers
 from topocli.sweep.journal import journal_path
 from topocli.sweep.plan import Plan
 from topocli.sweep.results import Results
@@ -18,13 +16,7 @@ from topocli.sweep.reuse import reusable
 from topocli.sweep.store import Store, locked
 from topocli.sweep.trial import VersionMismatch, run_task
 
-Label = TypeVar("Label")
-Argument = TypeVar("Argument")
-Answer = TypeVar("Answer")
-
-_IN_FLIGHT_PER_WORKER = 3
 _LOOK_AHEAD = 1024  # tasks that tell which solvers to compile
-_TICK = 0.5  # seconds between looks at the clock and the workers
 
 
 class Watcher(Protocol):
@@ -89,41 +81,3 @@ def run_sweep(plan: Plan, path: Path, workers: Workers, force: bool, watcher: Wa
         finally:
             store.flush()
     return Tally(reused, plan.runs - reused - failed, failed)
-
-
-def completed(
-    work: Callable[[Argument], Answer],
-    tasks: Iterator[tuple[Label, Argument]],
-    workers: Workers,
-    say: Callable[[str], None],
-    *,
-    tick: Callable[[], object] = lambda: None,
-    stopped: Callable[[], bool] = lambda: False,
-) -> Iterator[tuple[Label, Future[Answer]]]:
-    """Each task's label as its work ends, with only a few in flight for each worker.
-
-    `tick` is called about twice a second. Once `stopped`, only the tasks that have ended are given.
-    """
-    running: dict[Future[Answer], Label] = {}
-    ended: SimpleQueue[Future[Answer]] = SimpleQueue()
-    count, next_tick = -1, 0.0
-    while not stopped():
-        if time.monotonic() >= next_tick:
-            tick()
-            before, count = count, workers.capacity()
-            if before and not count:
-                say("waiting for a worker to join")
-            next_tick = time.monotonic() + _TICK
-        room = _IN_FLIGHT_PER_WORKER * max(1, count) - len(running)
-        for label, argument in islice(tasks, max(0, room)):
-            future = workers.executor.submit(work, argument)
-            running[future] = label
-            future.add_done_callback(ended.put)
-        if not running:
-            return
-        try:
-            future = ended.get(timeout=_TICK)
-        except Empty:
-            continue
-        yield running.pop(future), future
-    yield from [(label, future) for future, label in running.items() if future.done()]

@@ -1,17 +1,17 @@
 """One task → one row. This is all that runs on a worker."""
 
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from topocli.algorithms import plugins
-from topocli.algorithms.dispatch import ask
-from topocli.algorithms.registry import BUILT_IN, ITERATIVE
-from topocli.algorithms.request import Request
+from topocli.algorithms.attempts import solve_at_rank
 from topocli.core.errors import RunError
 from topocli.core.version import __version__
 from topocli.network.generators import Purpose, trial_generator
+from topocli.questions.asking import ask
+from topocli.questions.request import Request
+from topocli.questions.solution import judged
+from topocli.running.compiling import prepare
 from topocli.scheme.check import residual
 from topocli.scheme.rates import (
     equal_power_db,
@@ -43,10 +43,9 @@ def run_task(task: Task) -> Row:
     rng = partial(trial_generator, task.seed, key.K, key.trial)
     request = Request(method, task.question, task.seed, key.trial)
     if task.rank:
-        from topocli.algorithms.paper import traced_solve
-
         channel = rayleigh_channel(network, rng(Purpose.CHANNEL))
-        solution = traced_solve(network, request, task.rank, channel)
+        attempt = solve_at_rank(network, method, task.rank, rng(Purpose.SOLVER), channel)
+        solution = judged(network, *attempt)
     else:
         solution = ask(network, request)
     network, scheme, effort = solution.network, solution.scheme, solution.effort
@@ -71,13 +70,3 @@ def run_task(task: Task) -> Row:
     if effort.trace is not None:
         row |= zip(TRACES, np.transpose(effort.trace).tolist(), strict=True)
     return row
-
-
-@cache
-def prepare(name: str) -> int | str:
-    """Load an algorithm's libraries, hold each to one thread, and give its revision here."""
-    revision = BUILT_IN[name].revision if name in BUILT_IN else plugins.revision(name)
-    if name in ITERATIVE:
-        import scipy.linalg  # noqa: F401  (numba calls SciPy's copy of LAPACK)
-    threadpool_limits(1)
-    return revision

@@ -14,7 +14,7 @@ from itertools import combinations, count, islice
 import numpy as np
 
 from topocli.core.array_types import Floats
-from topocli.core.clock import Clock
+from topocli.core.context import Context
 from topocli.exact.bounds.neighbourhoods import neighbourhoods
 from topocli.exact.findings import OuterBound, Search, Slices
 from topocli.exact.highs import Entries, Program, symmetry_classes
@@ -58,17 +58,17 @@ def outer_bounds(known: Knowledge, objective: Objective) -> Search:
         for part in parts:
             if (frozenset(part.users), most) not in seen:
                 seen.add((frozenset(part.users), most))
-                yield from outer_bound(part, objective, most, known.clock)
+                yield from outer_bound(part, objective, most, known.context)
         if size >= K and _largest_set(K, most) >= K:  # that program implies all the others
             return
 
 
-def outer_bound(problem: Problem, objective: Objective, most: float, clock: Clock) -> Search:
+def outer_bound(problem: Problem, objective: Objective, most: float, context: Context) -> Search:
     """The best that one program gives, with about `most` inequalities of each kind."""
     K, largest = len(problem.users), _largest_set(len(problem.users), most)
     yield 100 + _unions(K, largest) / 4
     rows = [*_on_small_sets(problem, largest), *_on_cuts(problem, largest, most)]
-    weights = yield from _dual_solution(problem, objective, rows, clock)
+    weights = yield from _dual_solution(problem, objective, rows, context)
     if weights is not None:
         used, inequalities = np.flatnonzero(weights > _NEGLIGIBLE), []
         for i, weight in zip(used, _whole_numbers(weights[used]), strict=True):
@@ -145,7 +145,7 @@ def _by_size(users: int) -> tuple[int, int]:
 
 
 def _dual_solution(
-    problem: Problem, objective: Objective, rows: list[Row], clock: Clock
+    problem: Problem, objective: Objective, rows: list[Row], context: Context
 ) -> Slices[Floats | None]:
     """The weights of the rows when h(all users) is least. Column (k, o) is k's streams in o."""
     K, owns, holding = len(problem.users), sets_of(problem.owns), sets_of(problem.reach.T)
@@ -174,7 +174,7 @@ def _dual_solution(
     _, first, sizes = np.unique(kinds, return_index=True, return_counts=True)
     kept = first[kinds[A.row]] == A.row
     yield len(value) / 20 + kept.sum() ** 1.4 / 170  # as the interior-point method was seen to grow
-    program = Program(floor[first], clock, solver="ipm")
+    program = Program(floor[first], context, solver="ipm")
     merged = Entries(kinds[A.row[kept]], columns[A.column[kept]], value[kept])
     program.add(merged, np.bincount(columns, cost))
     return (program.duals / sizes)[kinds[: len(rows)]] if program.solve() else None

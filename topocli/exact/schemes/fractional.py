@@ -36,7 +36,7 @@ def time_sharing(goal: Goal, objective: Objective) -> Search:
     else:
         from topocli.exact.schemes.local_search import must_wait  # numba is slow to import
 
-        if must_wait(goal.known.clock):
+        if must_wait(goal.known.context):
             return
         source = Sampled(problem, goal.rng)
         for design in (each for each in goal.known.designs if each.is_schedule):
@@ -89,7 +89,7 @@ def _generate(
     """
     users, listed = goal.problem.users, isinstance(source, Listed)
     needs, amounts = objective.needs(users)
-    program = Program(np.pad(amounts, (0, len(groups))), goal.known.clock)
+    program = Program(np.pad(amounts, (0, len(groups))), goal.known.context)
     rank = np.arange(len(needs) + len(groups)) >= len(needs)  # bounds each group's length
     program.add(Entries.of(1.0 * rank[:, None]), np.ones(1))
     pool, idle = offered[:0], 0
@@ -135,7 +135,7 @@ def rounded(
     rank = np.arange(len(rows)) >= len(wanted)  # bounds each group's length, and is `least` or more
     yield 200 + np.count_nonzero(rows) * len(mix.groups) ** 0.5
     floor = np.concatenate([wanted, np.zeros(len(mix.groups)), [math.ceil(least - NOISE)]])
-    program = Program(floor, known.clock, mip_max_nodes=_NODES)
+    program = Program(floor, known.context, mip_max_nodes=_NODES)
     program.add(Entries.of(1.0 * rank[:, None]), np.ones(1), np.array([most]))
     program.add(Entries.of(rows), np.zeros(len(pool)), np.full(len(pool), wanted.max()))
     if not program.solve():

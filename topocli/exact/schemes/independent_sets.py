@@ -104,7 +104,7 @@ def heaviest(goal: Goal, objective: Objective) -> Search:
     entries = problem.owns.sum(axis=0)[holder].sum() + problem.owns.sum(axis=1)[held].sum()
     yield 300 + float(entries) ** 1.5 / 8
     row, column = np.nonzero((holder[:, None] == option) | (held[:, None] == user))
-    program = Program(-np.ones(len(held)), goal.known.clock, mip_max_nodes=_NODES)
+    program = Program(-np.ones(len(held)), goal.known.context, mip_max_nodes=_NODES)
     worth = objective.shares[problem.users][user]
     program.add(Entries(row, column, -np.ones(len(row))), -worth, np.ones(len(user)))
     if program.solve() and (served := np.array(problem.users)[user[program.x > 0.5]]).size:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core.array_types import Bools, Floats, Ints
-from topocli.core.clock import Clock
+from topocli.core.context import Context
 from topocli.core.jit import is_cached
 from topocli.exact.findings import Closer, Search
 from topocli.exact.knowledge import Goal
@@ -48,14 +48,14 @@ def codebook(name: str, rank: int) -> Codebook:
     return Codebook(*sides[name], 0.17, 10)
 
 
-def must_wait(clock: Clock) -> bool:
+def must_wait(context: Context) -> bool:
     """Whether compiling the search might overrun the time limit."""
-    return clock.left() < _COMPILE_SECONDS and not is_cached(heat_bath.sweep)
+    return context.left() < _COMPILE_SECONDS and not is_cached(heat_bath.sweep)
 
 
 def serve_all(goal: Goal, book_name: str) -> Search:
     """It never gives up. If messages are counted, their price rises until few enough are used."""
-    if must_wait(goal.known.clock):
+    if must_wait(goal.known.context):
         return
     problem, book = goal.problem, codebook(book_name, goal.rank)
     walker = Walker(problem, book, goal.rng)
@@ -85,7 +85,7 @@ def serve_all(goal: Goal, book_name: str) -> Search:
 
 def serve_best(goal: Goal, objective: Objective) -> Search:
     """Ever better choices of streams to serve at this rank, for a weighted sum."""
-    if must_wait(goal.known.clock):
+    if must_wait(goal.known.context):
         return
     problem, book, record = goal.problem, codebook("sums", goal.rank), 0.0
     walker = Walker(problem, book, goal.rng, everyone=False)

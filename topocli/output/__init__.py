@@ -1,0 +1,1 @@
+"""Answers and results become text, tables, figures and files."""

@@ -1,0 +1,1 @@
+"""Answers are saved as files here."""

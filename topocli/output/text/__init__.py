@@ -1,0 +1,1 @@
+"""Answers are put into words here."""

@@ -1,0 +1,1 @@
+"""Each question has a module with its answer and the way to it."""

@@ -1,0 +1,1 @@
+"""The comparison of rates on a user's own gains."""

@@ -1,0 +1,1 @@
+"""A file or an array becomes networks, gains and notes."""

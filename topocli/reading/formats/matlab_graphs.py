@@ -1,0 +1,118 @@
+"""MATLAB's `digraph(s, t, weights, nodes)` and `graph(...)`, with its vectors written out."""
+
+import re
+
+from topocli.core import limits
+from topocli.core.errors import InputError, shown
+from topocli.reading.formats import scripts
+from topocli.reading.formats.cells import Line, is_number, whole
+from topocli.reading.formats.content import Edges
+from topocli.reading.formats.graphs import Link, graph_edges
+from topocli.reading.formats.source import Source
+
+_TEXT = r"""'[^'\n]*+'|"[^"\n]*+\""""
+_VALUE = rf"(?:\[[^][]*+\]|\{{[^{{}}]*+\}})'?|{_TEXT}|[\w.+-]++"
+_CALL = re.compile(
+    r"(?:(?P<name>\w++) *= *)?(?<![\w.])(?P<kind>(?:di)?graph) *"
+    rf"\((?P<arguments>\s*(?:{_VALUE})\s*(?:,\s*(?:{_VALUE})\s*)++)\)"
+)
+_ASSIGNMENT = rf"(?:^|(?<=[;,]))[ \t>]*NAME *= *({_VALUE}) *(?=[;,]|$)"
+_LETTER = re.compile("[a-zA-Z]")
+_ITEM = re.compile(rf"{_TEXT}|[^\s,;]+")
+
+
+def has_call(source: Source) -> bool:
+    """Unless another variable is asked for."""
+    if not re.search(r"(?<![\w.])(di)?graph *\([^()]*,", source.code):
+        return False
+    calls = list(_CALL.finditer(_code(source)))
+    return source.wanted in (None, *(call["name"] for call in calls))
+
+
+def read_call(source: Source) -> Edges:
+    """The edges of MATLAB's `graph(s, t)` or `digraph(s, t)`, whose vectors are written out."""
+    code = _code(source)
+    calls = {call["name"] or "ans": call for call in _CALL.finditer(code)}
+    if not calls:
+        raise InputError(
+            "computes the arguments of its digraph, and files are never run; write out s and t"
+        )
+    name = source.choose(dict.fromkeys(calls, (2, 2)))
+    call = calls[name]
+    scripts.refuse_changes(name, _lines_without(call, source))
+    arguments = re.findall(_VALUE, call["arguments"])
+    omit_loops = arguments[-1].strip("'\"").lower() == "omitselfloops"
+    vectors = [_vector(each, call, source) for each in arguments[: len(arguments) - omit_loops]]
+    if len(vectors) < 2 or (_are_names(vectors[1]) != _are_names(vectors[0])):
+        raise InputError(
+            f"builds its {call['kind']} from a matrix; name that with the option variable, and "
+            "set the option transpose if its rows are the transmitters"
+        )
+    tails, heads, weights, nodes = [*vectors, [], []][:4]
+    count = max(len(tails), len(heads))
+    if len(vectors) > 4 or {len(tails), len(heads), len(weights) or 1} - {1, count}:
+        raise InputError(f"the vectors in {shown(call[0])} differ in length; make them equal")
+    names = _nodes(nodes, [*tails, *heads])
+    ends = [
+        [_node(end, names) for end in side] * (count // len(side or [""])) for side in vectors[:2]
+    ]
+    data = [{"weight": each} for each in weights] or [{}]
+    links: list[Link] = list(zip(*ends, data * (count // len(data)), strict=True))
+    links = [link for link in links if link[0] != link[1] or not omit_loops]
+    arcs, both_ways = (links, []) if call["kind"] == "digraph" else ([], links)
+    return graph_edges(source, names, arcs, both_ways)
+
+
+def _code(source: Source) -> str:
+    """With each `...` blanked, and every line where it was."""
+    return re.sub(r"\.\.\..*", "", source.code)
+
+
+def _lines_without(statement: re.Match[str], source: Source) -> list[Line]:
+    code, gap = statement.string, "\n" * statement[0].count("\n")
+    texts = (code[: statement.start()] + gap + code[statement.end() :]).split("\n")
+    # The rows of other vectors are bare numbers, which change nothing.
+    worded = (";".join(filter(_LETTER.search, text.split(";"))) for text in texts)
+    return [Line(line.number, text) for line, text in zip(source.lines, worded, strict=True)]
+
+
+def _vector(argument: str, call: re.Match[str], source: Source) -> list[str]:
+    """The items of an argument, or of the one assignment to it. Names keep their quotes."""
+    if argument.isidentifier():
+        found = re.search(_ASSIGNMENT.replace("NAME", argument), call.string, re.MULTILINE)
+        if not found or found.start() > call.start() or found[1].isidentifier():
+            raise InputError(
+                f"computes the {argument} of its {call['kind']}, and files are never run; "
+                f"write it out, as in {argument} = [1 2 3];"
+            )
+        scripts.refuse_changes(argument, _lines_without(found, source))
+        argument = found[1]
+    items = _ITEM.findall(argument.rstrip("'")[1:-1] if argument[0] in "[{" else argument)
+    if wrong := [item for item in items if item[0] not in "'\"" and not is_number(item)]:
+        raise InputError(
+            f"its {call['kind']} has the expression {shown(wrong[0])}, and files are never run; "
+            "write out the numbers"
+        )
+    return items
+
+
+def _are_names(items: list[str]) -> bool:
+    return bool(items) and not is_number(items[0])
+
+
+def _nodes(given: list[str], ends: list[str]) -> list[str]:
+    """Their names, their count, or else all up to the highest that has an edge."""
+    if _are_names(given or ends):
+        return list(dict.fromkeys(name[1:-1] for name in given or ends))
+    count = max((whole(each) or 0 for each in given or ends), default=0)
+    limits.USERS.check(count, "users")
+    return [str(number) for number in range(1, count + 1)]
+
+
+def _node(end: str, names: list[str]) -> str:
+    position = whole(end) or 0
+    if 0 < position <= len(names):
+        return names[position - 1]
+    if is_number(end) or end[1:-1] not in names:
+        raise InputError(f"its digraph has no node {end}; MATLAB counts them from 1")
+    return end[1:-1]

@@ -1,0 +1,90 @@
+"""GraphML and GEXF of any version. networkx refuses mixed directions and drops default values."""
+
+import io
+import re
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from topocli.core.errors import InputError
+from topocli.reading.formats.content import Edges
+from topocli.reading.formats.graphs import Link, labelled_edges
+from topocli.reading.formats.source import Source, Stack
+from topocli.storage.foreign import check_xml, reading_as
+
+
+def read_xml_graph(source: Source) -> Stack:
+    """A GraphML file may hold several graphs."""
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", source.text).encode()  # it is UTF-8 by now
+    with reading_as("GEXF file" if b"<gexf" in text[:2000] else "GraphML file"):
+        check_xml(io.BytesIO(text))
+        root = ElementTree.fromstring(text)
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+        if not (graphs := root.findall("graph")):
+            raise ValueError("it holds no graph")
+    if root.find(".//hyperedge") is not None:
+        raise InputError("has a hyperedge; write an edge for each transmitter and receiver")
+    read = _gexf if root.tag == "gexf" else _graphml
+    return Stack(len(graphs), "graphs", lambda n, source: read(root, graphs[n], source))
+
+
+def _graphml(root: Element, graph: Element, source: Source) -> Edges:
+    keys = root.findall("key")
+    names = {key.get("id"): key.get("attr.name", key.get("id", "")) for key in keys}
+    defaults = _defaults([key for key in keys if key.get("for", "all") in ("edge", "all")], names)
+
+    def data(element: Element) -> dict[str, str]:
+        found = {each.get("key", ""): (each.text or "").strip() for each in element.findall("data")}
+        return {names.get(key, key): text for key, text in found.items() if text}
+
+    links: dict[bool, list[Link]] = {True: [], False: []}  # by whether they are directed
+    for part in graph.iter("graph"):  # itself, and those in its groups of nodes
+        usual = part.get("edgedefault", graph.get("edgedefault")) == "directed"
+        for edge in part.findall("edge"):
+            directed = edge.get("directed", str(usual)).lower() in ("true", "1")
+            links[directed].append((*_ends(edge), defaults | data(edge)))
+    labels = {
+        _required(node, "id"): data(node).get("label")
+        or data(node).get("name")
+        or node.findtext("data//NodeLabel")  # as yEd has it
+        for node in graph.iter("node")
+        if node.find("graph") is None
+    }
+    return labelled_edges(source, labels, links[True], links[False])
+
+
+def _gexf(root: Element, graph: Element, source: Source) -> Edges:
+    keys = graph.findall("attributes[@class='edge']/attribute")
+    names = {key.get("id"): key.get("title", "") for key in keys}
+    edges, defaults = list(graph.iter("edge")), _defaults(keys, names)
+    if any("weight" in edge.attrib for edge in edges):
+        defaults.setdefault("weight", "1")  # Gephi leaves out a weight of 1
+    links: dict[bool, list[Link]] = {True: [], False: []}
+    for edge in edges:
+        own = {key: edge.attrib[key] for key in ("weight", "label") if key in edge.attrib}
+        samples = [
+            (names.get(each.get("for", each.get("id")), ""), each.get("value", ""))
+            for each in edge.iter("attvalue")
+        ]
+        directed = edge.get("type", graph.get("defaultedgetype")) == "directed"
+        data = defaults | own | dict(samples)
+        # An attribute that changes with time gives the edge once for each of its values.
+        earlier = [data | {name: value} for name, value in samples if data[name] != value]
+        links[directed] += [(*_ends(edge), each) for each in (data, *earlier)]
+    labels = {_required(node, "id"): node.get("label") for node in graph.iter("node")}
+    return labelled_edges(source, labels, links[True], links[False])
+
+
+def _defaults(keys: list[Element], names: dict[str | None, str]) -> dict[str, str]:
+    texts = {names[key.get("id")]: key.findtext("default", "").strip() for key in keys}
+    return {name: text for name, text in texts.items() if text}
+
+
+def _ends(edge: Element) -> tuple[str, str]:
+    return _required(edge, "source"), _required(edge, "target")
+
+
+def _required(element: Element, key: str) -> str:
+    if key not in element.attrib:
+        raise InputError(f"has an element <{element.tag}> with no {key}; give it one")
+    return element.attrib[key]

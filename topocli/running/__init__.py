@@ -1,0 +1,1 @@
+"""Many jobs run on a local pool or on Dask, with their progress."""
