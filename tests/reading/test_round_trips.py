@@ -14,8 +14,8 @@ import scipy.io
 import scipy.sparse
 from network_files import harwell_boeing, saved
 
+from topocli.network.direct import ABSENT
 from topocli.reading.entries import GAINS, LINKS, read_entries
-from topocli.reading.formats.content import ABSENT
 from topocli.reading.options import Reading
 
 WORDS = [

@@ -3,7 +3,8 @@
 import numpy as np
 
 from topocli.core.array_types import Bools, Floats, Ints
-from topocli.reading.formats.content import ABSENT
+
+ABSENT = -np.inf  # an entry that the file leaves out; it is below every threshold
 
 
 def own_transmitters(strength: Floats, held: Bools) -> Ints:

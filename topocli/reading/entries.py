@@ -8,10 +8,11 @@ import numpy as np
 from topocli.core import limits
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError
+from topocli.network.direct import ABSENT
 from topocli.reading.contradictions import check_gains
 from topocli.reading.formats import labels
 from topocli.reading.formats.catalogue import Origin, read_content, with_article
-from topocli.reading.formats.content import ABSENT, Content, Edges, Numbers, Table
+from topocli.reading.formats.content import Content, Edges, Numbers, Table
 from topocli.reading.formats.numbering import edge_table
 from topocli.reading.options import Reading
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from topocli.core.array_types import Bools, Floats
 from topocli.core.errors import InputError, located
 from topocli.network.channel import as_level
-from topocli.network.direct import with_direct_links
+from topocli.network.direct import ABSENT, with_direct_links
 from topocli.network.model import sharing_matrix
 from topocli.reading.entries import (
     LINKS,
@@ -21,7 +21,6 @@ from topocli.reading.entries import (
     read_entries,
 )
 from topocli.reading.formats.catalogue import Origin
-from topocli.reading.formats.content import ABSENT
 from topocli.reading.options import Reading
 
 

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError, located, shown
 from topocli.network.channel import Gains
+from topocli.network.direct import ABSENT
 from topocli.reading.entries import GAINS, Entries, read_entries
 from topocli.reading.formats.catalogue import Origin
-from topocli.reading.formats.content import ABSENT
 from topocli.reading.options import Reading
 
 _UNIT_WORDS = {

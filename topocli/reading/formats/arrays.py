@@ -7,9 +7,9 @@ import numpy as np
 
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
+from topocli.network.direct import ABSENT
 from topocli.reading.formats.cells import Row, trimmed
 from topocli.reading.formats.content import (
-    ABSENT,
     Content,
     Numbers,
     Table,

@@ -1,6 +1,5 @@
 """What every form is read into: a table of numbers, or a list of edges."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,10 +8,9 @@ from numpy.typing import NDArray
 
 from topocli.core import limits
 from topocli.core.errors import InputError
+from topocli.network.direct import ABSENT
 
 Numbers = NDArray[Any]  # real or complex
-
-ABSENT = -math.inf  # an entry that the file leaves out; it is below every threshold
 
 
 class Table(NamedTuple):

@@ -8,9 +8,10 @@ import numpy as np
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.core.phrases import first_few
+from topocli.network.direct import ABSENT
 from topocli.reading.formats import margins, tuples
 from topocli.reading.formats.cells import is_number, whole
-from topocli.reading.formats.content import ABSENT, Edges, Numbers, Table
+from topocli.reading.formats.content import Edges, Numbers, Table
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
 _RECEIVING = re.compile(r"(r|rx|receiver|u|ue|user|d|dst|ms|sta)[ _-]?", re.IGNORECASE)

@@ -7,9 +7,10 @@ from itertools import takewhile
 import numpy as np
 
 from topocli.core.errors import InputError, shown
+from topocli.network.direct import ABSENT
 from topocli.reading.formats import edges, margins, words
 from topocli.reading.formats.cells import GAP, Row, is_number, number, numbers, separator, whole
-from topocli.reading.formats.content import ABSENT, Content, Table
+from topocli.reading.formats.content import Content, Table
 from topocli.reading.formats.source import Source
 from topocli.storage.spreadsheets import SAVE_AGAIN, UNSAVED
 
