@@ -15,7 +15,7 @@ from topocli.output.tables.published import published, published_rtr
 from topocli.sweep.config import ANY_STREAMS, SUM, parse_streams
 from topocli.sweep.results import Key, Results
 
-POINT_KEYS = tuple(name for name in Key._fields if name not in ("algorithm", "trial"))
+POINT_KEYS = Key._fields[:7]
 
 
 class Estimate(NamedTuple):
