@@ -5,7 +5,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from topocli.algorithms.registry import DEFAULT_TOLERANCE, ITERATIVE, known_name, proves
+from topocli.algorithms.registry import (
+    ACCEPTANCE_TESTS,
+    DEFAULT_ACCEPT,
+    DEFAULT_TOLERANCE,
+    ITERATIVE,
+    known_name,
+    proves,
+)
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.core.values import (
@@ -126,6 +133,7 @@ class Config(Section):
     trials: Count = 1
     seed: Natural = 0
     tolerance: Tolerance = DEFAULT_TOLERANCE
+    accept: Annotated[str, BeforeValidator(one_of(*ACCEPTANCE_TESTS))] = DEFAULT_ACCEPT
     options: dict[str, Any] = Field(default_factory=dict)
     power_db: Annotated[tuple[float, ...], sweep(real(-200, 200))] = ()
     channel: Annotated[str, BeforeValidator(one_of(*CHANNELS))] = "random"

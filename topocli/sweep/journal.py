@@ -54,4 +54,4 @@ def load_results(path: str | os.PathLike[str]) -> Results:
 
 
 def key_of(row: Row) -> Key:
-    return Key._make(row[name] for name in Key._fields)
+    return Key.of(row, ())

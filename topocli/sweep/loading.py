@@ -1,6 +1,7 @@
 """A config file and its overrides → a checked plan, or one error that says where to look."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -46,4 +47,6 @@ def _methods(config: Config) -> list[Method]:
         with blaming(place, "cannot be used: "):
             options = config.options.get(name, {})
             methods[name] = resolve(known_name(name), options, config.tolerance)
+        if methods[name].tolerance is not None:
+            methods[name] = replace(methods[name], accept=config.accept)
     return [methods[name] for name in config.algorithm]

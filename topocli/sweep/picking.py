@@ -8,22 +8,18 @@ import numpy as np
 
 from topocli.core.errors import InputError, located, shown, suggestion
 from topocli.core.values import number
-from topocli.sweep.results import RATES, Key, Results
+from topocli.sweep.keys import USUAL_KEYS
+from topocli.sweep.keys import key_name as key_name
+from topocli.sweep.results import RATES, Results
 
 _MOST_LISTED = 20
-
-
-def key_name(typed: object) -> str:
-    """As in a config, case does not matter and - may stand for _."""
-    name = str(typed).strip().lower().replace("-", "_")
-    return "K" if name == "k" else name
 
 
 def picked(results: Results, only: Mapping[str, object]) -> Results:
     """`only` gives, for each key, a value, several, or text with commas between them."""
     if not isinstance(only, Mapping):
         raise InputError(f"only must be a mapping such as {{'q': 1}}, got {shown(only)}")
-    keys = [*filter(results.values_of, Key._fields), *(["power_db"] if results.power_db else [])]
+    keys = [*filter(results.values_of, USUAL_KEYS), *(["power_db"] if results.power_db else [])]
     rows = np.ones(len(results), np.bool_)
     for typed, wanted in only.items():
         if (name := key_name(typed)) not in keys:

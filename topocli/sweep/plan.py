@@ -71,7 +71,7 @@ class Plan:
         values = getattr(config, config.parameter)
         for K, value, q, d_k in product(config.K, values, config.q, config.d_k):
             shape = dict.fromkeys(TOPOLOGY_KEYS.values()) | {config.parameter: value}
-            yield Key(config.topology, K, q=q, d_k=d_k, algorithm="", trial=0, **shape)
+            yield Key(config.topology, K, q=q, d_k=d_k, algorithm="", trial=0, swept=(), **shape)
 
     def tasks(self) -> Iterator[Task]:
         """Trial by trial across the whole grid, so that half a sweep gives a whole figure."""
@@ -92,7 +92,12 @@ class Plan:
         return {
             "sweep": {"": whole | {"power_db": sorted(config.power_db)}},
             "algorithm": {
-                m.name: {"revision": m.revision, "tolerance": m.tolerance, **m.options}
+                m.name: {
+                    "revision": m.revision,
+                    "tolerance": m.tolerance,
+                    "accept": m.accept,
+                    **m.options,
+                }
                 for m in self.methods
             },
             "network": {

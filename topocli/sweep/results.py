@@ -6,11 +6,12 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from topocli.algorithms.registry import ITERATIVE
 from topocli.core import limits
 from topocli.core.array_types import Bools, Ints
 from topocli.core.errors import InputError, located
@@ -21,29 +22,16 @@ from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
 from topocli.sweep.config import ANY_STREAMS, EQUAL, TOPOLOGY_KEYS, parse_streams
+from topocli.sweep.entries import Entry, stored_entry
+from topocli.sweep.figure_settings import FigureSettings
+from topocli.sweep.keys import USUAL_KEYS, column_named, columns_of, is_algorithm_setting
+from topocli.sweep.keys import Key as Key
+from topocli.sweep.settings import ALGORITHM, NETWORK, OwnerSettings, swept_names
+from topocli.sweep.settings import Settings as Settings
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 Row = dict[str, Any]
-# What rows depend on beside their key: scope (sweep, algorithm, network) → name → setting → value.
-Settings = dict[str, dict[str, dict[str, Any]]]
-
-
-class Key(NamedTuple):
-    """Which run a row is. None stands where the file has NaN."""
-
-    network: str
-    K: int
-    p: float | None
-    radius: float | None
-    neighbours: float | None
-    q: float | None
-    d_k: str
-    algorithm: str
-    trial: int
-
-    def __str__(self) -> str:
-        return ", ".join(f"{key}={v}" for key, v in self._asdict().items() if v is not None)
 
 
 def generated_network(key: Key, seed: int) -> Network:
@@ -59,6 +47,7 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(["p", "radius", "neighbours", "q", "dof", "residual", "seconds"], np.float64),
     "dof_ceiling": np.float64,
     "hessian_products": np.int64,
+    "success": np.bool_,
     "verified": np.bool_,
     "certified": np.bool_,
     "proof_checked": np.bool_,
@@ -93,7 +82,7 @@ class Results:
 
     @classmethod
     def of(cls, rows: Sequence[Row], meta: dict[str, Any]) -> "Results":
-        rows = [_UNRECORDED | row for row in rows]
+        rows = [row if "success" in row else _upgraded_row(row) for row in rows]
         arrays: Arrays = {n: np.array([r[n] for r in rows], kind) for n, kind in COLUMNS.items()}
         results = cls(arrays, meta)
         if results.experiment == "sum_rate":
@@ -115,7 +104,7 @@ class Results:
 
     def __repr__(self) -> str:
         lines = [f"Results: {len(self):,} runs of a {self.experiment} experiment"]
-        for name in Key._fields:
+        for name in USUAL_KEYS:
             if values := list(map(str, self.values_of(name))):
                 few = values if len(values) <= _MOST_LISTED else [*values[:2], "...", values[-1]]
                 lines.append(f"  {name}: {', '.join(few)}")
@@ -167,6 +156,57 @@ class Results:
         )
         return np.asarray(self["certified"] & np.where(any_streams, at_ceiling, at_bound))
 
+    @property
+    def swept(self) -> dict[str, str]:
+        """The column of each swept key that not every file has, by the key's full name."""
+        return columns_of(swept_names(self.settings), COLUMNS)
+
+    @property
+    def key_names(self) -> list[str]:
+        """The columns that tell these runs apart, beside `algorithm` and `trial`."""
+        names = [*USUAL_KEYS[:-2], *self.swept.values()]
+        return [name for name in names if self.values_of(name)]
+
+    @property
+    def setting_names(self) -> list[str]:
+        """Those of `key_names` that are an algorithm's, and change neither network nor start."""
+        columns = [column for name, column in self.swept.items() if is_algorithm_setting(name)]
+        return [column for column in columns if self.values_of(column)]
+
+    def column_name(self, typed: object) -> str:
+        """Return the column that any spelling of a key stands for, or else the tidied spelling."""
+        return column_named(typed, self.swept)
+
+    @property
+    def entries(self) -> dict[str, Entry]:
+        """What each value of the column `algorithm` stands for."""
+        described = self.meta.get("entries", {})
+        present = self.values_of("algorithm")
+        entries = {}
+        for name in dict.fromkeys([*described, *self.settings[ALGORITHM], *present]):
+            if name in present:
+                settings = OwnerSettings.from_json(
+                    ALGORITHM, self.settings[ALGORITHM].get(name, {})
+                )
+                entries[name] = stored_entry(name, described.get(name, {}), settings, self.swept)
+        return entries
+
+    @property
+    def figures(self) -> list[FigureSettings]:
+        """The figures that the config asks for."""
+        return [FigureSettings.model_validate(each) for each in self.meta.get("figures", [])]
+
+    @property
+    def is_given(self) -> Bools:
+        """The rows whose network was given under `networks`, and not drawn by a model."""
+        return np.asarray(np.isnan(self["q"]))
+
+    @property
+    def on_gains(self) -> Bools:
+        """The rows whose rates come from the gains in their network's file."""
+        names = [name for name, stored in self.settings[NETWORK].items() if "gains" in stored]
+        return self.is_given & np.isin(self["network"], names)
+
     def values_of(self, name: str) -> list[Any]:
         """The distinct values of a column, in order and without NaN."""
         values = np.unique(self[name]).tolist()
@@ -195,8 +235,8 @@ class Results:
         return Network(given.links, given.sharing, parse_streams(key.d_k))
 
     def keys(self) -> Iterator[Key]:
-        for values in zip(*(self[name].tolist() for name in Key._fields), strict=True):
-            yield Key._make(None if isinstance(v, float) and math.isnan(v) else v for v in values)
+        for values in zip(*(self[name].tolist() for name in USUAL_KEYS), strict=True):
+            yield Key._make([*(None if v != v else v for v in values), ()])
 
     def select(self, rows: Bools | Ints) -> "Results":
         return replace(self, arrays={name: column[rows] for name, column in self.arrays.items()})
@@ -205,7 +245,7 @@ class Results:
         """With more rows, in an order that does not depend on when each one finished."""
         more = Results.of(rows, self.meta)
         joined = {name: np.concatenate([self[name], more[name]]) for name in more.arrays}
-        order = np.lexsort([joined[name] for name in [*Key._fields[-2::-1], "trial"]])
+        order = np.lexsort([joined[name] for name in [*USUAL_KEYS[-2::-1], "trial"]])
         return replace(self, arrays=joined).select(order)
 
 
@@ -286,7 +326,18 @@ def _upgraded(arrays: Arrays, version: int) -> Arrays:
             added["sum_rate_equal_power"] = np.full(arrays["sum_rate"].shape, np.nan)
     if version < 3:
         added["proof_checked"] = np.zeros(shape, np.bool_)
+    if version < 4:
+        added["success"] = _old_success(arrays["algorithm"], arrays["status"], arrays["verified"])
     return arrays | added
+
+
+def _upgraded_row(row: Row) -> Row:
+    success = _old_success(row["algorithm"], row["status"], row["verified"])
+    return _UNRECORDED | row | {"success": bool(success)}
+
+
+def _old_success(algorithm: Any, status: Any, verified: Any) -> Bools:
+    return np.asarray(np.where(np.isin(algorithm, ITERATIVE), status == "converged", verified))
 
 
 def _ragged(arrays: Sequence[NDArray[Any]] | NDArray[Any]) -> NDArray[Any]:

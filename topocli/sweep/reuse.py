@@ -8,9 +8,11 @@ import numpy as np
 
 from topocli.core.errors import InputError
 from topocli.sweep.journal import load_results
+from topocli.sweep.keys import bare_name
 from topocli.sweep.plan import Plan
 from topocli.sweep.provenance import provenance
-from topocli.sweep.results import Results, Settings
+from topocli.sweep.results import Results
+from topocli.sweep.settings import OwnerSettings, Settings
 
 _REMEDY = "pass --force to {}, or choose another --out"
 _MOST_NAMED = 8
@@ -66,11 +68,12 @@ def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
 
 
 def _differences(stored: Settings, wanted: Settings) -> list[tuple[str, str, str]]:
-    return [
-        (scope, name, f"{key} {old.get(key)}, but it is now {new.get(key)}")
-        for scope, named in wanted.items()
-        for name, new in named.items()
-        if (old := stored[scope].get(name)) is not None
-        for key in dict.fromkeys([*new, *old])
-        if old.get(key) != new.get(key)
-    ]
+    found = []
+    for scope, named in wanted.items():
+        for name in filter(stored[scope].__contains__, named):
+            old = OwnerSettings.from_json(scope, stored[scope][name])
+            new = OwnerSettings.from_json(scope, named[name])
+            for key in new.changes_from(old):
+                change = f"{old.fixed.get(key)}, but it is now {new.fixed.get(key)}"
+                found.append((scope, name, f"{bare_name(key)} {change}"))
+    return found

@@ -50,7 +50,8 @@ def run_task(task: Task) -> Row:
         solution = ask(network, request)
     network, scheme, effort = solution.network, solution.scheme, solution.effort
 
-    row = key._asdict() | {"dof": float(solution.dof)}
+    row = dict(zip(key._fields[:-1], key, strict=False)) | {"dof": float(solution.dof)}
+    row["success"] = effort.succeeded(solution.verified)
     row["dof_ceiling"] = float(getattr(solution, "dof_ceiling", np.nan))
     for name in ("rank", "lower_bound", "proof", "proof_checked", "verified", "certified"):
         row[name] = getattr(solution, name)
