@@ -43,7 +43,7 @@ def test_the_file_follows_the_contract(stored):
     )
     assert {rows[name].shape for name in names.split()} == {(8,)}
     assert (rows["format_version"], set(rows["d_k"]), set(rows["network"])) == (
-        3,
+        4,
         {"1"},
         {"random"},
     )
