@@ -82,7 +82,7 @@ class Results:
 
     @classmethod
     def of(cls, rows: Sequence[Row], meta: dict[str, Any]) -> "Results":
-        rows = [row if "success" in row else _upgraded_row(row) for row in rows]
+        rows = [_UNRECORDED | row if "success" in row else _upgraded_row(row) for row in rows]
         arrays: Arrays = {n: np.array([r[n] for r in rows], kind) for n, kind in COLUMNS.items()}
         results = cls(arrays, meta)
         if results.experiment == "sum_rate":
