@@ -52,7 +52,7 @@ def start():
 @pytest.fixture
 def plugins(tmp_path, monkeypatch):
     """Makes the functions of `sample_algorithms.py` available by name, here and in workers."""
-    from topocli.algorithms import plugins
+    from topocli.algorithms.own_code import entry_points
 
     record = tmp_path / "site" / "test_algorithms-1.dist-info"
     record.mkdir(parents=True)
@@ -61,10 +61,10 @@ def plugins(tmp_path, monkeypatch):
     entries = [f"{name} = sample_algorithms:{name}" for name in names] + [
         "broken = not_there:solve"
     ]
-    (record / "entry_points.txt").write_text("\n".join([f"[{plugins.GROUP}]", *entries]))
+    (record / "entry_points.txt").write_text("\n".join([f"[{entry_points.GROUP}]", *entries]))
     folders = [str(record.parent), str(Path(__file__).parent)]
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(folders))
     monkeypatch.syspath_prepend(folders[0])
-    plugins.installed.cache_clear()
+    entry_points.installed.cache_clear()
     yield
-    plugins.installed.cache_clear()
+    entry_points.installed.cache_clear()

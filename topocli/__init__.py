@@ -11,6 +11,9 @@ from topocli.core.errors import InputError, RunError
 from topocli.core.version import __version__
 
 if TYPE_CHECKING:
+    from topocli.algorithms.fitting import fit, polish
+    from topocli.algorithms.fixed_rank import FixedRank
+    from topocli.algorithms.marking import fixed_rank_solver
     from topocli.network.generators import random_network
     from topocli.network.model import Network
     from topocli.output.figures.network import draw
@@ -29,6 +32,7 @@ if TYPE_CHECKING:
     from topocli.sweep.results import Results
 
 __all__ = [
+    "FixedRank",
     "InputError",
     "Network",
     "Region",
@@ -42,10 +46,13 @@ __all__ = [
     "compare_rates",
     "dof_region",
     "draw",
+    "fit",
+    "fixed_rank_solver",
     "least_sharing",
     "load_results",
     "load_scheme",
     "plot",
+    "polish",
     "random_network",
     "read_network",
     "run",
@@ -55,6 +62,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "FixedRank": "algorithms.fixed_rank",
     "Network": "network.model",
     "Region": "questions.region.result",
     "Results": "sweep.results",
@@ -65,10 +73,13 @@ _HOMES = {
     "compare_rates": "questions.rates.question",
     "dof_region": "questions.region.question",
     "draw": "output.figures.network",
+    "fit": "algorithms.fitting",
+    "fixed_rank_solver": "algorithms.marking",
     "least_sharing": "questions.functions",
     "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
     "plot": "output.figures.sweeps",
+    "polish": "algorithms.fitting",
     "random_network": "network.generators",
     "run": "sweep.launch",
     "read_network": "reading.loading",

@@ -20,6 +20,9 @@ class Status(IntEnum):
     STALLED = 3  # the line search or the cost has stopped moving
     MAX_ITERATIONS = 4
     RANK_DEFICIENT = 5
+    UNVERIFIED = 6  # the residual passed, but no verified scheme was found near the fit
+    ENDED = 7  # a user's generator has no more iterates
+    DIVERGED = 8  # or has yielded one that is not finite
 
 
 class Progress(NamedTuple):
@@ -44,6 +47,6 @@ class Solver(Protocol):
 
 
 def steps_per_call(A: Operator, point: Point) -> int:
-    """How many steps compiled code may take at this size before it returns to Python."""
+    """Return how many steps compiled code may take at this size before it returns to Python."""
     r = point.Y.shape[1]
     return max(1, _WORK_PER_CALL // (len(A.rows) * r + point.Y.size * r))
