@@ -42,3 +42,15 @@ def solve_at_rank(
     if channel is None:
         return attempt_of(network, fit_at_rank(problem, method, rng))
     return traced_attempt(problem, method, rng, channel)
+
+
+def warm_up(method: Method) -> None:
+    """Compile what the algorithm needs, or load it from the cache. No code of a user's is run."""
+    if not method.algorithm.iterative:
+        return
+    if method.algorithm.code:
+        from topocli.algorithms.own_generators import compile_problem
+
+        compile_problem()
+    else:
+        seek_least_rank(Network([[1]]), method, np.random.default_rng(0), Context())

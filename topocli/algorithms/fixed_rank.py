@@ -13,7 +13,8 @@ from topocli.algorithms.registry import method_of
 from topocli.core import values
 from topocli.core.array_types import Complexes
 from topocli.core.errors import InputError, Option, located, shown
-from topocli.lowrank import cost, growth
+from topocli.lowrank import growth
+from topocli.lowrank.cost import Point, cost, hessian, new_point, set_curvature, set_gradient
 from topocli.lowrank.operator import Operator, build_operator
 from topocli.lowrank.solver import Status
 from topocli.network.model import Network
@@ -69,12 +70,12 @@ class FixedRank:
     def cost(self, Y: ArrayLike) -> float:
         """Return f(Y). The residual that the tolerance limits is √(2 f / streams)."""
         self._point.Y[:] = self.checked(Y, "Y")
-        return cost.cost(self.operator, self._point, self._point.Y)
+        return cost(self.operator, self._point, self._point.Y)
 
     def gradient(self, Y: ArrayLike) -> Complexes:
         """Return the gradient of f at Y, which is horizontal."""
         self.cost(Y)
-        cost.set_gradient(self.operator, self._point)
+        set_gradient(self.operator, self._point)
         return self._point.gradient.copy()
 
     def hessian(self, Y: ArrayLike, eta: ArrayLike) -> Complexes:
@@ -82,7 +83,7 @@ class FixedRank:
         self._curve_at(self.checked(Y, "Y"))
         Q = self._curved.frame.Q
         product = np.empty(self.shape, dtype=np.complex128)
-        cost.hessian(self.operator, self._curved, self.checked(eta, "eta") @ Q, product)
+        hessian(self.operator, self._curved, self.checked(eta, "eta") @ Q, product)
         return product @ Q.conj().T
 
     def scheme(self, Y: ArrayLike) -> Scheme:
@@ -96,7 +97,7 @@ class FixedRank:
         with located(Option("algorithm")):
             name = values.one_of(*PAPER_SOLVERS)(algorithm)
         solver = paper_solver(method_of(name, options))
-        point = cost.new_point(self.operator, self.finite(start, "start"))
+        point = new_point(self.operator, self.finite(start, "start"))
         yielded = 0
         for progress in solver.iterate(self.operator, point, 0.0, 1):
             if progress.iterations > yielded:
@@ -124,12 +125,12 @@ class FixedRank:
         return array
 
     @cached_property
-    def _point(self) -> cost.Point:
-        return cost.new_point(self.operator, np.zeros(self.shape, dtype=np.complex128))
+    def _point(self) -> Point:
+        return new_point(self.operator, np.zeros(self.shape, dtype=np.complex128))
 
     @cached_property
-    def _curved(self) -> cost.Point:
-        return cost.new_point(self.operator, np.zeros(self.shape, dtype=np.complex128))
+    def _curved(self) -> Point:
+        return new_point(self.operator, np.zeros(self.shape, dtype=np.complex128))
 
     def _curve_at(self, Y: Complexes) -> None:
         """Set the Hessian up at YQ, whose Gram matrix is diagonal, even if Y lacks full rank."""
@@ -140,8 +141,8 @@ class FixedRank:
         sums = eigenvalues[:, None] + eigenvalues
         point.frame.inverse_sums[:] = 1 / np.where(sums > _NEGLIGIBLE * sums.max(), sums, np.inf)
         point.Y[:] = Y @ point.frame.Q
-        cost.cost(self.operator, point, point.Y)
-        cost.set_curvature(self.operator, point)
+        cost(self.operator, point, point.Y)
+        set_curvature(self.operator, point)
         self._curved_at = Y.copy()
 
 
@@ -152,5 +153,4 @@ def checked_rank(network: object, rank: object) -> int:
     if not network.streams.all():
         raise InputError("a fixed-rank solver needs a stream for every user; exact allows none")
     with located("rank"):
-        checked = values.whole(1)(rank)
-    return checked
+        return values.whole(1)(rank)

@@ -43,7 +43,7 @@ def _parts(value: Any) -> list[object]:
     if isinstance(value, dict):
         return list(value.items())
     if isinstance(value, set | frozenset):
-        return sorted(map(fingerprint, value))
+        return [*sorted(map(fingerprint, value))]
     if isinstance(value, ModuleType):
         is_edited = is_own_module(value) and value.__name__ in sys.modules
         return [value.__name__, module_digest(value.__name__) if is_edited else ""]

@@ -108,7 +108,7 @@ def _library_folders() -> tuple[str, ...]:
     return tuple(folder + os.sep for folder in folders)
 
 
-class _Importer(MetaPathFinder, SourceLoader):
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports modules from the text that was read, whatever the disk holds by now."""
 
     def __init__(self, files: Sequence[SourceFile]) -> None:
