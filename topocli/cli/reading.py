@@ -1,13 +1,24 @@
 """The flags that say how to read a network file."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from topocli.core.errors import located
-from topocli.reading.options import FORMATS, SLICE_AXES, UNITS, placeholder, respelled, slice_choice
+from topocli.core.errors import Option, Spelling, located
+from topocli.reading.options import (
+    FORMATS,
+    KEYWORDS,
+    RULES,
+    SLICE_AXES,
+    UNITS,
+    ReadOptions,
+    placeholder,
+    respelled,
+    slice_choice,
+)
 
 if TYPE_CHECKING:
     from topocli.core.array_types import Bools
@@ -16,6 +27,57 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 
 _MOST_SHOWN = 24  # rows and columns of a network that is shown as it was read
+
+
+def reads_links(command: Command) -> Command:
+    """Give a command the reading flags. It gets them as one argument, `read_options`."""
+    return _with_flags(command, KEYWORDS)
+
+
+def reads_gains(command: Command) -> Command:
+    """Do as `reads_links` does, without the flags that mean nothing for a file of gains."""
+    options = {
+        keyword: option
+        for keyword, option in KEYWORDS.items()
+        if option.within or RULES[option.name].for_gains
+    }
+    return _with_flags(command, options)
+
+
+def _with_flags(command: Command, options: dict[str, Option]) -> Command:
+    @functools.wraps(command)
+    def with_read_options(*arguments: Any, **given: Any) -> None:
+        keywords = {keyword: given.pop(keyword) for keyword in options}
+        command(*arguments, read_options=ReadOptions.from_keywords(keywords), **given)
+
+    decorated: Command = with_read_options
+    for option in reversed(options.values()):
+        decorated = _flag(option)(decorated)
+    return decorated
+
+
+def _flag(option: Option) -> Callable[[Command], Command]:
+    rule = RULES[option.name]
+    flag = option.spelled(Spelling.FLAG)
+    words = rule.help
+    metavar = rule.metavar
+    if option.within:
+        words = f"{Option(option.name).spelled(Spelling.FLAG)} for the sharing file."
+        metavar = metavar.partition("|")[0]  # its slice cannot be all
+    if rule.is_switch:
+        return click.option(flag, is_flag=True, help=words)
+    if rule.choices:
+        return click.option(flag, type=click.Choice(rule.choices, case_sensitive=False), help=words)
+    return click.option(flag, metavar=metavar, help=words)
+
+
+def shown_network(network: "Network", sharing: str) -> list[str]:
+    """Return the lines that show a small network as it was read. `sharing` is the flag's value."""
+    lines = shown_matrix("Links as read (rows: receivers; columns: transmitters)", network.links)
+    if sharing.lower() not in ("none", "full"):
+        title = "Sharing as read (rows: transmitters; columns: messages)"
+        lines += shown_matrix(title, network.sharing)
+    return lines
 
 
 def _number(context: click.Context, parameter: click.Parameter, value: str | None) -> float | None:
@@ -98,7 +160,7 @@ def reading_options(command: Command) -> Command:
 
 def as_flags(message: str) -> str:
     """A reader's message for the command line: "the option format" becomes "--format"."""
-    return respelled(message, "--")
+    return respelled(str(message), "--")
 
 
 def read_given_network(

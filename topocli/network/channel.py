@@ -16,7 +16,7 @@ class Gains(NamedTuple):
     amplitude: Complexes | None  # h, if the file has phases or signs
     level: Floats  # in the file's own unit, but losses with a minus; see `as_level`
     unit: str  # power, amplitude, db or loss-db
-    notes: list[str]
+    notes: Sequence[str] = ()
     names: Sequence[str] = ()  # what an edge list or a graph called the users
 
     @property

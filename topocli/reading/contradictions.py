@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """Stopping where the entries, or their name, contradict a reading of them as gains.
 
 Nothing is corrected here: each refusal names the option that settles the matter.

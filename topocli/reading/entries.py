@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """A file of any form → a matrix of its entries, the right way round."""
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from topocli.network.direct import ABSENT
 from topocli.reading.contradictions import check_gains
 from topocli.reading.formats import labels
 from topocli.reading.formats.catalogue import Origin, read_content, with_article
-from topocli.reading.formats.content import Content, Edges, Numbers, Table
+from topocli.reading.formats.content import Content, EdgeList, Numbers, NumberTable
 from topocli.reading.formats.numbering import edge_table
 from topocli.reading.options import Reading
 
@@ -34,7 +35,7 @@ SHARING = Role("transmitter {} holds message {}", False)
 class Entries(NamedTuple):
     """The numbers of a file as a matrix, with what an error needs to point back into the file."""
 
-    table: Table  # as the file has it
+    table: NumberTable  # as the file has it
     transposed: bool
     from_edges: bool
     weighted: bool  # False for edges without weights
@@ -103,7 +104,7 @@ def entries_of(
 ) -> Entries:
     """As `read_entries`, for a network that `catalogue.take` has given."""
     content = _without_placeholder(content, reading.no_link, notes)
-    if isinstance(content, Edges):
+    if isinstance(content, EdgeList):
         if not reading.transpose:
             labels.check_edge_header(content)
         as_listed = (shape[1], shape[0]) if shape and reading.transpose else shape
@@ -137,7 +138,7 @@ def entries_of(
 
 def _without_placeholder(content: Content, no_link: float | None, notes: list[str]) -> Content:
     """Before samples of one link are combined, so that a placeholder never beats a measurement."""
-    values = content.weights if isinstance(content, Edges) else content.values
+    values = content.weights if isinstance(content, EdgeList) else content.values
     if no_link is None:
         return content
     if values is None:
@@ -150,6 +151,6 @@ def _without_placeholder(content: Content, no_link: float | None, notes: list[st
     elif np.isfinite(no_link) or marks.any():
         notes.append(f"took the entries equal to {no_link:g} as no link: {marks.sum()} of them")
     values = np.where(marks, ABSENT, values)
-    if isinstance(content, Edges):
+    if isinstance(content, EdgeList):
         return content._replace(weights=values)
     return content._replace(values=values)

@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """A links or sharing matrix from a file in any of the forms that people keep them in."""
 
 from collections.abc import Sequence

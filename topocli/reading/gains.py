@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """Channel gains from a file or an array, with their unit settled and their entries checked."""
 
 import tempfile

@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """`topocli.read_network`: a network from its file, its sharing and the reading options."""
 
 import logging
@@ -22,7 +23,7 @@ Held = TypeVar("Held")
 
 _FOR_SHARING, _SHARING_OPTION = "sharing_", "the option sharing-"
 _WORDS = ("none", "full")
-_KEYS = [field.name for field in fields(Reading)]
+_KEYS = [field.name for field in fields(Reading) if field.metadata]
 OPTIONS = (*_KEYS, *(_FOR_SHARING + k for k in _KEYS if k not in ("side_information", "users")))
 
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {

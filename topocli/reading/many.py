@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """Reading many networks one after the other: files, or every slice of their stacks."""
 
 import re

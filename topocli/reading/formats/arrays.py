@@ -6,37 +6,37 @@ import re
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown
+from topocli.core.errors import InputError, Note, Option, shown
 from topocli.network.direct import ABSENT
-from topocli.reading.formats.cells import Row, trimmed
+from topocli.reading.formats.cells import CellRow, trimmed
 from topocli.reading.formats.content import (
     Content,
     Numbers,
-    Table,
+    NumberTable,
     lists_table,
     sparse_table,
 )
-from topocli.reading.formats.source import Source, Stack
+from topocli.reading.formats.source import InputFile, Stack
 from topocli.reading.formats.stacks import stack_axis
 from topocli.reading.formats.tables import parse_rows
 from topocli.storage import matlab_files, numpy_files, spreadsheets
 from topocli.storage.foreign import reading_as
 
 
-def array_content(array: Numbers, source: Source) -> Table | Stack:
+def array_content(array: Numbers, source: InputFile) -> NumberTable | Stack:
     """A matrix, or a stack of them with its axis settled."""
     if array.ndim != 3 or not array.size or array.dtype.kind not in "biufc":
         return _table(array, source)
-    axis = stack_axis(array, source.reading.slice_axis)
+    axis = stack_axis(array, source.options.slice_axis, source.expected.stack_size)
     slices = np.moveaxis(array, axis, 0)
 
-    def take(position: int, source: Source) -> Table:
-        return _table(slices[position], source)._replace(is_matrix=not source.reading.format)
+    def take(position: int, source: InputFile) -> NumberTable:
+        return _table(slices[position], source)._replace(is_matrix=not source.options.format)
 
     return Stack(len(slices), f"matrices along axis {axis + 1}", take, has_axis=True)
 
 
-def _table(array: Numbers, source: Source) -> Table:
+def _table(array: Numbers, source: InputFile) -> NumberTable:
     if array.ndim != 2 or not array.size or array.dtype.kind not in "biufc":
         raise InputError(f"holds {array.dtype} of shape {array.shape}; give a matrix of numbers")
     limits.USERS.check(max(array.shape) if array.shape[1] > 3 else 0, "the side of the matrix")
@@ -45,29 +45,31 @@ def _table(array: Numbers, source: Source) -> Table:
         values = array.astype(complex if array.dtype.kind == "c" else float)
     if len(values) == values.shape[1] > 1 and np.isnan(values.diagonal()).all():
         np.fill_diagonal(values, ABSENT)
-        source.notes.append("its diagonal is blank")
-    return Table(values)
+        source.notes.append(Note("its diagonal is blank"))
+    return NumberTable(values)
 
 
-def read_mat(source: Source) -> Table | Stack:
+def read_mat(source: InputFile) -> NumberTable | Stack:
     """The chosen variable of a MATLAB file: a dense or sparse array, or a cell array of lists."""
-    variables = matlab_files.variables(source.data, source.reading.variable)
+    variables = matlab_files.variables(source.data, source.options.variable)
     chosen = variables[source.choose({name: each.shape for name, each in variables.items()})]
     values = chosen.checked()
     if chosen.kind == "lists":
-        source.notes.append("took list i of the cell array as row i (see option side-information)")
+        source.notes.append(
+            Note("took list i of the cell array as row i (see ", Option("side_information"), ")")
+        )
         return lists_table([row[~np.isnan(row)].tolist() for row in values])
     if chosen.kind == "sparse" and values.shape[1] > 3:
         values = np.where(values == 0, ABSENT, values)
     return array_content(values, source)
 
 
-def read_npy(source: Source) -> Table | Stack:
+def read_npy(source: InputFile) -> NumberTable | Stack:
     """The matrix, or stack of matrices, that `numpy.save` wrote."""
     return array_content(numpy_files.read_npy(source.data, limits.FILE_BYTES), source)
 
 
-def read_npz(source: Source) -> Table | Stack:
+def read_npz(source: InputFile) -> NumberTable | Stack:
     """The chosen array of a NumPy archive, or the matrix that `scipy.sparse.save_npz` wrote."""
     arrays = numpy_files.read_npz(source.data, limits.FILE_BYTES)
     if {"format", "shape", "data"} <= arrays.keys():
@@ -76,7 +78,7 @@ def read_npz(source: Source) -> Table | Stack:
     return array_content(arrays[source.choose(shapes)], source)
 
 
-def read_matrix_market(source: Source) -> Table:
+def read_matrix_market(source: InputFile) -> NumberTable:
     """A dense or sparse `.mtx` file. Its announced size is checked before it is loaded."""
     import scipy.io
 
@@ -93,7 +95,7 @@ def read_matrix_market(source: Source) -> Table:
     return sparse_table(matrix.shape, matrix.row, matrix.col, matrix.data)
 
 
-def read_harwell_boeing(source: Source) -> Table:
+def read_harwell_boeing(source: InputFile) -> NumberTable:
     """A sparse matrix as `scipy.io.hb_write` saves it. Its sizes and indices are checked."""
     import scipy.io
 
@@ -107,10 +109,10 @@ def read_harwell_boeing(source: Source) -> Table:
     return sparse_table(matrix.shape, matrix.row, matrix.col, matrix.data)
 
 
-def read_workbook(source: Source) -> Content:
+def read_workbook(source: InputFile) -> Content:
     """The matrix or edge list on the chosen sheet of an Excel file."""
     sheets = {
-        name: [Row(line, cells) for line, row in rows if (cells := trimmed(row))]
+        name: [CellRow(line, cells) for line, row in rows if (cells := trimmed(row))]
         for name, rows in spreadsheets.read_sheets(source.data).items()
     }
     shapes = {
@@ -123,7 +125,7 @@ def read_workbook(source: Source) -> Content:
     return parse_rows(sheets[source.choose(shapes, "sheet", outer=True)], source)
 
 
-def _check_entries(source: Source) -> None:
+def _check_entries(source: InputFile) -> None:
     """SciPy reads `0,5` as 0, and `0.5` too where the first line says integer."""
     allowed = "0123456789+- \t" + ("" if source.has_line("%.* integer ") else ".eEinfINF")
     for line in source.lines:
@@ -131,7 +133,7 @@ def _check_entries(source: Source) -> None:
             raise ValueError(f"line {line.number} is {shown(line.text)}")
 
 
-def _scipy_sparse(source: Source, shape: Numbers) -> Table:
+def _scipy_sparse(source: InputFile, shape: Numbers) -> NumberTable:
     import scipy.sparse
 
     with reading_as("sparse .npz file"):

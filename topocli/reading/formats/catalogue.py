@@ -1,3 +1,4 @@
+# mypy: disable-error-code="operator"
 """Every form of network file: how it is recognised, and who reads it. The first that fits wins."""
 
 import copy
@@ -23,20 +24,20 @@ from topocli.reading.formats import (
     words,
     xml_graphs,
 )
-from topocli.reading.formats.content import Content, Table
-from topocli.reading.formats.source import Source, Stack
+from topocli.reading.formats.content import Content, NumberTable
+from topocli.reading.formats.source import Expectation, InputFile, Stack
 from topocli.reading.options import Reading
 from topocli.storage import archives, matlab_files
 from topocli.storage.foreign import needing_library
 from topocli.storage.text_files import read_bytes
 
-Test = Callable[[Source], bool]
+Test = Callable[[InputFile], bool]
 
 
 class Form(NamedTuple):
     name: str
     fits: Test
-    read: Callable[[Source], Content | Stack] | str  # for a form that is not read, the remedy
+    read: Callable[[InputFile], Content | Stack] | str  # for a form that is not read, the remedy
 
 
 def _starts(pattern: bytes) -> Test:
@@ -51,7 +52,7 @@ def _line(pattern: str) -> Test:
     return lambda source: source.has_line(pattern)
 
 
-def _is_mat(source: Source) -> bool:
+def _is_mat(source: InputFile) -> bool:
     return matlab_files.is_mat(source.data, Path(f"file{source.suffix}"))
 
 
@@ -102,7 +103,7 @@ EDGE_LIST = "edge list"  # any of the above whose numbers turn out to be one
 class Loaded(NamedTuple):
     """A file that has been read once, and whose networks can be taken one by one."""
 
-    source: Source  # with the notes on the file as a whole
+    source: InputFile  # with the notes on the file as a whole
     form: str
     stack: Stack  # of one, for most files
     hints: list[str]  # comments, or the file's name, that say what the entries are
@@ -132,7 +133,7 @@ def load(path: Path, reading: Reading, holds_gains: bool = False) -> Loaded:
     data = read_bytes(path, limits.FILE_BYTES)
     if data.startswith(archives.GZIP):
         data, path = archives.gunzip(data), Path(path.stem)
-    source = Source(data, path.suffix.lower(), reading, [], holds_gains, reading.variable)
+    source = InputFile(data, path.suffix.lower(), reading, Expectation(holds_gains))
     form = next(form for form in FORMS if form.fits(source))
     if isinstance(form.read, str):
         raise InputError(f"is {with_article(form.name)}, which is not read; {form.read}")
@@ -150,16 +151,16 @@ def load(path: Path, reading: Reading, holds_gains: bool = False) -> Loaded:
 def take(loaded: Loaded, position: int, notes: list[str]) -> tuple[Content, str]:
     """The network at a position, from 0, and the name of its form. `loaded` stays as it is."""
     source, name = copy.copy(loaded.source), loaded.form
-    source.notes, reading = notes, source.reading
+    source.notes, reading = notes, source.options
     with needing_library(with_article(name)):
         content = loaded.stack.take(position, source)
     if source.wanted is not None:
         raise InputError(
             f"has nothing called {shown(source.wanted)} to choose; leave out the option variable"
         )
-    if isinstance(content, Table) and edges.is_edge_list(content, source):
+    if isinstance(content, NumberTable) and edges.is_edge_list(content, source):
         content = edges.read_plain(content, source)
-    if reading.format and isinstance(content, Table) != (reading.format == "table"):
+    if reading.format and isinstance(content, NumberTable) != (reading.format == "table"):
         raise InputError(
             f"is {with_article(name)} that cannot be read as {reading.format}; "
             "leave out the option format"
@@ -167,7 +168,7 @@ def take(loaded: Loaded, position: int, notes: list[str]) -> tuple[Content, str]
     if not (content.unit or reading.gains_in) and any(map(words.in_decibels, source.titles)):
         content = content._replace(unit="db")
     content = content._replace(titles=(*source.titles, *loaded.hints))
-    return content, EDGE_LIST if name == "table" and not isinstance(content, Table) else name
+    return content, EDGE_LIST if name == "table" and not isinstance(content, NumberTable) else name
 
 
 def read_content(

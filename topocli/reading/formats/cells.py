@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown
-from topocli.reading.formats.content import Table
+from topocli.core.errors import InputError, Option, shown
+from topocli.reading.formats.content import NumberTable
 
 _UNSIGNED = r"(?:[0-9]++[.,]?+[0-9]*+|[.,][0-9]++)(?:[eE][+-]?[0-9]++)?"
 _UNIT = r"(?:(?i:dB[mWi]?)|[munpµμ]?W)"
@@ -42,21 +42,26 @@ _SAMPLE_LINES = 200
 _RULE = re.compile(r"[|+: ]*+[-=]{3}[-=|+: ]*")  # under a header, as in Markdown
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """A line of text with its number in the file, from 1."""
 
     number: int
     text: str
 
 
-class Row(NamedTuple):
+class CellRow(NamedTuple):
     """The cells of one row, with the number of the line that they came from."""
 
     line: int
     cells: list[str]
 
 
-def content_lines(text: str) -> list[Line]:
+Row = CellRow  # OLD
+
+
+def content_lines(
+    text: str, remedy: str = "give a matrix of 0 and 1, or an edge list"
+) -> list[TextLine]:
     """The lines that hold more than blanks, separators, rules and comments."""
     text = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text)
     if any(letter in text for letter in "ijBW"):
@@ -71,12 +76,12 @@ def content_lines(text: str) -> list[Line]:
         for line in text.split("\n")
     )
     lines = [
-        Line(n, line.strip(" "))
+        TextLine(n, line.strip(" "))
         for n, line in enumerate(bare, 1)
         if line.strip(' \t,;"') and not _RULE.fullmatch(line)
     ]
     if not lines:
-        raise InputError("holds no data; give a matrix of 0 and 1, or an edge list")
+        raise InputError(f"holds no data; {remedy}")
     return lines
 
 
@@ -95,12 +100,12 @@ def _unquoted(line: str) -> str:
     return _QUOTED.sub(lambda cell: "q" * len(cell[0]), line) if '"' in line else line
 
 
-def split(lines: list[Line]) -> list[Row]:
+def split(lines: list[TextLine]) -> list[CellRow]:
     """Cells, by the separator of the last line, which is data whatever stands above it."""
     last = lines[-1].text.strip().rstrip(";")
     if len(lines) == 1 and ";" in last:  # MATLAB's rows, without the brackets
         limits.TEXT_LINES.check(last.count(";"), "rows")
-        return split([Line(lines[0].number, row) for row in last.split(";")])
+        return split([TextLine(lines[0].number, row) for row in last.split(";")])
     mark, rows = separator(lines), []
     for number, text in lines:
         text = text.rstrip("; \t")
@@ -109,8 +114,8 @@ def split(lines: list[Line]) -> list[Row]:
         except csv.Error as error:
             raise InputError(f"line {number} is not a table row: {error}") from None
         if cells := trimmed([cell.strip(" \t\"'") for cell in cells]):
-            rows.append(Row(number, cells))
-    return rows or [Row(lines[-1].number, [last])]
+            rows.append(CellRow(number, cells))
+    return rows or [CellRow(lines[-1].number, [last])]
 
 
 def _words(text: str) -> list[str]:
@@ -124,7 +129,7 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def separator(lines: list[Line]) -> str | None:
+def separator(lines: list[TextLine]) -> str | None:
     """None stands for any run of blanks.
 
     Of the marks in the last line, one that parts off no number and that other lines lack belongs
@@ -147,13 +152,13 @@ def separator(lines: list[Line]) -> str | None:
     return mark
 
 
-def numbers(rows: list[Row]) -> Table:
+def numbers(rows: list[CellRow]) -> NumberTable:
     """The rows as a matrix. A row that is one run of 0s and 1s has an entry for each digit."""
     if not rows:
         raise InputError("has no row of numbers; give a matrix of 0 and 1, or an edge list")
     if all(len(cells) == 1 and re.fullmatch("[01]+", cells[0]) for _, cells in rows):
         limits.USERS.check(max(len(cells[0]) for _, cells in rows), "digits in a row")
-        rows = [Row(line, list(cells[0])) for line, cells in rows]
+        rows = [CellRow(line, list(cells[0])) for line, cells in rows]
     width = len(rows[0].cells)
     limits.USERS.check(max(width, len(rows) if width > 3 else 0), "the side of the table")
     for at, (line, cells) in enumerate(rows, 1):
@@ -173,10 +178,11 @@ def numbers(rows: list[Row]) -> Table:
         cell = rows[i].cells[j]
         raise InputError(
             f"line {rows[i].line}, entry {j + 1} is {shown(cell) if cell else 'empty'}; "
-            "write a number, 0 for no link (-inf in dB), or set the option no-link to nan if "
-            "gaps mean that nothing was heard"
+            "write a number, 0 for no link (-inf in dB), or set ",
+            Option("no_link"),
+            " to nan if gaps mean that nothing was heard",
         )
-    return Table(values, [row.line for row in rows], unit=unit_of(rows))
+    return NumberTable(values, [row.line for row in rows], unit=unit_of(rows))
 
 
 @lru_cache(maxsize=1024)
@@ -203,7 +209,7 @@ def whole(cell: str) -> int | None:
     return int(value) if isinstance(value, float) and value.is_integer() else None
 
 
-def unit_of(rows: list[Row]) -> str | None:
+def unit_of(rows: list[CellRow]) -> str | None:
     """db or power, if the entries carry a unit."""
     texts = (" ".join(cells) for _, cells in rows)
     found = {u for text in texts if {*"BbW"} & {*text} for u in _UNITS_USED.findall(text)}

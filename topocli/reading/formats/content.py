@@ -13,7 +13,7 @@ from topocli.network.direct import ABSENT
 Numbers = NDArray[Any]  # real or complex
 
 
-class Table(NamedTuple):
+class NumberTable(NamedTuple):
     """A matrix as a file has it, with whatever the file says about its meaning."""
 
     values: Numbers
@@ -29,7 +29,7 @@ class Table(NamedTuple):
         return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
 
 
-class Edges(NamedTuple):
+class EdgeList(NamedTuple):
     """An edge list as a file has it, before its nodes are numbered as users."""
 
     ends: Sequence[tuple[str, str]]  # the names or numbers of source and target
@@ -46,10 +46,12 @@ class Edges(NamedTuple):
         return f"line {self.lines[edge]}" if self.lines else f"edge {edge + 1}"
 
 
-Content = Table | Edges
+Content = NumberTable | EdgeList
 
 
-def sparse_table(shape: Sequence[int], rows: Numbers, columns: Numbers, entries: Numbers) -> Table:
+def sparse_table(
+    shape: Sequence[int], rows: Numbers, columns: Numbers, entries: Numbers
+) -> NumberTable:
     """A matrix from its listed entries, whose positions count from 0."""
     limits.USERS.check(max(shape), "the side of the matrix")
     places = np.column_stack([rows, columns])
@@ -57,15 +59,15 @@ def sparse_table(shape: Sequence[int], rows: Numbers, columns: Numbers, entries:
         raise InputError(f"lists an entry outside its {shape[0]} x {shape[1]} matrix; correct it")
     values = np.full(shape, ABSENT, dtype=np.result_type(entries, float))
     values[tuple(places.astype(int).T)] = entries
-    return Table(values, is_matrix=True)
+    return NumberTable(values, is_matrix=True)
 
 
-def lists_table(lists: Sequence[Sequence[float]]) -> Table:
+def lists_table(lists: Sequence[Sequence[float]]) -> NumberTable:
     """List i names the columns that are set in row i, as in a MATLAB cell array."""
     size, entries = len(lists), np.array([entry for each in lists for entry in each], dtype=float)
     limits.USERS.check(size, "lists")
     if {len(each) for each in lists} == {size} and (entries.min() < 1 or entries.max() == 1):
-        return Table(entries.reshape(size, size), is_matrix=True)  # the rows themselves
+        return NumberTable(entries.reshape(size, size), is_matrix=True)  # the rows themselves
     rows = np.repeat(np.arange(size), [len(each) for each in lists])
     first = 0 if 0 in entries else 1
     if (wrong := ~np.isin(entries, np.arange(size) + first)).any():

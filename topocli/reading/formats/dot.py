@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
-from topocli.reading.formats.content import Edges
+from topocli.reading.formats.content import EdgeList
 from topocli.reading.formats.graphs import Link, graph_edges
-from topocli.reading.formats.source import Source
+from topocli.reading.formats.source import InputFile
 
 _TOKEN = re.compile(
     r"""//.*|^\#.*|/\*(?s:.*?)(?:\*/|\Z)
@@ -75,7 +75,7 @@ class _Parser:
         return found
 
 
-def read_dot(source: Source) -> Edges:
+def read_dot(source: InputFile) -> EdgeList:
     """The visible edges of a Graphviz graph, each in the directions that its arrows show."""
     source.check_nesting()
     parser = _Parser(source.text)

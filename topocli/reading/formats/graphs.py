@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, Note
 from topocli.reading.formats.cells import is_number
-from topocli.reading.formats.content import Edges
-from topocli.reading.formats.source import Source, Stack
+from topocli.reading.formats.content import EdgeList
+from topocli.reading.formats.source import InputFile, Stack
 from topocli.reading.formats.weights import with_attributes
 from topocli.storage.foreign import reading_as
 
@@ -26,17 +26,17 @@ _GML_NUMBER = re.compile(
 
 
 def graph_edges(
-    source: Source, nodes: Iterable[Any], arcs: Iterable[Link], both_ways: Iterable[Link] = ()
-) -> Edges:
+    source: InputFile, nodes: Iterable[Any], arcs: Iterable[Link], both_ways: Iterable[Link] = ()
+) -> EdgeList:
     """A graph's edges, with the attribute that holds their weights if there is one."""
     undirected = list(both_ways)
     if undirected:
-        source.notes.append("its undirected edges go both ways")
+        source.notes.append(Note("its undirected edges go both ways"))
     links = [*arcs, *undirected, *((b, a, data) for a, b, data in undirected)]
     names = [str(node) for node in (*nodes, *(end for link in links for end in link[:2]))]
     if not names:
         raise InputError("holds a graph without nodes; give one node for each user")
-    edges = Edges(
+    edges = EdgeList(
         [(str(a), str(b)) for a, b, _ in links],
         nodes=list(dict.fromkeys(names)),
         states_direction=True,
@@ -45,8 +45,8 @@ def graph_edges(
 
 
 def labelled_edges(
-    source: Source, labels: Mapping[Any, Any], arcs: list[Link], both_ways: list[Link]
-) -> Edges:
+    source: InputFile, labels: Mapping[Any, Any], arcs: list[Link], both_ways: list[Link]
+) -> EdgeList:
     """Nodes go by their labels, if these tell them apart."""
     ends = (end for link in (*arcs, *both_ways) for end in link[:2])
     labels = {**labels} | {end: None for end in ends if end not in labels}
@@ -56,14 +56,14 @@ def labelled_edges(
     return graph_edges(source, labels.values(), *named)
 
 
-def _from_networkx(source: Source, graph: Any) -> Edges:
+def _from_networkx(source: InputFile, graph: Any) -> EdgeList:
     labels = {node: data.get("label", data.get("name")) for node, data in graph.nodes(data=True)}
     links = list(graph.edges(data=True))
     arcs, both_ways = (links, []) if graph.is_directed() else ([], links)
     return labelled_edges(source, labels, arcs, both_ways)
 
 
-def read_gml(source: Source) -> Edges:
+def read_gml(source: InputFile) -> EdgeList:
     """The edges of a file in the Graph Modelling Language, which NetworkX parses."""
     import networkx
 
@@ -80,7 +80,7 @@ def _with_point(found: re.Match[str]) -> str:
     return re.sub(r"^([+-]?\d+)(?=[eE])", r"\1.0", text) if text else found[0]
 
 
-def is_graph6(source: Source) -> bool:
+def is_graph6(source: InputFile) -> bool:
     """Whether the ending, the header or the characters are those of graph6, sparse6 or digraph6."""
     if source.suffix in (".g6", ".s6", ".d6") or source.has_line(r">>\w+6<<"):
         return True
@@ -90,12 +90,12 @@ def is_graph6(source: Source) -> bool:
     return found[1] == ":" or len(found[3]) == _six_bit_length(found) > 0
 
 
-def read_graph6(source: Source) -> Stack:
+def read_graph6(source: InputFile) -> Stack:
     """graph6, sparse6 or digraph6, with one graph to a line."""
     return Stack(len(source.lines), "graphs", _graph6)
 
 
-def _graph6(position: int, source: Source) -> Edges:
+def _graph6(position: int, source: InputFile) -> EdgeList:
     line = source.lines[position]
     found = _SIX_BITS.fullmatch(line.text)
     if not found or (found[1] != ":" and len(found[3]) != _six_bit_length(found)):
@@ -129,7 +129,7 @@ def _six_bit_length(found: re.Match[str]) -> int:
     return -(-(size * size if found[1] == "&" else size * (size - 1) // 2) // 6)
 
 
-def read_pajek(source: Source) -> Edges:
+def read_pajek(source: InputFile) -> EdgeList:
     """networkx cannot read the usual files that leave their vertices unnamed."""
     names, section, row = dict[str, str](), "", 0
     links: dict[bool, list[Link]] = {True: [], False: []}  # by whether they are directed

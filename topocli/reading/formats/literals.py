@@ -4,13 +4,13 @@ import re
 from typing import NamedTuple
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown
+from topocli.core.errors import InputError, Note, Option, shown
 from topocli.reading.formats import scripts
-from topocli.reading.formats.cells import Line, Row, number, numbers
-from topocli.reading.formats.content import Table, lists_table
-from topocli.reading.formats.source import Source
+from topocli.reading.formats.cells import CellRow, TextLine, number, numbers
+from topocli.reading.formats.content import NumberTable, lists_table
+from topocli.reading.formats.source import InputFile
 from topocli.reading.formats.tables import with_gaps
-from topocli.reading.options import Reading
+from topocli.reading.options import ReadOptions
 
 _OPENING = re.compile(
     r"(?:^|(?<=;))[ \t]*+(?:>+[ \t]*)?(?:(?P<name>[\w.]++|Out\[\d+\])[ \t]*[=:]\s*+)?"
@@ -31,7 +31,7 @@ _UNNAMED = "ans"
 class _Literal(NamedTuple):
     name: str
     body: str  # between the outer brackets
-    lines: list[Line]
+    lines: list[TextLine]
     is_cell_array: bool
     ending: re.Match[str] | None  # None if an expression goes on outside the brackets
 
@@ -40,12 +40,12 @@ class _Literal(NamedTuple):
         return not self.is_cell_array and not re.search(r"[;\n\[{]", self.body.strip("; \n"))
 
 
-def has_literal(source: Source) -> bool:
+def has_literal(source: InputFile) -> bool:
     """Whether a statement in the text opens a matrix in square or curly brackets."""
     return ("[" in source.code or "{" in source.code) and bool(_OPENING.search(source.code))
 
 
-def read_literal(source: Source) -> Table:
+def read_literal(source: InputFile) -> NumberTable:
     """The chosen bracketed matrix of a script, which is refused if other lines would change it."""
     literals, code = _scan(source.lines)
     if len(literals) > 1 and all(each.name == _UNNAMED and each.is_vector for each in literals):
@@ -58,25 +58,25 @@ def read_literal(source: Source) -> Table:
     table = _table(literal, source)
 
     scripts.refuse_changes(name, code)
-    if source.reading.variable is None:
+    if source.options.variable is None:
         scripts.refuse_rivals(name, literal.is_vector, code)
     return table
 
 
-def written_out(text: str) -> Table | None:
+def written_out(text: str) -> NumberTable | None:
     """The matrix in one pair of brackets."""
-    literals, _ = _scan([Line(1, text)])
-    return _table(literals[0], Source(b"", "", Reading(), [])) if literals else None
+    literals, _ = _scan([TextLine(1, text)])
+    return _table(literals[0], InputFile(b"", "", ReadOptions())) if literals else None
 
 
-def _scan(lines: list[Line]) -> tuple[list[_Literal], list[Line]]:
+def _scan(lines: list[TextLine]) -> tuple[list[_Literal], list[TextLine]]:
     """The bracketed matrices, and all that stands between them."""
     text, position, line = "\n".join(line.text for line in lines), 0, 0
-    literals, code = list[_Literal](), list[Line]()
+    literals, code = list[_Literal](), list[TextLine]()
     while True:
         opening = _OPENING.search(text, position)
         between = text[position : opening.start() if opening else None].split("\n")
-        code += [Line(lines[line + i].number, part) for i, part in enumerate(between) if part]
+        code += [TextLine(lines[line + i].number, part) for i, part in enumerate(between) if part]
         if not opening:
             return literals, code
         first = line + text.count("\n", position, opening.end())
@@ -90,7 +90,7 @@ def _scan(lines: list[Line]) -> tuple[list[_Literal], list[Line]]:
         limits.MATRICES.check(len(literals), "matrices in one file")
 
 
-def _table(literal: _Literal, source: Source) -> Table:
+def _table(literal: _Literal, source: InputFile) -> NumberTable:
     if not literal.ending:
         line = literal.lines[-1]
         raise InputError(
@@ -98,14 +98,16 @@ def _table(literal: _Literal, source: Source) -> Table:
             "run; write out the matrix itself"
         )
     if literal.is_cell_array:
-        source.notes.append("took list i of the cell array as row i (see option side-information)")
+        source.notes.append(
+            Note("took list i of the cell array as row i (see ", Option("side_information"), ")")
+        )
         return lists_table(_lists(literal))
     body = literal.body.translate(_SQUARE).replace("*^", "e")
     if body.lstrip().startswith("(") and not re.search(r"\d[ij]", body):
         body = body.replace("(", "[").replace(")", "]")
     table = numbers(with_gaps(_rows(body, literal.lines), source))
     transposed = bool(literal.ending["inner"]) != bool(literal.ending["outer"])
-    return Table(table.values.T, unit=table.unit) if transposed else table
+    return NumberTable(table.values.T, unit=table.unit) if transposed else table
 
 
 def _lists(literal: _Literal) -> list[list[float]]:
@@ -132,9 +134,9 @@ def _closing_bracket(text: str, start: int, line: int) -> int:
     raise InputError(f"the {text[start - 1]} on line {line} is never closed; close the matrix")
 
 
-def _rows(body: str, lines: list[Line]) -> list[Row]:
+def _rows(body: str, lines: list[TextLine]) -> list[CellRow]:
     """MATLAB ends a row with ; or a new line, unless ... continues it. Python ends it with ]."""
-    nested, rows, cells = "[" in body, list[Row](), list[str]()
+    nested, rows, cells = "[" in body, list[CellRow](), list[str]()
     if nested and ";" in body and re.search(r"\][\s,]*\[", body):
         raise InputError(f"line {lines[0].number} joins blocks; write out the matrix itself")
     for line, text in zip(lines, body.split("\n"), strict=False):
@@ -145,7 +147,7 @@ def _rows(body: str, lines: list[Line]) -> list[Row]:
             bare = piece.replace("[", " ").strip(" \t,;")
             cells += re.split(r"\s*,\s*|\s+", bare) if bare else []
             if cells and position < len(pieces):
-                rows.append(Row(line.number, cells))
+                rows.append(CellRow(line.number, cells))
                 cells = []
-    rows += [Row(lines[0].number, cells)] if cells else []
+    rows += [CellRow(lines[0].number, cells)] if cells else []
     return rows

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from topocli.core.errors import InputError
-from topocli.reading.formats.cells import Row, is_number, number, trimmed
-from topocli.reading.formats.content import Numbers, Table
-from topocli.reading.formats.source import Source
+from topocli.core.errors import InputError, Note, Option
+from topocli.reading.formats.cells import CellRow, is_number, number, trimmed
+from topocli.reading.formats.content import Numbers, NumberTable
+from topocli.reading.formats.source import InputFile
 
 Summary = Callable[..., Any]  # of a block with NaN for its gaps, along an axis
 
@@ -53,7 +53,7 @@ _LEAST_USERS = 3  # with fewer, a row could be the mean of the others by chance
 _HEADER_ROWS = 10
 
 
-def without_named(rows: list[Row], source: Source) -> list[Row]:
+def without_named(rows: list[CellRow], source: InputFile) -> list[CellRow]:
     """Drop the rows and columns that are called Mean, Total and so on, and are that."""
     top, shift, columns = _named_columns(rows)
     labels = {i: next(filter(None, row.cells), "") for i, row in enumerate(rows) if i >= top}
@@ -81,25 +81,29 @@ def without_named(rows: list[Row], source: Source) -> list[Row]:
     kept_columns = [j for j, name in columns.items() if j in kept_columns or name in twins]
     kept = [*(named[i] for i in kept_rows), *(columns[j] for j in kept_columns)]
     is_square = len(down) == len(across) and len(kept_rows) != len(kept_columns)
-    if is_square and not (source.reading.format or _is_binary(grid)):
+    if is_square and not (source.options.format or _is_binary(grid)):
         raise InputError(
             f"has a row or column {kept[0]!r} whose values are no such summary of the others; "
-            "delete it or, if it is a user, set the option format to table"
+            "delete it or, if it is a user, set ",
+            Option("format"),
+            " to table",
         )
     gone = {j: name for j, name in columns.items() if j not in kept_columns}
-    source.notes += [f"left out the column {name!r}, as it is no user" for name in gone.values()]
+    source.notes += [
+        Note(f"left out the column {name!r}, as it is no user") for name in gone.values()
+    ]
     left = rows[: max(0, top - 1)]
     for i in range(len(left), len(rows)):
         if i in named and i not in kept_rows:
             source.notes.append(
-                f"left out the row {named[i]!r} on line {rows[i].line}, as it is no user"
+                Note(f"left out the row {named[i]!r} on line {rows[i].line}, as it is no user")
             )
         elif (row := _without(rows[i], {j - shift if i < top else j for j in gone})).cells:
             left.append(row)
     return left or rows
 
 
-def without_last_total(rows: list[Row], notes: list[str]) -> list[Row]:
+def without_last_total(rows: list[CellRow], notes: list[Note]) -> list[CellRow]:
     """For a list of edges, whose users' numbers a spreadsheet sums up along with the weights."""
     line, cells = rows[-1]
     name, *others = [cell for cell in cells if cell and not is_number(cell)] or [""]
@@ -110,7 +114,7 @@ def without_last_total(rows: list[Row], notes: list[str]) -> list[Row]:
     grid = np.array([[number(each[j]).real for j in columns] for each in padded]).T
     if not _sums_up(name, grid[:, -1], grid[:, :-1]):
         return rows
-    notes.append(f"left out the row {name!r} on line {line}, as it is no edge")
+    notes.append(Note(f"left out the row {name!r} on line {line}, as it is no edge"))
     return rows[:-1]
 
 
@@ -119,7 +123,7 @@ def is_named(cell: str) -> bool:
     return bool(_NAME.fullmatch(cell))
 
 
-def _named_columns(rows: list[Row]) -> tuple[int, int, dict[int, str]]:
+def _named_columns(rows: list[CellRow]) -> tuple[int, int, dict[int, str]]:
     """The first row under the header, 1 if that lacks a corner cell, and the names by column."""
     for at, (_, header) in enumerate(rows[: min(_HEADER_ROWS, len(rows) - 1)]):
         shift = len(rows[at + 1].cells) - len(header)
@@ -176,7 +180,7 @@ def _blocks(body: Numbers) -> Iterator[Numbers]:
             yield np.where(np.eye(*block.shape, dtype=np.bool_)[::-1, ::-1], np.nan, block)
 
 
-def without_unnamed(table: Table, notes: list[str]) -> Table:
+def without_unnamed(table: NumberTable, notes: list[Note]) -> NumberTable:
     """Drop a last row or column that is the mean or sum of the others, if that leaves a square."""
     values, (height, width) = table.values, table.values.shape
     size = max(height, width) - 1
@@ -186,7 +190,10 @@ def without_unnamed(table: Table, notes: list[str]) -> Table:
     extra = {side: part for side, part in sides.items() if len(part) > size}
     if not all(map(_ends_in_summary, extra.values())):
         return table
-    notes += [f"left out the last {side}: it is the mean or sum of the others" for side in extra]
+    notes += [
+        Note(f"left out the last {side}: it is the mean or sum of the others", is_doubt=True)
+        for side in extra
+    ]
     header = table.header[:-1] if width > size else table.header
     return table._replace(values=values[:size, :size], header=header, labels=table.labels[:size])
 
@@ -204,5 +211,7 @@ def _ends_in_summary(values: Numbers) -> bool:
     return False
 
 
-def _without(row: Row, columns: set[int]) -> Row:
-    return Row(row.line, trimmed([cell for j, cell in enumerate(row.cells) if j not in columns]))
+def _without(row: CellRow, columns: set[int]) -> CellRow:
+    return CellRow(
+        row.line, trimmed([cell for j, cell in enumerate(row.cells) if j not in columns])
+    )

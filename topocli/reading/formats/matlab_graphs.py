@@ -3,12 +3,12 @@
 import re
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown
+from topocli.core.errors import InputError, Option, shown
 from topocli.reading.formats import scripts
-from topocli.reading.formats.cells import Line, is_number, whole
-from topocli.reading.formats.content import Edges
+from topocli.reading.formats.cells import TextLine, is_number, whole
+from topocli.reading.formats.content import EdgeList
 from topocli.reading.formats.graphs import Link, graph_edges
-from topocli.reading.formats.source import Source
+from topocli.reading.formats.source import InputFile
 
 _TEXT = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _VALUE = rf"(?:\[[^][]*+\]|\{{[^{{}}]*+\}})'?|{_TEXT}|[\w.+-]++"
@@ -21,7 +21,7 @@ _LETTER = re.compile("[a-zA-Z]")
 _ITEM = re.compile(rf"{_TEXT}|[^\s,;]+")
 
 
-def has_call(source: Source) -> bool:
+def has_call(source: InputFile) -> bool:
     """Unless another variable is asked for."""
     if not re.search(r"(?<![\w.])(di)?graph *\([^()]*,", source.code):
         return False
@@ -29,7 +29,7 @@ def has_call(source: Source) -> bool:
     return source.wanted in (None, *(call["name"] for call in calls))
 
 
-def read_call(source: Source) -> Edges:
+def read_call(source: InputFile) -> EdgeList:
     """The edges of MATLAB's `graph(s, t)` or `digraph(s, t)`, whose vectors are written out."""
     code = _code(source)
     calls = {call["name"] or "ans": call for call in _CALL.finditer(code)}
@@ -45,8 +45,11 @@ def read_call(source: Source) -> Edges:
     vectors = [_vector(each, call, source) for each in arguments[: len(arguments) - omit_loops]]
     if len(vectors) < 2 or (_are_names(vectors[1]) != _are_names(vectors[0])):
         raise InputError(
-            f"builds its {call['kind']} from a matrix; name that with the option variable, and "
-            "set the option transpose if its rows are the transmitters"
+            f"builds its {call['kind']} from a matrix; name that with ",
+            Option("variable"),
+            ", and set ",
+            Option("transpose"),
+            " if its rows are the transmitters",
         )
     tails, heads, weights, nodes = [*vectors, [], []][:4]
     count = max(len(tails), len(heads))
@@ -63,20 +66,20 @@ def read_call(source: Source) -> Edges:
     return graph_edges(source, names, arcs, both_ways)
 
 
-def _code(source: Source) -> str:
+def _code(source: InputFile) -> str:
     """With each `...` blanked, and every line where it was."""
     return re.sub(r"\.\.\..*", "", source.code)
 
 
-def _lines_without(statement: re.Match[str], source: Source) -> list[Line]:
+def _lines_without(statement: re.Match[str], source: InputFile) -> list[TextLine]:
     code, gap = statement.string, "\n" * statement[0].count("\n")
     texts = (code[: statement.start()] + gap + code[statement.end() :]).split("\n")
     # The rows of other vectors are bare numbers, which change nothing.
     worded = (";".join(filter(_LETTER.search, text.split(";"))) for text in texts)
-    return [Line(line.number, text) for line, text in zip(source.lines, worded, strict=True)]
+    return [TextLine(line.number, text) for line, text in zip(source.lines, worded, strict=True)]
 
 
-def _vector(argument: str, call: re.Match[str], source: Source) -> list[str]:
+def _vector(argument: str, call: re.Match[str], source: InputFile) -> list[str]:
     """The items of an argument, or of the one assignment to it. Names keep their quotes."""
     if argument.isidentifier():
         found = re.search(_ASSIGNMENT.replace("NAME", argument), call.string, re.MULTILINE)

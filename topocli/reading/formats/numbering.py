@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown
+from topocli.core.errors import InputError, Note, Option, shown
 from topocli.core.phrases import first_few
 from topocli.network.direct import ABSENT
 from topocli.reading.formats import margins, tuples
 from topocli.reading.formats.cells import is_number, whole
-from topocli.reading.formats.content import Edges, Numbers, Table
+from topocli.reading.formats.content import EdgeList, Numbers, NumberTable
 
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
 _RECEIVING = re.compile(r"(r|rx|receiver|u|ue|user|d|dst|ms|sta)[ _-]?", re.IGNORECASE)
@@ -21,12 +21,12 @@ _MOST_NAMED = 12
 
 
 def edge_table(
-    edges: Edges,
+    edges: EdgeList,
     shape: tuple[int, int] | None,
     known: Sequence[str],
-    notes: list[str],
+    notes: list[Note],
     gains_in: str | None = None,
-) -> tuple[Table, Sequence[str]]:
+) -> tuple[NumberTable, Sequence[str]]:
     """The matrix and its users' names. `known` are the names that another file gave them."""
     edges = _without_roles(edges, notes)
     spelled = dict.fromkeys([*edges.nodes, *(end for pair in edges.ends for end in pair)])
@@ -57,12 +57,14 @@ def edge_table(
         )
     _say_names(names, notes)
     if shape is None and not edges.nodes:
-        notes.append("users without an edge may be missing from it (see option users)")
+        notes.append(
+            Note("users without an edge may be missing from it (see ", Option("users"), ")")
+        )
     values = _filled((rows, columns), places, edges, gains_in, notes)
-    return Table(values, unit=edges.unit, titles=edges.titles), names
+    return NumberTable(values, unit=edges.unit, titles=edges.titles), names
 
 
-def _question_strays(edges: Edges, labels: list[str], notes: list[str]) -> None:
+def _question_strays(edges: EdgeList, labels: list[str], notes: list[Note]) -> None:
     """A few words among numbered users are more often a gap or a slip than names."""
     words = [label for label in labels if not is_number(label)]
     if not 0 < len(words) <= len(labels) / 2:
@@ -72,10 +74,10 @@ def _question_strays(edges: Edges, labels: list[str], notes: list[str]) -> None:
     found = f"{place} has {shown(word)} where the other edges have users' numbers"
     if _MISSING.fullmatch(word) or margins.is_named(word):
         raise InputError(f"{found}; write a number, or delete that edge")
-    notes.append(f"warning: {found}; took it as the name of one more user")
+    notes.append(Note(f"{found}; took it as the name of one more user", is_doubt=True))
 
 
-def _names(labels: list[str], edges: Edges, shape: tuple[int, int] | None) -> list[str]:
+def _names(labels: list[str], edges: EdgeList, shape: tuple[int, int] | None) -> list[str]:
     if all(label.startswith("(") for label in labels) and labels and not edges.nodes:
         return sorted(labels, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(18), name))
     if edges.nodes and any(label != str(whole(label)) for label in labels if is_number(label)):
@@ -96,7 +98,7 @@ def _names(labels: list[str], edges: Edges, shape: tuple[int, int] | None) -> li
     return [str(number) for number in range(first, first + count)]
 
 
-def _without_roles(edges: Edges, notes: list[str]) -> Edges:
+def _without_roles(edges: EdgeList, notes: list[Note]) -> EdgeList:
     """`Tx1 Rx2` is the edge `1 2`: the two are the ends of users, and not users themselves."""
     pairs = []
     for ends in edges.ends:
@@ -114,21 +116,27 @@ def _without_roles(edges: Edges, notes: list[str]) -> Edges:
     sender, receiver = sorted(
         roles, key=lambda role: (bool(_RECEIVING.fullmatch(role)), not _SENDING.fullmatch(role))
     )
-    notes.append(f"took {sender}N and {receiver}N as the two ends of user N, with {sender}N as `a`")
+    notes.append(
+        Note(f"took {sender}N and {receiver}N as the two ends of user N, with {sender}N as `a`")
+    )
     nodes = [found[2] for node in edges.nodes if (found := _NUMBERED.fullmatch(node))]
     ends_by_number = [(pair[sender], pair[receiver]) for pair in pairs]
     return edges._replace(ends=ends_by_number, nodes=[*dict.fromkeys(nodes)], header=(), users=None)
 
 
-def _say_names(names: Sequence[str], notes: list[str]) -> None:
+def _say_names(names: Sequence[str], notes: list[Note]) -> None:
     if list(names) == [str(i) for i in range(len(names))]:
-        notes.append("it counts from 0, so its node 0 is user 1 here")
+        notes.append(Note("it counts from 0, so its node 0 is user 1 here"))
     elif list(names) != [str(i + 1) for i in range(len(names))]:
-        notes.append(f"users 1 to {len(names)} are {first_few(names, _MOST_NAMED)}")
+        notes.append(Note(f"users 1 to {len(names)} are {first_few(names, _MOST_NAMED)}"))
 
 
 def _filled(
-    shape: tuple[int, int], places: Numbers, edges: Edges, gains_in: str | None, notes: list[str]
+    shape: tuple[int, int],
+    places: Numbers,
+    edges: EdgeList,
+    gains_in: str | None,
+    notes: list[Note],
 ) -> Numbers:
     """Of several samples of one link the strongest counts, since it may interfere that much."""
     weights = np.ones(len(places), np.float32) if edges.weights is None else edges.weights
@@ -141,7 +149,10 @@ def _filled(
     if len(differing) and not np.isnan(weights).any():
         count = len(np.unique(differing, axis=0))
         notes.append(
-            f"warning: {count} of its links {'is' if count == 1 else 'are'} listed with several "
-            "values; took the strongest of each, not the mean"
+            Note(
+                f"{count} of its links {'is' if count == 1 else 'are'} listed with several "
+                "values; took the strongest of each, not the mean",
+                is_doubt=True,
+            )
         )
     return values

@@ -9,10 +9,10 @@ from typing import Any
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.reading.formats import edges
-from topocli.reading.formats.cells import Row, numbers
-from topocli.reading.formats.content import Content, Edges
+from topocli.reading.formats.cells import CellRow, numbers
+from topocli.reading.formats.content import Content, EdgeList
 from topocli.reading.formats.graphs import Link, graph_edges
-from topocli.reading.formats.source import Source
+from topocli.reading.formats.source import InputFile
 from topocli.reading.formats.tables import parse_rows, with_gaps
 from topocli.storage.foreign import reading_as
 
@@ -23,14 +23,14 @@ _COUNTS = ("users", "n", "K", "num_nodes", "nodes")
 _SOURCE_KEYS, _TARGET_KEYS = ("source", "from", "tx", "src"), ("target", "to", "rx", "dst")
 
 
-def is_object(source: Source) -> bool:
+def is_object(source: InputFile) -> bool:
     """Whether the text looks like JSON or a Python dictionary, and not a bare matrix."""
     return bool(_START.match(_uncommented(source))) or (
         source.suffix == ".json" and "null" in source.text
     )
 
 
-def read_object(source: Source) -> Content:
+def read_object(source: InputFile) -> Content:
     """The matrix or graph in JSON, in JSON lines or in a Python constant. Nothing is run."""
     source.check_nesting()
     text = _uncommented(source)
@@ -52,11 +52,11 @@ def read_object(source: Source) -> Content:
         return _content(value, source)
 
 
-def _uncommented(source: Source) -> str:
+def _uncommented(source: InputFile) -> str:
     return re.sub(r"(?m)^[ \t]*+(?://|#).*", "", source.text)
 
 
-def _content(value: Any, source: Source) -> Content:
+def _content(value: Any, source: InputFile) -> Content:
     if isinstance(value, list):
         return _listed("", value, {}, source)
     if rows := _data_frame(value):
@@ -116,7 +116,7 @@ def _are_records(items: Any) -> bool:
     return isinstance(items, list) and bool(items) and all(isinstance(i, dict) for i in items)
 
 
-def _listed(name: str, items: list[Any], around: dict[str, Any], source: Source) -> Content:
+def _listed(name: str, items: list[Any], around: dict[str, Any], source: InputFile) -> Content:
     listed = around.get("nodes")
     nodes = [
         node.get("data", node).get("id", node.get("name", i)) if isinstance(node, dict) else node
@@ -136,8 +136,8 @@ def _listed(name: str, items: list[Any], around: dict[str, Any], source: Source)
     return table._replace(lines=())
 
 
-def _rows(rows: list[Any]) -> list[Row]:
-    return [Row(i, [str(_node(cell)) for cell in row] or [""]) for i, row in enumerate(rows, 1)]
+def _rows(rows: list[Any]) -> list[CellRow]:
+    return [CellRow(i, [str(_node(cell)) for cell in row] or [""]) for i, row in enumerate(rows, 1)]
 
 
 def _node(name: Any) -> Any:
@@ -161,7 +161,9 @@ def _link(record: dict[str, Any], nodes: list[Any]) -> Link:
     return ends[0], ends[1], {key: value for key, value in record.items() if key not in keys}
 
 
-def _graph(source: Source, around: dict[str, Any], nodes: list[Any], links: list[Link]) -> Edges:
+def _graph(
+    source: InputFile, around: dict[str, Any], nodes: list[Any], links: list[Link]
+) -> EdgeList:
     nodes, links = [*map(_node, nodes)], [(_node(a), _node(b), data) for a, b, data in links]
     arcs, both_ways = (links, []) if around.get("directed", True) else ([], links)
     found = graph_edges(source, nodes, arcs, both_ways)
@@ -170,7 +172,7 @@ def _graph(source: Source, around: dict[str, Any], nodes: list[Any], links: list
     return found._replace(states_direction="directed" in around, nodes=found.nodes if nodes else ())
 
 
-def _neighbours(value: dict[Any, Any], source: Source) -> Edges:
+def _neighbours(value: dict[Any, Any], source: InputFile) -> EdgeList:
     """`{a: [b, c]}` or `{a: {b: weight}}`, which is also how pandas writes column a, row b."""
     links: list[Link] = []
     for a, ends in value.items():

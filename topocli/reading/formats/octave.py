@@ -7,8 +7,8 @@ import numpy as np
 from topocli.core.errors import InputError
 from topocli.reading.formats.arrays import array_content
 from topocli.reading.formats.cells import number
-from topocli.reading.formats.content import Numbers, Table, lists_table, sparse_table
-from topocli.reading.formats.source import Source, Stack
+from topocli.reading.formats.content import Numbers, NumberTable, lists_table, sparse_table
+from topocli.reading.formats.source import InputFile, Stack
 
 _ELEMENT = "<cell-element>"
 
@@ -33,7 +33,7 @@ class _Variable:
         return [int(self.fields["rows"]), int(self.fields.get("columns", -1))]
 
 
-def read_octave(source: Source) -> Table | Stack:
+def read_octave(source: InputFile) -> NumberTable | Stack:
     """The chosen variable of a file in the text format that Octave's `save` writes by default."""
     variables: dict[str, _Variable] = {}
     for part in re.split(r"(?m)^# name: ", source.text)[1:]:
@@ -57,7 +57,7 @@ def read_octave(source: Source) -> Table | Stack:
         ) from None
 
 
-def _table(variable: _Variable, source: Source) -> Table | Stack:
+def _table(variable: _Variable, source: InputFile) -> NumberTable | Stack:
     values, size = variable.values(), variable.size()
     if variable.elements:
         skip = [int(each.fields.get("ndims", 0)) for each in variable.elements]

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from topocli.core.errors import InputError, shown
-from topocli.reading.formats.cells import Line
+from topocli.core.errors import InputError, Option, shown
+from topocli.reading.formats.cells import TextLine
 
 _ASSIGNMENT = re.compile(r"(?<![=<>~!])=(?!=)")
 _STRAY_DATA = re.compile(r"[ \t]*[-+.0-9][-+.0-9 \t,\]]*")
@@ -16,7 +16,7 @@ _MEASURE = re.compile(r"\b(?:size|length|numel|len|rank|nnz|sum|det|trace)\([^()
 _MATRIX = re.compile(r"\[[-0-9. \t,]+[;\n]|\[\[")
 
 
-def refuse_changes(name: str, code: list[Line]) -> None:
+def refuse_changes(name: str, code: list[TextLine]) -> None:
     """No other statement may assign to the matrix, a part of it, or the struct that holds it."""
     holders = [name[: dot.start()] for dot in re.finditer(r"\.", name)]
     target = "|".join([_word(name), *(rf"{_word(holder)}(?!\.\w)" for holder in holders)])
@@ -35,7 +35,7 @@ def refuse_changes(name: str, code: list[Line]) -> None:
             )
 
 
-def refuse_rivals(name: str, is_vector: bool, code: list[Line]) -> None:
+def refuse_rivals(name: str, is_vector: bool, code: list[TextLine]) -> None:
     """Unless told, do not take a matrix from which the real one may be computed."""
     for line, statement in _statements(code):
         target, *values = _ASSIGNMENT.split(statement, maxsplit=1)
@@ -44,7 +44,8 @@ def refuse_rivals(name: str, is_vector: bool, code: list[Line]) -> None:
         if derived or _MATRIX.search(value + "\n") or (is_vector and "(" in value):
             raise InputError(
                 f"line {line.number}: {shown(line.text)} could change the matrix into another, and "
-                f"files are never run; if {name} itself is meant, say so with the option variable"
+                f"files are never run; if {name} itself is meant, say so with ",
+                Option("variable"),
             )
 
 
@@ -52,7 +53,7 @@ def _word(name: str) -> str:
     return rf"(?<![\w.]){re.escape(name)}(?!\w)"
 
 
-def _statements(code: list[Line]) -> Iterator[tuple[Line, str]]:
+def _statements(code: list[TextLine]) -> Iterator[tuple[TextLine, str]]:
     return ((line, part) for line in code for part in line.text.split(";") if part.strip())
 
 

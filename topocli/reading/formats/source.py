@@ -3,19 +3,19 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.errors import InputError, shown, suggestion
+from topocli.core.errors import InputError, Note, Option, shown, suggestion
 from topocli.core.phrases import first_few
 from topocli.reading.formats import tuples
-from topocli.reading.formats.cells import GAP, Line, Row, content_lines, split
+from topocli.reading.formats.cells import GAP, CellRow, TextLine, content_lines, split
 from topocli.reading.formats.content import Content
-from topocli.reading.options import Reading
+from topocli.reading.options import ReadOptions
 from topocli.storage.text_files import decode
 
 _HEAD = 20_000  # characters in which a form must show itself
@@ -24,30 +24,44 @@ _MOST_NAMED = 12
 _PREAMBLE = re.compile(r'\A\s*"?\{ *".*\}[" \t,;]*(?=\n\s*["\w,;][^\n{}]*$)', re.MULTILINE)
 
 
+class Expectation(NamedTuple):
+    """What is known of a file from its use, before it is read."""
+
+    holds_gains: bool = False
+    # Whether its matrix must be square; None if either will do. Finding out may read the sharing.
+    needs_square: Callable[[], bool | None] = lambda: True
+    stack_size: int = 1  # how many networks it is the sharing of
+
+
 @dataclass
-class Source:
+class InputFile:
     """What every reader gets: a file's bytes, the options, and a list for its notes."""
 
     data: bytes
     suffix: str
-    reading: Reading
-    notes: list[str]
-    holds_gains: bool = False
-    wanted: str | None = None  # the option variable, until something has gone by that name
+    options: ReadOptions
+    expected: Expectation = field(default_factory=Expectation)
+    notes: list[Note] = field(default_factory=list)
+    wanted: str | None = field(
+        init=False
+    )  # the option variable, until something has gone by that name
     titles: tuple[str, ...] = ()  # of what has been chosen, the most specific first
+
+    def __post_init__(self) -> None:
+        self.wanted = self.options.variable
 
     @property
     def expects_weights(self) -> bool:
-        return self.holds_gains or self.reading.threshold is not None
+        return self.expected.holds_gains or self.options.threshold is not None
 
     @property
     def is_said_to_list(self) -> bool:
         """Whether the option format or the file's ending says that each line is an edge."""
-        return self.reading.format == "edges" or self.suffix in (".edges", ".edgelist")
+        return self.options.format == "edges" or self.suffix in (".edges", ".edgelist")
 
     @property
     def allows_gaps(self) -> bool:
-        return math.isnan(self.reading.no_link or 0)
+        return math.isnan(self.options.no_link or 0)
 
     def without_gaps(self, cells: list[str]) -> list[str]:
         """With -inf for each blank, NaN or dash, if the option no-link says so."""
@@ -59,13 +73,13 @@ class Source:
         text = decode(self.data)
         limits.TEXT_LINES.check(text.count("\n"), "lines in the file")
         if preamble := _PREAMBLE.match(text):
-            self.notes.append("skipped the line of JSON above its table")
+            self.notes.append(Note("skipped the line of JSON above its table"))
             return "\n" * preamble[0].count("\n") + text[preamble.end() :]
         return text
 
     @cached_property
-    def lines(self) -> list[Line]:
-        said = self.is_said_to_list or self.reading.format == "adjacency"
+    def lines(self) -> list[TextLine]:
+        said = self.is_said_to_list or self.options.format == "adjacency"
         return tuples.with_whole_names(content_lines(self.text), said)
 
     @cached_property
@@ -74,7 +88,7 @@ class Source:
         return "\n".join(line.text for line in self.lines)
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[CellRow]:
         return split(self.lines)
 
     def has_line(self, pattern: str) -> bool:
@@ -114,10 +128,10 @@ class Source:
             raise InputError("holds no numeric matrix; save one as a variable of its own")
         if wanted is None and len(candidates) > 1:
             names = first_few(candidates, _MOST_NAMED)
-            raise InputError(f"holds {names}; say which with the option variable")
+            raise InputError(f"holds {names}; say which with ", Option("variable"))
         name = wanted or candidates[0]
         if len(shapes) > 1:
-            self.notes.append(f"took the {kind} {name}")
+            self.notes.append(Note(f"took the {kind} {name}"))
         self.titles = (name, *self.titles)
         return name
 
@@ -127,5 +141,5 @@ class Stack(NamedTuple):
 
     size: int
     what: str  # they are, in the plural
-    take: Callable[[int, Source], Content]  # by its position, from 0
+    take: Callable[[int, InputFile], Content]  # by its position, from 0
     has_axis: bool = False  # whether it is a 3-D array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, Option
 from topocli.reading.formats.content import Numbers
 
 _AXES = {"first": 0, "last": 2}
@@ -10,7 +10,7 @@ _SAMPLE = np.s_[:50, :200, :200]  # slices, rows and columns that are enough to 
 _MOST_RANK_SPREAD = 0.41  # standard deviation of a random entry's place in a row of three or more
 
 
-def stack_axis(array: Numbers, given: str | None) -> int:
+def stack_axis(array: Numbers, given: str | None, count: int = 1) -> int:
     """The given axis; or the one that gives square slices, or slices with direct links."""
     if given:
         return _AXES[given]
@@ -19,6 +19,9 @@ def stack_axis(array: Numbers, given: str | None) -> int:
     by_shape = by_shape or [axis for axis in (0, 2) if array.shape[axis] == 1][:1]
     if by_shape and 1 in array.shape:
         return by_shape[0]
+    by_count = [axis for axis in (0, 2) if array.shape[axis] == count]
+    if len(by_count) == 1:
+        return by_count[0]
     by_diagonal = [axis for axis in (0, 2) if _has_direct_links(np.moveaxis(array, axis, 0))]
     agreed = [axis for axis in by_shape or (0, 2) if axis in (by_diagonal or (0, 2))]
     if len(agreed) == 1:
@@ -27,8 +30,9 @@ def stack_axis(array: Numbers, given: str | None) -> int:
         return 0  # both ways give the same networks
     raise InputError(
         f"holds {first} x {middle} x {last} entries, and neither its shape nor its diagonals "
-        "settle which axis counts the networks; set the option slice-axis to first, for "
-        "H[n, :, :], or to last, for H(:, :, n)"
+        "settle which axis counts the networks; set ",
+        Option("slice_axis"),
+        " to first, for H[n, :, :], or to last, for H(:, :, n)",
     )
 
 

@@ -6,24 +6,24 @@ from itertools import takewhile
 
 import numpy as np
 
-from topocli.core.errors import InputError, shown
+from topocli.core.errors import InputError, Note, Option, shown
 from topocli.network.direct import ABSENT
 from topocli.reading.formats import edges, margins, words
-from topocli.reading.formats.cells import GAP, Row, is_number, number, numbers, separator, whole
-from topocli.reading.formats.content import Content, Table
-from topocli.reading.formats.source import Source
+from topocli.reading.formats.cells import GAP, CellRow, is_number, number, numbers, separator, whole
+from topocli.reading.formats.content import Content, NumberTable
+from topocli.reading.formats.source import InputFile
 from topocli.storage.spreadsheets import SAVE_AGAIN, UNSAVED
 
 _INDEX_COLUMN = re.compile(r"Unnamed: \d+(\.\d+)?|index|level_0|X(\.\d+)?|\.\.\.1")
 _LABEL_COLUMN = re.compile(r"(rx|receiver|user|id|name|label)s?", re.IGNORECASE)
 
 
-def read_table(source: Source) -> Content:
+def read_table(source: InputFile) -> Content:
     """The matrix or edge list in delimited text, such as CSV."""
     content = parse_rows(source.rows, source)
     last = source.lines[-1]
     if (
-        isinstance(content, Table)
+        isinstance(content, NumberTable)
         and not source.allows_gaps
         and last.text[-1] == separator(source.lines) != "|"
     ):
@@ -31,7 +31,7 @@ def read_table(source: Source) -> Content:
     return content
 
 
-def parse_rows(rows: list[Row], source: Source) -> Content:
+def parse_rows(rows: list[CellRow], source: InputFile) -> Content:
     """A matrix or an edge list from rows of cells, with headings and labels set apart."""
     notes, last = source.notes, rows[-1]
     if listed := edges.with_names(rows, source):
@@ -52,24 +52,26 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
     if _is_numbered_header(rows):
         headings, rows = [*headings, rows[0]], rows[1:]
     if headings:
-        notes.append(f"took line {', '.join(str(row.line) for row in headings[:9])} as a heading")
+        notes.append(
+            Note(f"took line {', '.join(str(row.line) for row in headings[:9])} as a heading")
+        )
     header, labels = headings[-1].cells if headings else [], list[str]()
     while _has_labels(rows, header, again=bool(labels)):
         header = header[1:] if labels and len(header) > len(rows[0].cells) else header
         labels = [row.cells[0] for row in rows]
-        rows = [Row(line, cells[1:]) for line, cells in rows]
+        rows = [CellRow(line, cells[1:]) for line, cells in rows]
     if labels and len(rows[0].cells) in (2, 3) and _are_keywords(labels, rows):
-        notes.append(f"skipped the keyword {labels[0]} at the start of each line")
+        notes.append(Note(f"skipped the keyword {labels[0]} at the start of each line"))
         labels = []
     if labels:
-        notes.append("took the first column as row labels")
+        notes.append(Note("took the first column as row labels"))
     table = numbers(rows)._replace(header=header, labels=labels)
     if (
         labels
         and (not is_number(labels[0]) or _counts_up(header[1:]))
         and table.values.shape[1] > 2
     ):
-        table = table._replace(is_matrix=not source.reading.format)
+        table = table._replace(is_matrix=not source.options.format)
     for heading in headings:
         names = [cell for cell in heading.cells if cell not in labels]
         source.titles = (*names, *source.titles)
@@ -77,7 +79,7 @@ def parse_rows(rows: list[Row], source: Source) -> Content:
     return _counted(table, counts, source) if counts else margins.without_unnamed(table, notes)
 
 
-def _are_keywords(labels: list[str], rows: list[Row]) -> bool:
+def _are_keywords(labels: list[str], rows: list[CellRow]) -> bool:
     """A word that starts most lines, as in `link 1 2`, is nobody's name."""
     word, count = Counter(labels).most_common(1)[0]
     if len(labels) > count > max(3, len(labels) / 2):
@@ -89,7 +91,7 @@ def _are_keywords(labels: list[str], rows: list[Row]) -> bool:
     return count == len(labels) > 3
 
 
-def _with_labels_first(rows: list[Row], notes: list[str]) -> list[Row]:
+def _with_labels_first(rows: list[CellRow], notes: list[Note]) -> list[CellRow]:
     """Move a last column of names, or of numbers headed `receiver` or so, to the front."""
     width = len(rows[-1].cells)
     body = list(takewhile(lambda row: len(row.cells) == width, reversed(rows)))[::-1]
@@ -105,23 +107,25 @@ def _with_labels_first(rows: list[Row], notes: list[str]) -> list[Row]:
         or not (is_data and (is_headed or are_names))
     ):
         return rows
-    notes.append("its row labels stand in the last column")
-    return rows[: -len(body)] + [Row(line, [cells[-1], *cells[:-1]]) for line, cells in body]
+    notes.append(Note("its row labels stand in the last column"))
+    return rows[: -len(body)] + [CellRow(line, [cells[-1], *cells[:-1]]) for line, cells in body]
 
 
-def _refuse_coordinates(table: Table, names: list[str], source: Source) -> None:
+def _refuse_coordinates(table: NumberTable, names: list[str], source: InputFile) -> None:
     is_binary = bool(np.isin(table.values, (0, 1, ABSENT)).all())
     width = table.values.shape[1]
     is_network = len(table.values) == width and (is_binary or width > words.MOST_COORDINATES)
-    if words.are_coordinates(names) and not (source.reading.format or is_network):
+    if words.are_coordinates(names) and not (source.options.format or is_network):
         raise InputError(
             f"by its columns {shown(', '.join(filter(None, names)))} it holds coordinates, and "
             "positions do not say who hears whom; give links or gains or, if it does hold them, "
-            "set the option format to table or edges"
+            "set ",
+            Option("format"),
+            " to table or edges",
         )
 
 
-def _refuse_empty_last_column(table: Table, source: Source) -> None:
+def _refuse_empty_last_column(table: NumberTable, source: InputFile) -> None:
     height, width = table.values.shape
     filled = width + 1 if table.labels else width
     if len(table.header) > filled and width > 1:
@@ -129,14 +133,16 @@ def _refuse_empty_last_column(table: Table, source: Source) -> None:
             f"the column {shown(table.header[-1])} has no entries; fill it in, or delete it"
         )
     listed = width == 2 and table.values.real.max() > 1 and not source.expects_weights
-    if height == width + 1 and not (table.header or listed or source.reading.format):
+    if height == width + 1 and not (table.header or listed or source.options.format):
         raise InputError(
             f"has {height} rows, but its last column, number {height}, is empty; fill it in, or "
-            "set the option format to table if each line just ends in a separator"
+            "set ",
+            Option("format"),
+            " to table if each line just ends in a separator",
         )
 
 
-def with_gaps(rows: list[Row], source: Source) -> list[Row]:
+def with_gaps(rows: list[CellRow], source: InputFile) -> list[CellRow]:
     """Gaps become -inf: those of a blank diagonal, or all if the option no-link says so."""
     rows = _with_diagonal(rows, source.notes)
     if not source.allows_gaps or not rows:
@@ -145,13 +151,13 @@ def with_gaps(rows: list[Row], source: Source) -> list[Row]:
     has_header = not any(map(is_number, rows[0].cells)) or _is_numbered_header(rows)
     first = next((i for i, row in enumerate(rows) if len(row.cells) == width), 0) + 1
     top = first if has_header and not all(map(GAP.fullmatch, rows[0].cells)) else 0
-    padded = (Row(line, cells + [""] * (width - len(cells))) for line, cells in rows[top:])
-    return rows[:top] + [Row(line, source.without_gaps(cells)) for line, cells in padded]
+    padded = (CellRow(line, cells + [""] * (width - len(cells))) for line, cells in rows[top:])
+    return rows[:top] + [CellRow(line, source.without_gaps(cells)) for line, cells in padded]
 
 
-def _with_diagonal(rows: list[Row], notes: list[str]) -> list[Row]:
+def _with_diagonal(rows: list[CellRow], notes: list[Note]) -> list[CellRow]:
     """A diagonal that is blank all the way, found from the bottom right, becomes -inf."""
-    width, filled = max((len(row.cells) for row in rows[-2:]), default=0), list[Row]()
+    width, filled = max((len(row.cells) for row in rows[-2:]), default=0), list[CellRow]()
     for column, (line, cells) in zip(range(width - 1, -1, -1), reversed(rows), strict=False):
         before, entry, after = cells[:column], cells[column : column + 1], cells[column + 1 :]
         if len(cells) < column or not GAP.fullmatch("".join(entry)):
@@ -159,17 +165,17 @@ def _with_diagonal(rows: list[Row], notes: list[str]) -> list[Row]:
         is_header = after == [row.cells[column] for row in reversed(filled)] and _counts_up(after)
         if not all(map(is_number, after)) or (is_header and len(after) > 2):
             break
-        filled.append(Row(line, [*before, "-inf", *after]))
+        filled.append(CellRow(line, [*before, "-inf", *after]))
     labelled = sum(map(bool, rows[-1].cells[: width - len(filled)]))
     above = rows[-len(filled) - 1].cells if len(rows) > len(filled) else []
     is_data = len(above) == width and all(map(is_number, above))
     if len(filled) < 2 or labelled > 1 or is_data:
         return rows
-    notes.append("its diagonal is blank")
+    notes.append(Note("its diagonal is blank"))
     return rows[: -len(filled)] + filled[::-1]
 
 
-def _count_lines(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+def _count_lines(rows: list[CellRow]) -> tuple[list[CellRow], list[CellRow]]:
     """The short lines of whole numbers at the top, such as `5` or `5 7`, and the rest."""
     last = rows[-1].cells
     width = len(last[0]) if len(last) == 1 else len(last)
@@ -184,9 +190,9 @@ def _count_lines(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     return [], rows
 
 
-def _counted(table: Table, lines: list[Row], source: Source) -> Content:
+def _counted(table: NumberTable, lines: list[CellRow], source: InputFile) -> Content:
     counts, shape = [whole(cell) or 0 for row in lines for cell in row.cells], table.values.shape
-    source.notes.append(f"took line {lines[0].line} as a count line")
+    source.notes.append(Note(f"took line {lines[0].line} as a count line"))
     fits = (counts * 2)[:2] == list(shape)
     if fits and not (shape[1] < 4 and edges.is_edge_list(table, source)):
         return table._replace(is_matrix=True)
@@ -208,15 +214,15 @@ def _is_heading(cells: list[str], width: int) -> bool:
     return 2 * numeric < len(cells) and not any(map(is_number, (cells[0], cells[-1])))
 
 
-def _without_empty_columns(rows: list[Row]) -> list[Row]:
+def _without_empty_columns(rows: list[CellRow]) -> list[CellRow]:
     margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for _, cells in rows)
-    return [Row(line, cells[margin:]) for line, cells in rows] if margin else rows
+    return [CellRow(line, cells[margin:]) for line, cells in rows] if margin else rows
 
 
-def _without_old_index(rows: list[Row]) -> list[Row]:
+def _without_old_index(rows: list[CellRow]) -> list[CellRow]:
     """pandas and R add an index column each time that a table is saved."""
     while len(rows[0].cells) > 2 and _INDEX_COLUMN.fullmatch(rows[0].cells[1]):
-        rows = [Row(line, cells[1:] or cells) for line, cells in rows]
+        rows = [CellRow(line, cells[1:] or cells) for line, cells in rows]
     return rows
 
 
@@ -225,7 +231,7 @@ def _counts_up(cells: list[str]) -> bool:
     return len(cells) > 1 and any(values == list(range(i, i + len(cells))) for i in (0, 1))
 
 
-def _is_numbered_header(rows: list[Row]) -> bool:
+def _is_numbered_header(rows: list[CellRow]) -> bool:
     """Columns called 1, 2, 3 or, as pandas has them, 0, 1, 2, with or without a corner cell."""
     if len(rows) < 2:
         return False
@@ -243,7 +249,7 @@ def _is_numbered_header(rows: list[Row]) -> bool:
     )
 
 
-def _has_labels(rows: list[Row], header: list[str], again: bool) -> bool:
+def _has_labels(rows: list[CellRow], header: list[str], again: bool) -> bool:
     """A second column of labels is taken only if its header calls it an index."""
     if min(len(row.cells) for row in rows) < 2:
         return False

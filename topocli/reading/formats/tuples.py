@@ -2,8 +2,8 @@
 
 import re
 
-from topocli.core.errors import InputError
-from topocli.reading.formats.cells import Line
+from topocli.core.errors import InputError, Option
+from topocli.reading.formats.cells import TextLine
 
 # Stand-ins that look like brackets and a comma, but part no cells.
 _OPEN, _COMMA, _CLOSE = "❨", "‚", "❩"
@@ -13,7 +13,7 @@ _TUPLE = re.compile(
 _INNER_TUPLE = re.compile(r"\([^(){}]*,[^(){}]*\)")
 
 
-def with_whole_names(lines: list[Line], is_list_of_lines: bool) -> list[Line]:
+def with_whole_names(lines: list[TextLine], is_list_of_lines: bool) -> list[TextLine]:
     """The lines with each tuple as one word, if tuples name the nodes.
 
     They do if lines hold several, are no Python list, and repeat one: nobody lists an edge twice.
@@ -36,12 +36,14 @@ def with_whole_names(lines: list[Line], is_list_of_lines: bool) -> list[Line]:
         if "," not in bare[-1] or "{" in bare[-1]:
             return lines
         return [
-            Line(n, text.replace(f"{_CLOSE} {_OPEN}", f"{_CLOSE},{_OPEN}")) for n, text in lines
+            TextLine(n, text.replace(f"{_CLOSE} {_OPEN}", f"{_CLOSE},{_OPEN}")) for n, text in lines
         ]
     if {*map(len, found)} == {2} and not goes_on:
         raise InputError(
             "has two tuples on each line, which could be two edges or the two nodes of one; put "
-            "[ ] around a list of edges, or set the option format to edges for one edge a line"
+            "[ ] around a list of edges, or set ",
+            Option("format"),
+            " to edges for one edge a line",
         )
     return lines
 
@@ -51,10 +53,10 @@ def restored(name: str) -> str:
     return f"({name[1:-1].replace(_COMMA, ', ')})" if name.startswith(_OPEN) else name
 
 
-def _joined(lines: list[Line], pattern: re.Pattern[str]) -> list[Line]:
+def _joined(lines: list[TextLine], pattern: re.Pattern[str]) -> list[TextLine]:
     def word(found: re.Match[str]) -> str:
         inner = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", found[0][1:-1])
         items = (item.strip(" '\"").replace(" ", "_") for item in re.split("[,;\t]", inner))
         return _OPEN + _COMMA.join(items) + _CLOSE
 
-    return [Line(number, pattern.sub(word, text)) for number, text in lines]
+    return [TextLine(number, pattern.sub(word, text)) for number, text in lines]

@@ -5,17 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from topocli.core.errors import InputError, shown
+from topocli.core.errors import InputError, Option, shown
 from topocli.reading.formats import words
-from topocli.reading.formats.cells import Row, is_number, number, unit_of
-from topocli.reading.formats.content import Edges
-from topocli.reading.formats.source import Source
+from topocli.reading.formats.cells import CellRow, is_number, number, unit_of
+from topocli.reading.formats.content import EdgeList
+from topocli.reading.formats.source import InputFile
 from topocli.storage.spreadsheets import SAVE_AGAIN, UNSAVED
 
 _NO_WEIGHTS = ("id", "key", "source", "target", "networkx_key")
 
 
-def with_attributes(edges: Edges, attributes: Sequence[Mapping[str, Any]], source: Source) -> Edges:
+def with_attributes(
+    edges: EdgeList, attributes: Sequence[Mapping[str, Any]], source: InputFile
+) -> EdgeList:
     """Where weights are not needed, an edge without one is a link."""
     usual = "" if source.expects_weights else 1
     numeric = {k for data in attributes for k, v in data.items() if is_number(str(v))}
@@ -27,8 +29,12 @@ def with_attributes(edges: Edges, attributes: Sequence[Mapping[str, Any]], sourc
 
 
 def with_columns(
-    edges: Edges, columns: Mapping[str, list[str]], source: Source, kind: str, alone: bool = False
-) -> Edges:
+    edges: EdgeList,
+    columns: Mapping[str, list[str]],
+    source: InputFile,
+    kind: str,
+    alone: bool = False,
+) -> EdgeList:
     """Take the column that is asked for, or else the only one that is named like a weight.
 
     `alone` says that the file has just one, which is the weight whatever its name.
@@ -48,16 +54,17 @@ def with_columns(
         if not is_number(cell):
             raise InputError(
                 f"{edges.place(i)}, from {edges.ends[i][0]} to {edges.ends[i][1]}, has the {name} "
-                f"{shown(cell)}; give it a number, or set the option no-link to nan if gaps mean "
-                "that nothing was heard"
+                f"{shown(cell)}; give it a number, or set ",
+                Option("no_link"),
+                " to nan if gaps mean that nothing was heard",
             )
-    unit = unit_of([Row(0, cells)]) or ("db" if words.in_decibels(name) else None)
+    unit = unit_of([CellRow(0, cells)]) or ("db" if words.in_decibels(name) else None)
     return edges._replace(weights=np.array([number(cell) for cell in cells]), unit=unit)
 
 
-def _suit(named: list[str], columns: Mapping[str, list[str]], source: Source) -> bool:
+def _suit(named: list[str], columns: Mapping[str, list[str]], source: InputFile) -> bool:
     """Not if the threshold misses these columns altogether, and cuts through another."""
-    threshold = source.reading.threshold
+    threshold = source.options.threshold
     if not named or threshold is None or len(named) == len(columns):
         return bool(named)
     cut = {

@@ -6,13 +6,13 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from topocli.core.errors import InputError
-from topocli.reading.formats.content import Edges
+from topocli.reading.formats.content import EdgeList
 from topocli.reading.formats.graphs import Link, labelled_edges
-from topocli.reading.formats.source import Source, Stack
+from topocli.reading.formats.source import InputFile, Stack
 from topocli.storage.foreign import check_xml, reading_as
 
 
-def read_xml_graph(source: Source) -> Stack:
+def read_xml_graph(source: InputFile) -> Stack:
     """A GraphML file may hold several graphs."""
     text = re.sub(r"^\s*<\?xml[^>]*>", "", source.text).encode()  # it is UTF-8 by now
     with reading_as("GEXF file" if b"<gexf" in text[:2000] else "GraphML file"):
@@ -28,7 +28,7 @@ def read_xml_graph(source: Source) -> Stack:
     return Stack(len(graphs), "graphs", lambda n, source: read(root, graphs[n], source))
 
 
-def _graphml(root: Element, graph: Element, source: Source) -> Edges:
+def _graphml(root: Element, graph: Element, source: InputFile) -> EdgeList:
     keys = root.findall("key")
     names = {key.get("id"): key.get("attr.name", key.get("id", "")) for key in keys}
     defaults = _defaults([key for key in keys if key.get("for", "all") in ("edge", "all")], names)
@@ -53,7 +53,7 @@ def _graphml(root: Element, graph: Element, source: Source) -> Edges:
     return labelled_edges(source, labels, links[True], links[False])
 
 
-def _gexf(root: Element, graph: Element, source: Source) -> Edges:
+def _gexf(root: Element, graph: Element, source: InputFile) -> EdgeList:
     keys = graph.findall("attributes[@class='edge']/attribute")
     names = {key.get("id"): key.get("title", "") for key in keys}
     edges, defaults = list(graph.iter("edge")), _defaults(keys, names)

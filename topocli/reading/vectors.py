@@ -1,0 +1,139 @@
+"""One number for each user from a file, such as weights or demands."""
+
+import re
+from fractions import Fraction
+from pathlib import Path
+
+from topocli.core import limits
+from topocli.core.errors import InputError, located, shown
+from topocli.core.phrases import first_few
+from topocli.reading.formats.cells import CellRow, content_lines, split, trimmed
+from topocli.reading.formats.content import Numbers
+from topocli.storage import archives, matlab_files, numpy_files, spreadsheets
+from topocli.storage.foreign import needing_library
+from topocli.storage.text_files import decode, read_bytes
+
+_DECIMAL = r"(?:\d{1,40}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3})?"
+_AMOUNT = re.compile(rf"([+-]?{_DECIMAL})(?:/({_DECIMAL}))?")
+_BRACKETED = re.compile(r"(?:[\w.]+ *= *)?(?:[\w.]+\()?[\[({](.*)[\])}]['; ]*", re.DOTALL)
+_NOT_A_NAME = re.compile(r"(?i:nan|inf|n/?a|none|null)|[^a-zA-Z]*|[-+.\d]\S*")
+_MOST_NAMED = 12
+
+
+def read_vector(path: Path) -> list[Fraction]:
+    """Return the numbers of a row or a column in text, CSV, `.xlsx`, `.npy`, `.npz` or `.mat`.
+
+    Each is exactly as written, so 1/3 stays a third. A binary number counts as it would be printed.
+    """
+    with located(path), needing_library("a file"):
+        data = read_bytes(path, limits.FILE_BYTES)
+        members = archives.names(data)
+        if matlab_files.is_mat(data, path):
+            variables = matlab_files.variables(data).items()
+            return _in_arrays({name: each.values for name, each in variables})
+        if data.startswith(b"\x93NUMPY"):
+            return _in_arrays({"": numpy_files.read_npy(data, limits.FILE_BYTES)})
+        if "xl/workbook.xml" in members:
+            return _in_rows(_workbook_rows(data))
+        if members:
+            return _in_arrays(numpy_files.read_npz(data, limits.FILE_BYTES))
+        limits.TEXT_BYTES.check(len(data), "bytes of text")
+        return _in_rows(_text_rows(decode(data)))
+
+
+def _in_arrays(arrays: dict[str, Numbers]) -> list[Fraction]:
+    vectors = {
+        name: array
+        for name, array in arrays.items()
+        if array.dtype.kind in "biuf" and array.size == max(array.shape, default=1)
+    }
+    longer = {name: array for name, array in vectors.items() if array.size > 1}
+    vectors = longer or vectors
+    if not vectors:
+        raise InputError("holds no row or column of real numbers; save one number for each user")
+    if len(vectors) > 1:
+        names = first_few(list(vectors), _MOST_NAMED)
+        raise InputError(f"holds the vectors {names}; save the one that is meant by itself")
+    (vector,) = vectors.values()
+    limits.USERS.check(vector.size, "numbers")
+    entries = vector.astype(int) if vector.dtype.kind == "b" else vector
+    return [_amount(str(entry), f"entry {i}") for i, entry in enumerate(entries.flat, 1)]
+
+
+def _workbook_rows(data: bytes) -> list[CellRow]:
+    sheets = [
+        [CellRow(line, trimmed(cells)) for line, cells in rows if any(cells)]
+        for rows in spreadsheets.read_sheets(data).values()
+    ]
+    filled = [rows for rows in sheets if rows]
+    if len(filled) != 1:
+        raise InputError(f"has {len(filled)} sheets with values; keep the numbers on one")
+    return filled[0]
+
+
+def _text_rows(text: str) -> list[CellRow]:
+    lines = content_lines(re.sub(r"(?<=\d) */ *(?=\d)", "/", text), "give a number for each user")
+    bracketed = _BRACKETED.fullmatch("\n".join(line.text for line in lines))
+    if bracketed and len(re.findall(r"\][\s,]*\[|;", bracketed[1])) in (
+        0,
+        _count(bracketed[1]) - 1,
+    ):
+        return [CellRow(lines[0].number, _items(bracketed[1]))]
+    if len(lines) == 1 and ";" in lines[0].text:  # a row with semicolons, and not several rows
+        cells = [cell.strip(' "') for cell in lines[0].text.split(";")]
+        return [CellRow(lines[0].number, trimmed(cells))]
+    return split(lines)
+
+
+def _items(text: str) -> list[str]:
+    return re.findall(r"[^\s,;\[\]]+", text.replace("...", " "))
+
+
+def _count(text: str) -> int:
+    return len(_items(text))
+
+
+def _is_name(cell: str) -> bool:
+    return not _NOT_A_NAME.fullmatch(cell)
+
+
+def _counts_users(cells: list[str]) -> bool:
+    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
+def _in_rows(rows: list[CellRow]) -> list[Fraction]:
+    """Take one row or column, under a header or after a column of names or users' numbers."""
+    has_header = False
+    while len(rows) > 1 and all(not cell or _is_name(cell) for cell in rows[0].cells):
+        rows = rows[1:]
+        has_header = True
+    if len(rows) > 2 and rows[0].cells == ["", "0"]:  # as pandas heads a series
+        rows = rows[1:]
+        has_header = True
+    widths = {len(row.cells) for row in rows}
+    firsts = [row.cells[0] for row in rows]
+    if len(rows) == 1:
+        cells = rows[0].cells
+        cells = cells[1:] if _is_name(cells[0]) and len(cells) > 1 else cells
+        places = [f"entry {i}" for i in range(1, len(cells) + 1)]
+    else:
+        # Without a header, `0,5` above `1,5` could as well be two numbers with decimal commas.
+        is_labelled = all(map(_is_name, firsts)) or (has_header and _counts_users(firsts))
+        if widths != {1} and not (widths == {2} and is_labelled):
+            raise InputError(
+                "has several rows and columns; give one row or one column of numbers, with a "
+                "point in each decimal, and a header above any column of users' numbers"
+            )
+        cells = [row.cells[-1] for row in rows]
+        places = [f"line {row.line}" for row in rows]
+    limits.USERS.check(len(cells), "numbers")
+    return [_amount(cell, place) for cell, place in zip(cells, places, strict=True)]
+
+
+def _amount(cell: str, place: str) -> Fraction:
+    found = _AMOUNT.fullmatch(cell)
+    if found:
+        above, below = (Fraction(side.replace(",", ".")) for side in found.groups("1"))
+        if below:
+            return above / below
+    raise InputError(f"{place} is {shown(cell)}; write a number, or a fraction such as 1/3")
