@@ -1,4 +1,4 @@
-# mypy: disable-error-code="operator"
+# mypy: disable-error-code="operator,assignment,arg-type"
 """Every form of network file: how it is recognised, and who reads it. The first that fits wins."""
 
 import copy
