@@ -119,7 +119,7 @@ class FileFunction(OwnFunction):
         self._sources = sources.read_sources(file)
 
     def _load(self) -> Any:
-        module = sources.run_once(self._sources)
+        module = sources.module_of(self._sources)
         if not hasattr(module, self.name):
             defined = [
                 name

@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import importlib
 import inspect
 import os
 import site
@@ -11,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
-from importlib.util import module_from_spec, spec_from_loader
+from importlib.util import spec_from_loader
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -56,23 +57,10 @@ def read_sources(file: Path) -> SourceSet:
     return SourceSet((SourceFile(f"_topocli_own_{digest}", str(file), text), *others), digest)
 
 
-@cache
-def run_once(sources: SourceSet) -> ModuleType:
-    """Run the named file as a module. Its neighbours are imported from the text that was read."""
-    importer = _Importer(sources.files)
-    for each in sources.files:
-        loader = getattr(sys.modules.get(each.module), "__loader__", None)
-        if isinstance(loader, _Importer):  # an earlier version, or a namesake from another folder
-            del sys.modules[each.module]
-    sys.meta_path.insert(0, importer)
-
-    named = sources.files[0]
-    spec = importer.find_spec(named.module)
-    assert spec is not None
-    module = module_from_spec(spec)
-    sys.modules[named.module] = module
-    importer.exec_module(module)
-    return module
+def module_of(sources: SourceSet) -> ModuleType:
+    """Return the named file as a module, which is run the first time that it is asked for."""
+    _importer_of(sources).take_precedence()
+    return importlib.import_module(sources.files[0].module)
 
 
 @cache
@@ -115,6 +103,16 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
         self._paths = {each.module: each.path for each in files}
         self._texts = {each.path: each.text for each in files}
 
+    def take_precedence(self) -> None:
+        """Put these modules in place of any earlier versions, or namesakes from another folder."""
+        if self in sys.meta_path:
+            sys.meta_path.remove(self)
+        sys.meta_path.insert(0, self)
+        for name, path in self._paths.items():
+            loader = getattr(sys.modules.get(name), "__loader__", None)
+            if isinstance(loader, _Importer) and loader._texts.get(path) != self._texts[path]:
+                del sys.modules[name]
+
     def find_spec(
         self, fullname: str, path: object = None, target: object = None
     ) -> ModuleSpec | None:
@@ -129,6 +127,11 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
     def get_data(self, path: str) -> bytes:
         return self._texts[path] if path in self._texts else Path(path).read_bytes()
+
+
+@cache
+def _importer_of(sources: SourceSet) -> _Importer:
+    return _Importer(sources.files)
 
 
 def _read(file: Path) -> bytes:
