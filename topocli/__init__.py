@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from topocli.questions.region.question import dof_region
     from topocli.questions.region.result import Region
     from topocli.questions.solution import Solution
-    from topocli.reading.loading import read_network
+    from topocli.reading.loader import read_network
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
@@ -82,7 +82,7 @@ _HOMES = {
     "polish": "algorithms.fitting",
     "random_network": "network.generators",
     "run": "sweep.launch",
-    "read_network": "reading.loading",
+    "read_network": "reading.loader",
     "save_scheme": "scheme.files",
     "solve": "questions.functions",
     "verify": "scheme.check",
