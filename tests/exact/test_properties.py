@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from topocli import Network, solve, verify
-from topocli.exact import sat
+from topocli.exact import trace
 from topocli.exact.transceivers import _assign, tightened
 
 QUICK = {"conflicts": 4000, "iterations": 0}
@@ -193,7 +193,7 @@ def test_the_check_changes_no_answer_and_leaves_no_file_open():
 @contextmanager
 def read_only():
     error = OSError(errno.EROFS, os.strerror(errno.EROFS))
-    with patch.object(sat.tempfile, "TemporaryFile", side_effect=error):
+    with patch.object(trace.tempfile, "TemporaryFile", side_effect=error):
         yield
 
 
