@@ -14,7 +14,7 @@ from topocli.cli.targets import check_target
 from topocli.core.errors import InputError, located
 
 if TYPE_CHECKING:
-    from topocli.questions.region.result import Region
+    from topocli.questions.region.answer import RegionAnswer
 
 _GROUPS = {
     "The question": ["sharing", "axes"],
@@ -59,10 +59,13 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
     from topocli.cli.progress import stages
     from topocli.cli.stopping import Stop
     from topocli.core.context import Context
+    from topocli.core.phrases import listed_items
     from topocli.output.files import region as saving
     from topocli.output.text import solution as wording
-    from topocli.questions.region.question import checked_axes, find_region
-    from topocli.questions.request import AnyStreams, Request, listed
+    from topocli.output.text.network import network_line
+    from topocli.output.text.region import region_lines
+    from topocli.questions.question import Request, ask
+    from topocli.questions.region.question import DofRegion
     from topocli.storage.folders import check_folder
 
     inputs = [path, Path(given["sharing"])]
@@ -76,21 +79,19 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
         Stop(),
     )
     network, notes = read_given_network(path, "1", given)
-    axes = checked_axes(
-        network, None if given["axes"] is None else listed(given["axes"]), "--axes", 1
-    )
+    axes = (
+        question := DofRegion.of(None if given["axes"] is None else listed_items(given["axes"]), 1)
+    ).axes_in(network)
     if draw and len(axes) not in (2, 3):
         raise InputError(f"--draw shows two or three users, not {len(axes)}; choose with --axes")
     with stages() as announce, stop.deferred(True):
-        click.echo(as_flags("\n".join([*notes, wording.network_words(network), ""])), err=as_json)
-        context = Context(interrupted=stop.asked)
-        request = Request(
-            method, AnyStreams(), seed or 0, announce=announce, context=context
-        ).started()
-        found = find_region(network, axes, request)
-    lines = [repr(found)]
+        click.echo(as_flags("\n".join([*notes, network_line(network), ""])), err=as_json)
+        context = Context(interrupted=stop.asked, announce=announce)
+        request = Request(method, seed or 0, context=context)
+        found = ask(question, network, request)
+    lines = region_lines(found)
     if not found.exact:
-        lines += wording.more_search(found.larger_budget, request.context)
+        lines += wording.more_search(found.larger_budget, request)
     try:  # the files first, in case the reader of the output has gone; the answer in any case
         _write_files(found, out, draw)
     finally:
@@ -100,7 +101,7 @@ def region(path: Path, out: Path | None, draw: Path | None, as_json: bool, **giv
     stop.resume()
 
 
-def _write_files(found: "Region", out: Path | None, draw: Path | None) -> None:
+def _write_files(found: "RegionAnswer", out: Path | None, draw: Path | None) -> None:
     if out:
         from topocli.output.files.region import save
 

@@ -1,7 +1,6 @@
 """`topocli solve`."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -144,7 +143,9 @@ def _solve_one(
     from topocli.cli.stopping import Stop
     from topocli.core.context import Context
     from topocli.output.text import solution as wording
-    from topocli.questions.asking import ask
+    from topocli.output.text.network import network_line
+    from topocli.output.text.scheme import scheme_lines
+    from topocli.questions.question import Request, ask
 
     inputs = [path, Path(given["sharing"] or "none")]
     check_target(out, "--out", (".npz", ".mat"), inputs)
@@ -152,14 +153,14 @@ def _solve_one(
     stop = Stop()
     with stages() as announce:
         network, request, notes = _start(path, given)
-        context = Context(interrupted=stop.asked)
-        request = replace(request, explain=True, announce=announce, context=context).started()
+        context = Context(interrupted=stop.asked, announce=announce)
+        how = Request(request.method, request.seed, request.trial, True, context)
         with stop.deferred(request.method.proves):
-            click.echo(as_flags("\n".join([*notes, wording.network_words(network)])), err=as_json)
-            solution = ask(network, request)
-    lines = wording.answer_words(network, solution, request.context)
+            click.echo(as_flags("\n".join([*notes, network_line(network)])), err=as_json)
+            solution = ask(request.question, network, how)
+    lines = wording.solution_lines(solution, how)
     if solution.verified and not as_json:
-        lines += wording.scheme_words(solution.network, solution.scheme)
+        lines += ["", *scheme_lines(solution.network, solution.scheme)]
 
     try:  # the files first, in case the reader of the output has gone; the answer in any case
         _write_files(solution, out, draw)
@@ -172,7 +173,9 @@ def _solve_one(
 
 def _question(given: dict[str, Any]) -> "Question | None":
     """The one that the flags ask, if they ask any."""
-    from topocli.questions.request import AnyStreams, FewestMessages, LeastRank, UpToStreams
+    from topocli.questions.request import AnyStreams, LeastRank
+    from topocli.questions.sharing import FewestMessages
+    from topocli.questions.up_to_streams import UpToStreams
 
     asked: dict[str, Question] = {}
     if given["demand"] is not None:

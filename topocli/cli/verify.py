@@ -52,7 +52,7 @@ def verify(paths: tuple[Path, ...], optimal: bool, stem: Path | None) -> None:
 
 def _passes(path: Path, optimal: bool, stem: Path | None) -> bool:
     from topocli.output.text import verdict as verdicts
-    from topocli.output.text.solution import network_words
+    from topocli.output.text.network import network_line
     from topocli.proof.export import exported
     from topocli.scheme.check import verify_with_claims
     from topocli.scheme.files import load_scheme
@@ -65,7 +65,7 @@ def _passes(path: Path, optimal: bool, stem: Path | None) -> bool:
         raise InputError(f"--export-proof {stem}: give the start of a file name, such as proof")
     with located(path):
         verdict, shown = verify_with_claims(network, scheme)
-    lines = [network_words(network), *verdicts.verdict_words(network, scheme, verdict, shown)]
+    lines = [network_line(network), *verdicts.verdict_words(network, scheme, verdict, shown)]
     if optimal and not verdict.optimal:
         lines.append(f"NOT proved optimal: {verdicts.why_not_optimal(scheme, verdict)}.")
     click.echo("\n".join(lines))

@@ -38,3 +38,7 @@ class Context(NamedTuple):
     def share(self, fraction: float) -> Self:
         """Return the context of a part of the work, which gets this fraction of the time left."""
         return self.within(fraction * self.left())
+
+    def stage(self, name: str) -> Self:
+        """Return a context that puts this name before all that it announces."""
+        return self._replace(announce=lambda words: self.announce(f"{name}, {words}"))

@@ -2,24 +2,28 @@
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from topocli.algorithms.effort import Effort
 from topocli.core import limits
 from topocli.core.errors import InputError, RunError
-from topocli.exact.findings import Design
+from topocli.exact.findings import Bound, Design
 from topocli.exact.sat import TraceLost
 from topocli.exact.transceivers import scheme_of
 from topocli.network.model import Network
 from topocli.proof.check import check_proof
 from topocli.proof.text import FalseProof
-from topocli.questions.request import Request
+from topocli.questions.answer import Number, is_optimal
+from topocli.questions.question import Request
 from topocli.questions.solution import Solution, judged
 
 _GRACE = 1.0  # seconds for which a check goes on although the user has asked to stop
 
 
-class Proof(NamedTuple):
+class CheckedProof(NamedTuple):
     """A text that the checker has accepted, or else why there is none."""
 
     text: str | None
@@ -27,43 +31,79 @@ class Proof(NamedTuple):
 
 
 def first_verified(network: Network, designs: Iterable[Design]) -> Solution:
-    """The scheme of the first design that passes. A schedule, which always does, is among them."""
+    """Return the scheme of the first design that passes. A schedule always does."""
     faults: tuple[str, ...] = ()
     for design in designs:
         served = Network(network.links, network.sharing, design.streams)
-        if scheme := scheme_of(served, design):
-            solution = judged(served, scheme, Effort())
-            if not (faults := solution.faults):
-                return solution
-    raise _failed("; ".join(faults) or "no transmitter fits")
+        scheme = scheme_of(served, design)
+        if scheme is None:
+            continue
+        solution = judged(served, scheme, Effort())
+        faults = solution.faults
+        if not faults:
+            return solution
+    raise _own_fault("; ".join(faults) or "no transmitter fits")
 
 
-def checked_proof(network: Network, lines: Iterable[str], request: Request) -> Proof:
+def checked_proof(network: Network, lines: Iterable[str], request: Request) -> CheckedProof:
     """Write the claims down, and have them checked against the network."""
     if not request.method.options["check"]:
-        return Proof(None, "checking was turned off")
-    request.announce("writing and checking the proof")
-    began, kept, size = time.monotonic(), [], 0
+        return CheckedProof(None, "checking was turned off")
+    request.context.announce("writing and checking the proof")
+    began = time.monotonic()
 
     def given_up() -> bool:
         return request.context.interrupted() and time.monotonic() > began + _GRACE
 
+    kept = []
+    size = 0
     try:
         for line in lines:
             kept.append(line)
-            limits.PROOF_BYTES.check(size := size + len(line) + 1, "bytes in the proof")
+            size += len(line) + 1
+            limits.PROOF_BYTES.check(size, "bytes in the proof")
             if given_up():
                 break
-        check_proof(network, text := "\n".join(kept) + "\n", given_up)
+        text = "\n".join(kept) + "\n"
+        check_proof(network, text, given_up)
     except TraceLost as error:
-        return Proof(None, str(error))
+        return CheckedProof(None, str(error))
     except InputError as error:
-        return Proof(None, f"it is too large ({error})")
+        return CheckedProof(None, f"it is too large ({error})")
     except FalseProof as error:
         if not given_up():
-            raise _failed(str(error)) from None
-    return Proof(None, "the check was stopped") if given_up() else Proof(text)
+            raise _own_fault(str(error)) from None
+    if given_up():
+        return CheckedProof(None, "the check was stopped")
+    return CheckedProof(text)
 
 
-def _failed(reason: str) -> RunError:
+def with_bound(found: Solution, bound: Bound, proof: CheckedProof, effort: Effort) -> Solution:
+    """Return a judged scheme together with the bound on its rank, and that bound's proof."""
+    if bound.rank > found.rank:
+        raise _own_fault("it found a bound above its own rank")
+    chain = bound.users if bound.kind == "chain" else ()
+    witness = [s for k in chain for s in np.flatnonzero(found.network.owner == k).tolist()]
+    solution = replace(
+        found,
+        scheme=replace(found.scheme, proof=proof.text),
+        lower_bound=bound.rank,
+        proof=bound.kind,
+        proof_checked=proof.text is not None,
+        unchecked_because=proof.unchecked_because,
+        witness=tuple(witness),
+        bottleneck=tuple(sorted(bound.users)),
+        effort=effort,
+    )
+    return measured_against(solution, found.rank, bound.rank)
+
+
+def measured_against(solution: Solution, value: Number, bound: Number) -> Solution:
+    """Return the solution marked as optimal or as having a gap, by this value and its bound."""
+    optimal = is_optimal(solution.certified, value, bound)
+    effort = solution.effort._replace(status="optimal" if optimal else "gap")
+    return replace(solution, optimal=optimal, effort=effort)
+
+
+def _own_fault(reason: str) -> RunError:
     return RunError(f"exact failed its own check ({reason}); please report this network")

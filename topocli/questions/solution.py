@@ -1,32 +1,41 @@
-"""What every question returns: a judged scheme, and what is known about the best possible."""
+"""The answer that is a scheme: judged, and with what is known about the best possible."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from topocli.algorithms.effort import Effort
+from topocli.core.phrases import named
 from topocli.network.model import Network
+from topocli.questions.answer import (
+    Answer,
+    AnswerFile,
+    Number,
+    Outcome,
+    Standing,
+    TableLine,
+    model_remark,
+)
 from topocli.scheme.check import verify
 from topocli.scheme.model import Scheme
 
-PLAIN_DENOMINATOR = 1000  # a ceiling that is no plainer is rounded up
-_DIGITS = 4
 
+class Account(NamedTuple):
+    """What a solution has to tell beside its rank and its status. Its users count from 1."""
 
-def decimal(number: Fraction, rounding: Callable[[Fraction], int] = round) -> str:
-    """A positive number with four decimals, or four digits if it is small.
-
-    A ceiling stays true only with `math.ceil`.
-    """
-    places = max(_DIGITS, _DIGITS - math.ceil(math.log10(number)))
-    whole, rest = divmod(rounding(number * 10**places), 10**places)
-    return f"{whole}.{rest:0{places}}"
+    claim: str  # which users force the bound
+    argument: str  # the kind of proof that explains the claim; empty if it needs none
+    bottleneck_role: str  # completes "users and links that ..."
+    remark: str  # what must stand beside the word "proved"
+    preface: tuple[str, ...] = ()  # lines on what was tried on the way
+    values: Mapping[str, list[str]] = {}  # paragraphs on what was reached, by their labels
+    choices: Mapping[str, list[str]] = {}  # paragraphs on what was chosen, by their labels
+    marked: tuple[tuple[int, int], ...] = ()  # shared messages, as transmitter and user from 0
 
 
 @dataclass(frozen=True, repr=False)
-class Solution:
+class Solution(Answer):
     """A scheme and what is known about it. Users and streams count from 0.
 
     Attributes:
@@ -41,8 +50,11 @@ class Solution:
         proof_checked: the checker has accepted that proof. If not, `unchecked_because` says why.
         witness: for the proof "chain", its streams in order.
         faults: why the scheme is not verified.
+        failure: if an iterative solver accepted no rank, why, and which option would help. Then
+            `success` is false, and `rank`, `dof` and `scheme` are only those of its last attempt.
         bottleneck: users that alone already need the bound.
         bottleneck_minimal: without any one of them, the others are known not to.
+        dof_ceiling: from `best_dof`, a DoF that no equal number of streams exceeds; else None.
         network: the one that the scheme is for, with any streams or sharing that were chosen.
         effort: how the search went, with its `seconds` and `iterations`.
 
@@ -61,143 +73,139 @@ class Solution:
     proof: str
     witness: tuple[int, ...]
     faults: tuple[str, ...]
+    failure: str = field(default="", kw_only=True)
     bottleneck: tuple[int, ...] = field(default=(), kw_only=True)
     bottleneck_minimal: bool = field(default=False, kw_only=True)
     proof_checked: bool = field(default=False, kw_only=True)
     unchecked_because: str = field(default="", kw_only=True)
+    dof_ceiling: Fraction | None = field(default=None, kw_only=True)
     network: Network = field(default=Network([[1]]), kw_only=True)
     effort: Effort = field(default=Effort(), kw_only=True)
 
     def __repr__(self) -> str:
-        head = f"{type(self).__name__}: rank {self.rank}, DoF {self.dof} ({float(self.dof):.4f})"
+        name = type(self).__name__
+        if not self.standing.found:
+            return f"{name}: no rank\n  {self.status}"
+        head = f"{name}: rank {self.rank}, DoF {self.dof} ({float(self.dof):.4f})"
         return "\n  ".join([head, self.status, *self._details(), *self.faults])
 
     @property
+    def success(self) -> bool:
+        """Say whether an iterative solver accepted its fit or, for others, the scheme works."""
+        return self.effort.succeeded(self.verified)
+
+    @property
+    def standing(self) -> Standing:
+        """Return the value and the bound that decide the whole question."""
+        return self._own_standing()
+
+    @property
     def status(self) -> str:
-        """What is proved, in a few words."""
-        if not self.verified:
-            return "NOT verified: this is not a working scheme"
-        checked = "verified and certified" if self.certified else "verified, not certified"
-        if not self.lower_bound:
-            return f"{checked}; the algorithm proves no lower bound"
-        best, gap = self._best_or_gap()
-        words = (
-            f"{self.proved(best)} ({checked})" if self.optimal else f"{checked}; gap left: {gap}"
-        )
+        """Say in a few words what is proved about this scheme."""
+        checks = "verified and certified" if self.certified else "verified, not certified"
+        match self._own_standing().outcome:
+            case Outcome.SEARCH_FAILED:
+                return f"the search FAILED: {self.failure}"
+            case Outcome.UNVERIFIED:
+                return "NOT verified: this is not a working scheme"
+            case Outcome.VERIFIED:
+                return f"{checks}; the algorithm proves no lower bound"
+            case Outcome.OPEN:
+                words = f"{checks}; gap left: {self._gap_words()}"
+            case _:
+                words = f"{self.proved(self._best_words())} ({checks})"
         if self.proof_checked:
             return words
         return f"{words}; the proof is NOT checked: {self.unchecked_because}"
 
     @property
     def achieved(self) -> str:
-        """What the question was about, with its value."""
+        """Name what the question was about, with its value."""
         return f"DoF {self.dof}"
 
     def proved(self, claim: str) -> str:
-        """The claim with the word "proved", but only if the checker has agreed."""
+        """Return the claim with the word "proved", but only if the checker has agreed."""
         return f"proved {claim}" if self.proof_checked else f"{claim} by the solver's word"
 
     def as_json(self) -> dict[str, Any]:
-        """The keys of `topocli solve --json`. Users and transmitters count from 1."""
-        keys = ("rank", "dof", "lower_bound", "optimal", "verified", "proof_checked")
-        return {key: getattr(self, key) for key in keys} | {"dof": float(self.dof)}
+        """Return the keys of `topocli solve --json`. Users and transmitters count from 1."""
+        keys: dict[str, Any] = {
+            "rank": self.rank,
+            "dof": float(self.dof),
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+            "verified": self.verified,
+            "proof_checked": self.proof_checked,
+        }
+        if not self.lower_bound:
+            keys["success"] = self.success
+        if not self.standing.found:
+            keys |= {"rank": None, "dof": None, "failure": self.failure}
+        return keys
 
-    def _best_or_gap(self) -> tuple[str, str]:
-        return "optimal", f"the least rank is {self.lower_bound} to {self.rank}"
+    def table_line(self) -> TableLine:
+        """Return the line of this solution. A search that failed has no rank to show."""
+        users: dict[str, Number] = {"users": self.network.users}
+        if not self.standing.found:
+            return TableLine(users, remark=f"A search failed: {self.failure}.")
+        return TableLine(users | self._cells(), self._open_words(), self.account().remark)
+
+    def files(self) -> Iterator[AnswerFile]:
+        """Yield the one scheme file, which holds the certificate and the proof too."""
+        remark = ""
+        if not self.standing.found:
+            remark = "with the last attempt of the search that failed"
+        elif self.unchecked_because:
+            remark = f"without the proof: {self.unchecked_because}"
+        yield AnswerFile("scheme.npz", (self.network, self.scheme), remark)
+
+    def account(self) -> Account:
+        """Return what the command prints and draws beside the rank and the status."""
+        role = f"need rank {self.lower_bound}"
+        remark = model_remark(self.network) if self.proof_checked else ""
+        if not self.bottleneck:
+            return Account("", self.proof, role, remark)
+        users = named("user", self.bottleneck).capitalize()
+        if len(self.bottleneck) == 1:
+            claim = f"{users} needs a channel use for each of its streams."
+            return Account(claim, "", role, remark)
+        if self.bottleneck_minimal:
+            spared = "; drop any one, and the rest of them need less."
+        else:
+            spared = ". The budget ended before it was known whether fewer of them do."
+        return Account(f"{users} alone already {role}{spared}", self.proof, role, remark)
+
+    def _own_standing(self) -> Standing:
+        """Return the standing that `optimal` and `status` speak of."""
+        return Standing(
+            value=self.rank,
+            bound=self.lower_bound or None,
+            found=self.effort.accepted is not False,
+            verified=self.verified,
+            certified=self.certified,
+            proof_checked=self.proof_checked,
+        )
+
+    def _best_words(self) -> str:
+        return "optimal"
+
+    def _gap_words(self) -> str:
+        return f"the least rank is {self.lower_bound} to {self.rank}"
+
+    def _open_words(self) -> str:
+        """Say for a table what the whole question leaves open."""
+        return self._gap_words()
+
+    def _cells(self) -> dict[str, Number]:
+        return {"streams": int(self.network.streams[0]), "rank": self.rank, "DoF": self.dof}
 
     def _details(self) -> list[str]:
+        """Return the lines that the repr has after the status."""
         return []
 
 
-@dataclass(frozen=True, repr=False)
-class DofSolution(Solution):
-    """From `best_dof`. Here `optimal` says that the value meets its ceiling.
-
-    Attributes:
-        user_dof: each user's streams, divided by the rank.
-        value: the DoF of every user, or the multiple of the demand, or the weighted sum.
-        value_ceiling: no scheme has a higher value, at any numbers of streams.
-        dof_ceiling: the same for `dof`; None if the demands or weights are unequal.
-        objective: "equal", "demand" or "sum".
-    """
-
-    user_dof: tuple[Fraction, ...]
-    value: Fraction
-    value_ceiling: Fraction
-    dof_ceiling: Fraction | None
-    objective: str
-
-    @property
-    def weighted(self) -> bool:
-        """Whether the value is a sum with other weights than 1."""
-        plain = self.dof_ceiling is not None and self.value == sum(self.user_dof)
-        return self.objective == "sum" and not plain
-
-    @property
-    def achieved(self) -> str:
-        total = "weighted sum {}" if self.weighted else "sum DoF {}"
-        named = {"demand": "{} times the demand", "sum": total}
-        return named.get(self.objective, "DoF {}").format(self.value)
-
-    def as_json(self) -> dict[str, Any]:
-        counts = self.network.streams.tolist()
-        keys = super().as_json() | {
-            "streams": counts[0] if len(set(counts)) == 1 else counts,
-            "dof_ceiling": self.dof_ceiling and float(self.dof_ceiling),
-        }
-        if self.objective != "equal":
-            keys["user_dof"] = [float(dof) for dof in self.user_dof]
-            keys |= {"value": float(self.value), "value_ceiling": float(self.value_ceiling)}
-        return keys
-
-    def _best_or_gap(self) -> tuple[str, str]:
-        gap = f"no number of streams gives more than {decimal(self.value_ceiling, math.ceil)}"
-        return "best for any number of streams", gap
-
-    def _details(self) -> list[str]:
-        if self.objective == "equal":
-            return [f"streams per user: {self.network.streams[0]}"]
-        return [self.achieved, f"DoF by user: {', '.join(map(str, self.user_dof))}"]
-
-
-class Step(NamedTuple):
-    """A point of the trade-off between shared messages and rank."""
-
-    shared: int  # so many shared messages
-    rank: int  # reach this rank
-    proved: bool  # and fewer do not
-
-
-@dataclass(frozen=True, repr=False)
-class SharingSolution(Solution):
-    """From `least_sharing`. With `max_shared`, the bound on the rank holds within that number.
-
-    Attributes:
-        network: its sharing holds only the messages in `shared`, and each transmitter's own.
-        shared: pairs of a transmitter and a message.
-        sharing_optimal: fewer would not reach this rank.
-        steps: the trade-off, from the fewest shared messages to the least rank.
-    """
-
-    shared: tuple[tuple[int, int], ...]
-    sharing_optimal: bool
-    steps: tuple[Step, ...]
-
-    @property
-    def sharing_status(self) -> str:
-        """Whether fewer messages would do, in a few words."""
-        return self.proved("least") if self.sharing_optimal else "fewer are not ruled out"
-
-    def as_json(self) -> dict[str, Any]:
-        pairs = [[j + 1, k + 1] for j, k in self.shared]
-        return super().as_json() | {"shared": pairs, "sharing_optimal": self.sharing_optimal}
-
-    def _details(self) -> list[str]:
-        return [f"shared messages: {len(self.shared)} ({self.sharing_status})"]
-
-
 def judged(network: Network, scheme: Scheme, effort: Effort) -> Solution:
-    """What the check says of a scheme. Nothing is claimed yet about better ones."""
+    """Return what the check says of a scheme. Nothing is claimed yet about better ones."""
     verdict = verify(network, scheme)
     return Solution(
         rank=scheme.rank,

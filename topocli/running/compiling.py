@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -12,8 +11,8 @@ from topocli.algorithms import plugins
 from topocli.algorithms.registry import BUILT_IN, ITERATIVE, resolve
 from topocli.core.errors import RunError
 from topocli.network.model import Network
-from topocli.questions.asking import ask
-from topocli.questions.request import Request
+from topocli.questions.least_rank import LeastRank
+from topocli.questions.question import Request, ask
 from topocli.running.executors import Workers
 from topocli.running.pool import LocalPool
 
@@ -66,9 +65,12 @@ def _not_cached(names: list[str]) -> list[str]:
 
 
 def _use(name: str) -> None:
-    if warm_up := getattr(import_module(BUILT_IN[name].module), "warm_up", None):
+    method = resolve(name, {})
+    if method.proves:
+        from topocli.questions.exact_run import warm_up
+
         warm_up()
-    ask(Network([[1]]), Request(resolve(name, {})))
+    ask(LeastRank(), Network([[1]]), Request(method))
 
 
 @cache

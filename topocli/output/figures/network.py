@@ -16,8 +16,8 @@ from topocli.output.figures import style
 from topocli.output.figures.rates import draw_rates
 from topocli.output.figures.region import draw_region
 from topocli.questions.rates.result import Comparison
-from topocli.questions.region.result import Region
-from topocli.questions.solution import DofSolution, SharingSolution, Solution
+from topocli.questions.region.answer import RegionAnswer
+from topocli.questions.solution import Solution
 from topocli.scheme.model import Scheme, require_fit
 
 _MOST_NODES, _MOST_STREAMS, _MOST_COLUMNS = 12, 24, 40  # for the graph, and for its matrix
@@ -39,7 +39,9 @@ class _Picture(NamedTuple):
     shared: tuple[tuple[int, int], ...]
 
 
-def draw(network: Network | Comparison | Region, scheme: Scheme | Solution | None = None) -> Figure:
+def draw(
+    network: Network | Comparison | RegionAnswer, scheme: Scheme | Solution | None = None
+) -> Figure:
     """A matplotlib figure of the links and, if one is given, of who sends what in a scheme.
 
     Args:
@@ -54,7 +56,7 @@ def draw(network: Network | Comparison | Region, scheme: Scheme | Solution | Non
     """
     if isinstance(network, Comparison) and scheme is None:
         return draw_rates(network)
-    if isinstance(network, Region) and scheme is None:
+    if isinstance(network, RegionAnswer) and scheme is None:
         return draw_region(network)
     if not isinstance(network, Network) or not isinstance(scheme, Scheme | Solution | None):
         raise InputError(
@@ -63,7 +65,7 @@ def draw(network: Network | Comparison | Region, scheme: Scheme | Solution | Non
         )
     solution = scheme if isinstance(scheme, Solution) else None
     scheme = scheme.scheme if isinstance(scheme, Solution) else scheme
-    if isinstance(solution, DofSolution):
+    if solution:
         network = Network(network.links, network.sharing, solution.network.streams)
     picture, entries = _picture(network, scheme, solution)
     side = max(network.links.shape)
@@ -115,15 +117,11 @@ def _picture(
     bottleneck = np.isin(np.arange(network.users), solution.bottleneck if solution else ())
     able = (network.links & network.sharing.T)[bottleneck].any(axis=0)
     if solution and bottleneck.any():
-        need = (
-            "cap the DoF"
-            if isinstance(solution, DofSolution)
-            else f"need rank {solution.lower_bound}"
-        )
+        need = solution.account().bottleneck_role
         entries[f"Users and links that {need}"] = Line2D(
             [], [], color=_MARKER, linewidth=6, solid_capstyle="butt"
         )
-    shared = solution.shared if isinstance(solution, SharingSolution) else ()
+    shared = solution.account().marked if solution else ()
     if shared:
         entries["Shared message"] = Line2D([], [], markersize=9, **_STAR)
     colours = [_COLOURS[i] for i in direction[stream]]

@@ -12,8 +12,8 @@ from topocli.core.array_types import Floats
 from topocli.core.errors import InputError
 from topocli.exact.polytope import Polytope, Row
 from topocli.output.figures import style
-from topocli.output.text.region import best_of, point_text
-from topocli.questions.region.result import Inequality, Region
+from topocli.output.text.region import point_text
+from topocli.questions.region.answer import Inequality, RegionAnswer
 
 _GAP: dict[str, Any] = {"facecolor": "0.9", "edgecolor": "0.45", "linestyle": "--", "hatch": "////"}
 _REACHED: dict[str, Any] = {"facecolor": "#9ECAE1", "edgecolor": "#0072B2"}
@@ -27,7 +27,7 @@ _NAME: dict[str, Any] = {
 _TICKS = [0, 0.5, 1], ["0", "1/2", "1"]
 
 
-def draw_region(region: Region) -> Figure:
+def draw_region(region: RegionAnswer) -> Figure:
     """A polygon or a solid, with its corners named."""
     size, alone = len(region.axes), region.without_sharing
     if size not in (2, 3):
@@ -43,7 +43,7 @@ def draw_region(region: Region) -> Figure:
         axes: Any = figure.add_subplot(projection="3d" if size == 3 else None)
         for inequalities, look in list(layers.values())[:: -1 if size == 3 else 1]:
             (_solid if size == 3 else _polygon)(axes, inequalities, look)
-        for point in best_of(region.corners):
+        for point in region.best_corners():
             place = np.array(point, np.float64)
             axes.plot(*place[:, None], "o", color=_REACHED["edgecolor"], zorder=9)
             axes.text(*place + _ASIDE[size], point_text(point), **_NAME)

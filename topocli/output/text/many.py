@@ -1,6 +1,5 @@
 """The answers for many networks: a line for each, and how many have each value."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
@@ -11,9 +10,8 @@ from topocli.cli.reading import as_flags
 from topocli.core.errors import InputError
 from topocli.network.model import Network
 from topocli.output.text.columns import aligned
-from topocli.questions.request import AnyStreams, FewestMessages, LeastRank, Question
-from topocli.questions.solution import DofSolution, SharingSolution, Solution, decimal
-from topocli.questions.streams import StreamsSolution
+from topocli.questions.request import Question
+from topocli.questions.solution import Solution
 from topocli.reading.many import Found
 from topocli.running.batch import Fault
 
@@ -63,62 +61,17 @@ def line_of(found: Found[tuple[Network, list[str]]], answer: Solution | Fault) -
     if not isinstance(answer, Solution):
         outcome = SKIPPED if isinstance(answer, InputError) else FAILED
         return Line(name, outcome, {}, "", {"network": name, "error": as_flags(str(answer))}, notes)
-    gap = _gap(answer) if answer.lower_bound else ""
-    if not answer.verified:
-        outcome = UNVERIFIED
-    elif not answer.lower_bound:
-        outcome = VERIFIED
-    else:
-        outcome = OPEN if gap else PROVED if answer.proof_checked else UNCHECKED
-    if gap and not answer.proof_checked:
-        gap += " (proof NOT checked)"
-    return Line(name, outcome, _values(answer), gap, {"network": name} | answer.as_json(), notes)
-
-
-def _values(solution: Solution) -> dict[str, int | Fraction]:
-    network = solution.network
-    values: dict[str, int | Fraction] = {"users": network.users, "streams": int(network.streams[0])}
-    values |= {"rank": solution.rank, "DoF": solution.dof}
-    if isinstance(solution, DofSolution):
-        values |= dict.fromkeys(["multiple", "sum DoF", "weighted sum"], solution.value)
-    if isinstance(solution, SharingSolution):
-        values["shared"] = len(solution.shared)
-    return values
-
-
-def _gap(solution: Solution) -> str:
-    if isinstance(solution, StreamsSolution):
-        possible = max(map(solution.search.possible, range(1, solution.search.most + 1)))
-        return f"at most {possible}" if possible > solution.dof else ""
-    if isinstance(solution, DofSolution):
-        return "" if solution.optimal else f"at most {decimal(solution.value_ceiling, math.ceil)}"
-    if not solution.optimal:
-        return f"the least rank is {solution.lower_bound} to {solution.rank}"
-    if isinstance(solution, SharingSolution) and not solution.sharing_optimal:
-        return "fewer shared messages are not ruled out"
-    return ""
-
-
-def _headings(question: Question) -> tuple[list[str], list[str]]:
-    """Those of a line, and those by which the summary counts."""
-    match question:
-        case LeastRank():
-            return ["rank", "DoF"], ["rank"]
-        case FewestMessages():
-            return ["rank", "DoF", "shared"], ["rank", "shared"]
-        case AnyStreams(amounts, is_demand=False):
-            total = "weighted sum" if amounts and set(amounts) != {1} else "sum DoF"
-            return ["rank", total], [total]
-        case AnyStreams(amounts=amounts) if amounts:
-            return ["rank", "multiple"], ["multiple"]
-    return ["streams", "rank", "DoF"], ["DoF"]
+    line, outcome = answer.table_line(), answer.standing.outcome
+    gap = line.gap if outcome == OPEN else ""
+    cells: Any = line.cells if answer.standing.found else {}
+    return Line(name, outcome, cells, gap, {"network": name} | answer.as_json(), notes)
 
 
 class Table:
     """Lines that are printed as they come, so the widths are settled before the first."""
 
     def __init__(self, question: Question, files: Sequence[Path], sliced: bool) -> None:
-        self._headings = ["users", *_headings(question)[0]]
+        self._headings = ["users", *question.headings.shown]
         name = min(_WIDEST_NAME, max(len(str(file)) for file in files)) + _SLICE_WIDTH * sliced
         self._widths = [max(name, len("network"))]
         self._widths += [max(_CELL_WIDTH, len(heading)) for heading in self._headings]
@@ -139,7 +92,7 @@ class Tally:
     """Counts, and the first few names of each outcome that asks for a look."""
 
     def __init__(self, question: Question) -> None:
-        self._headings = _headings(question)[1]
+        self._headings = question.headings.counted
         self._outcomes: Counter[str] = Counter()
         self._names: dict[str, list[str]] = {}
         self._values: Counter[tuple[int | Fraction, ...]] = Counter()
