@@ -1,10 +1,15 @@
 """The questions that Python can ask of one network: its rank, its DoF, and what to share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from topocli.algorithms.registry import DEFAULT_ALGORITHM, DEFAULT_TOLERANCE, method_of
+from topocli.algorithms.registry import (
+    DEFAULT_ACCEPT,
+    DEFAULT_ALGORITHM,
+    DEFAULT_TOLERANCE,
+    method_of,
+)
 from topocli.api.arguments import ProgressCallback, request_of, require_network
 from topocli.core import values
 from topocli.core.errors import InputError, located
@@ -23,10 +28,11 @@ Amounts = Iterable[float | Fraction]
 
 def solve(
     network: Network,
-    algorithm: str = DEFAULT_ALGORITHM,
+    algorithm: str | Callable[..., object] = DEFAULT_ALGORITHM,
     seed: int = 0,
     *,
     tolerance: float = DEFAULT_TOLERANCE,
+    accept: str = DEFAULT_ACCEPT,
     options: Mapping[str, Any] | None = None,
     progress: ProgressCallback | None = None,
     prove: bool | None = None,
@@ -35,10 +41,12 @@ def solve(
 
     Args:
         network: from `Network`, `read_network` or `random_network`.
-        algorithm: exact, which also proves a bound; the paper's rtr, rcg, altmin or nuclear; or a
-            plug-in.
+        algorithm: exact, which also proves a bound; the paper's rtr, rcg, altmin or nuclear;
+            varpro; a plug-in's name; "FILE.py:FUNCTION"; or a function of your own.
         seed: of the algorithm's random numbers.
         tolerance: the residual at which rtr, rcg and altmin accept a rank.
+        accept: "residual" is the paper's test. With "verified", an iterative solver's fit is
+            polished, and its rank is accepted only if the scheme works.
         options: the algorithm's, as in a config. For exact, `conflicts` is the budget and
             `time_limit` is in seconds.
         progress: is called with a few words at each stage.
@@ -49,7 +57,7 @@ def solve(
     3
     """
     require_network(network, "solve")
-    method = method_of(algorithm, options, tolerance)
+    method = method_of(algorithm, options, tolerance, accept)
     return ask(LeastRank(), network, request_of(method, seed, progress, prove))
 
 

@@ -129,7 +129,7 @@ def _lines(
         sizes = [each.value[0].users for each in first if not isinstance(each.value, InputError)]
         if request.method.options.get("time_limit"):  # which compiling would use up, at any size
             sizes = [limits.USERS.most for _ in sizes]
-        compile_ahead([(request.method.name, users) for users in sizes], workers, meter.say)
+        compile_ahead([(request.method, users) for users in sizes], workers, meter.say)
         meter.start(0, files)
         networks, first = chain(first, networks), []
         with stop.deferred(True):
@@ -140,5 +140,5 @@ def _lines(
 
 def _solved(request: Request, read: Read) -> Solution:
     """On a worker. The time limit starts here, for each network anew."""
-    prepare(request.method.name)
+    prepare(request.method)
     return ask(read[0], request)

@@ -1,11 +1,11 @@
 """One run of the algorithm `exact` on one network, which each question gives its own agenda."""
 
-import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from topocli.algorithms.effort import Effort
+from topocli.core.stopwatch import cpu_seconds
 from topocli.exact import scheduler
 from topocli.exact.agendas.bottleneck import Bottleneck
 from topocli.exact.knowledge import Knowledge
@@ -25,7 +25,7 @@ class ExactRun:
         seed = int(request.generator(network).integers(2**63))
         self._network = network
         self._request = request
-        self._began = time.thread_time()
+        self._began = cpu_seconds()
         self._usual = usual or default_conflicts(network)
         self._budget = Budget(self._usual if options["conflicts"] is None else options["conflicts"])
         self.known = Knowledge(
@@ -51,7 +51,7 @@ class ExactRun:
 
     def effort(self) -> Effort:
         """Return the time taken so far, and a larger budget if this one is used up."""
-        seconds = time.thread_time() - self._began
+        seconds = cpu_seconds() - self._began
         if not self._budget.used_up:
             return Effort(seconds=seconds)
         larger = _MORE_SEARCH * max(self._usual, int(self._budget.conflicts))

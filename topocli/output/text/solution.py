@@ -2,6 +2,7 @@
 
 import textwrap
 
+from topocli.algorithms.advice import why_failed
 from topocli.output.text.reasons import reasons
 from topocli.questions.answer import Outcome
 from topocli.questions.question import Request
@@ -16,7 +17,8 @@ def solution_lines(solution: Solution, request: Request) -> list[str]:
     account = solution.account()
     lines = [*account.preface, ""] if account.preface else []
     if not solution.standing.found:
-        return lines + _labelled({"Rank": ["none was found"], "Status": [solution.status]})
+        status = [solution.status, *_remedy_flags(solution, request)]
+        return lines + _labelled({"Rank": ["none was found"], "Status": status})
     counts = solution.network.streams
     is_equal = (counts == counts[0]).all()
     per_user = "per user" if is_equal else "per user on average"
@@ -52,10 +54,21 @@ def _advice(solution: Solution, request: Request) -> list[str]:
         "at once whether a scheme has it."
     ]
     if solution.effort.accepted:
-        advice.append(
-            f"With --accept verified, {request.method.name} accepts a rank only if its scheme works."
-        )
+        name = request.method.name
+        advice.append(f"With --accept verified, {name} accepts a rank only if its scheme works.")
     return advice
+
+
+def _remedy_flags(solution: Solution, request: Request) -> list[str]:
+    """Return the flags that would help a failed search, each with the value that it has now."""
+    method = request.method
+    settings = []
+    for remedy in why_failed(method.name, solution.effort.status).remedies:
+        if not remedy.is_option:
+            settings.append(f"--tolerance {method.tolerance:g}")
+        elif remedy.setting in method.options:
+            settings.append(f"--option {remedy.setting}={method.options[remedy.setting]}")
+    return [f"This search had {' and '.join(settings)}."] if settings else []
 
 
 def _labelled(fields: dict[str, list[str]]) -> list[str]:
