@@ -78,7 +78,7 @@ class Solution(Answer):
     bottleneck_minimal: bool = field(default=False, kw_only=True)
     proof_checked: bool = field(default=False, kw_only=True)
     unchecked_because: str = field(default="", kw_only=True)
-    dof_ceiling: Fraction | None = field(default=None, kw_only=True)
+    dof_ceiling: Fraction | None = field(default=float("nan"), kw_only=True)  # type: ignore[assignment]
     network: Network = field(default=Network([[1]]), kw_only=True)
     effort: Effort = field(default=Effort(), kw_only=True)
 

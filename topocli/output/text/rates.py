@@ -8,7 +8,7 @@ import numpy as np
 
 from topocli.network.channel import Gains
 from topocli.output.text.columns import aligned
-from topocli.questions.rates.result import AS_GOOD, LABELS, Comparison, Part
+from topocli.questions.rates.result import AS_GOOD, LABELS, Comparison, PlanPart
 
 QUANTITIES = {"sum": "Sum rate", "fair": "Geometric mean rate", "worst": "Worst user's rate"}
 
@@ -160,7 +160,7 @@ def plan(result: Comparison) -> str:
     return "\n".join(lines)
 
 
-def _links(part: Part) -> Iterator[str]:
+def _links(part: PlanPart) -> Iterator[str]:
     for user, (sender, power) in enumerate(zip(part["sender"], part["power"], strict=True), 1):
         if sender >= 0:
             yield f"{sender + 1}>{user}@{power:.2g}".removesuffix("@1")

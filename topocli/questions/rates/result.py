@@ -1,8 +1,13 @@
 """What a comparison returns."""
 
-from dataclasses import dataclass, field, fields
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, TypedDict
 
+from topocli.questions.answer import Answer, AnswerFile, Standing, TableLine
 from topocli.scheduling.planning import Plan
 from topocli.scheduling.transmission import Transmission
 
@@ -17,10 +22,12 @@ LABELS = {
 }
 AS_GOOD = 0.005  # a relative difference that rounds to 0 %, and so decides no verdict
 
-_NOT_IN_JSON = {"json": False}
+FILE_NAMES = re.compile(r"rates\.json|plan\.csv|[-+.\de]+dB_(topological|part\d+)\.npz")
+
+_NOT_IN_JSON = ("best_plans", "topological_schemes")
 
 
-class Part(TypedDict):
+class PlanPart(TypedDict):
     """One transmission of a plan. The lists have an entry for each user."""
 
     time: float
@@ -31,7 +38,7 @@ class Part(TypedDict):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison:
+class Comparison(Answer):
     """Each list has an entry for each SNR, and each dictionary such a list for each method.
 
     Rates are in bit/s/Hz. Users and transmitters count from 0.
@@ -64,7 +71,6 @@ class Comparison:
     scheduled_optimal: list[bool]
     matched_sum_rate: list[float | None]
     schemes_add: list[float | None]
-    plan: list[list[Part]]
     threshold: list[float]
     cross_links: list[int]
     rank: list[int]
@@ -72,25 +78,68 @@ class Comparison:
     thresholds_tried: int
     thresholds_distinct: int
     stopped: bool
-    best_plans: list[Plan] = field(metadata=_NOT_IN_JSON)
-    topological_schemes: list[Transmission] = field(metadata=_NOT_IN_JSON)
+    best_plans: list[Plan]
+    topological_schemes: list[Transmission]
+
+    @cached_property
+    def plan(self) -> list[list[PlanPart]]:
+        """Return the best plans as plain lists. They are large, so they are made on first use."""
+        return [parts_of(plan) for plan in self.best_plans]
 
     @property
     def scores(self) -> dict[str, list[float]]:
-        """Each method's value of the objective."""
+        """Return each method's value of the objective."""
         by_objective = {"sum": self.sum_rate, "fair": self.fair_rate, "worst": self.worst_rate}
         return by_objective[self.objective]
 
+    @property
+    def standing(self) -> Standing:
+        """Return the best plan's score at the last SNR. No bound on it is sought."""
+        return Standing(value=self.scores["best"][-1], bound=None)
+
     def as_json(self) -> dict[str, Any]:
-        """What `topocli rates --json` prints, in which users and transmitters count from 1."""
-        keys = [each.name for each in fields(self) if each.metadata.get("json", True)]
-        return {key: getattr(self, key) for key in keys} | {
-            "shared": [[[j + 1, i + 1] for j, i in pairs] for pairs in self.shared],
-            "plan": [
-                [{**part, "sender": [j + 1 for j in part["sender"]]} for part in parts]
-                for parts in self.plan
-            ],
-        }
+        """Return what `topocli rates --json` prints, where users and transmitters count from 1."""
+        names = [each.name for each in fields(self) if each.name not in _NOT_IN_JSON]
+        keys = {name: getattr(self, name) for name in names}
+        keys["shared"] = [[[j + 1, i + 1] for j, i in pairs] for pairs in self.shared]
+        keys["plan"] = [[_from_one(part) for part in parts] for parts in self.plan]
+        return keys
+
+    def table_line(self) -> TableLine:
+        """Return each method's score at the last SNR."""
+        return TableLine({label: self.scores[name][-1] for name, label in LABELS.items()})
+
+    def csv_rows(self) -> list[dict[str, Any]]:
+        """Return a row for each SNR, with each method's score unless it misses the floor."""
+        rows = []
+        for at, snr in enumerate(self.snr_db):
+            row: dict[str, Any] = {"snr_db": snr, "objective": self.objective}
+            for name in LABELS:
+                row[name] = self.scores[name][at] if self.meets_floor[name][at] else None
+            rows.append(row | {"stopped": self.stopped})
+        return rows
+
+    def files(self) -> Iterator[AnswerFile]:
+        """Yield the JSON, the best plans as a table, and a scheme file for each scheme."""
+        yield AnswerFile("rates.json", json.dumps(self.as_json()))
+        yield AnswerFile("plan.csv", "\n".join(self._plan_lines()))
+        for at, snr in enumerate(self.snr_db):
+            scheme = self.topological_schemes[at].as_scheme()
+            yield AnswerFile(_scheme_name(snr, "topological"), scheme)
+            for number, part in enumerate(self.best_plans[at].parts, 1):
+                if part.beams:
+                    yield AnswerFile(_scheme_name(snr, f"part{number}"), part.as_scheme())
+
+    def _plan_lines(self) -> Iterator[str]:
+        yield "snr_db,part,time,rank,user,sender,power,rate,scheme"
+        for snr, plan in zip(self.snr_db, self.best_plans, strict=True):
+            for number, (part, time, rates) in enumerate(zip(*plan, strict=True), 1):
+                file = _scheme_name(snr, f"part{number}") if part.beams else ""
+                powers = part.mean_powers
+                for k in part.served:
+                    of_part = (snr, number, time, part.rank)
+                    of_user = (k + 1, part.senders[k] + 1, powers[k], rates[k])
+                    yield ",".join(map(str, (*of_part, *of_user, file)))
 
     def __repr__(self) -> str:
         from topocli.output.text.rates import summary
@@ -98,10 +147,14 @@ class Comparison:
         return summary(self)
 
 
-def parts_of(plan: Plan) -> list[Part]:
-    """A plan as plain numbers and lists, one entry for each transmission, as the result has it."""
+_init = Comparison.__init__  # until comparison.py no longer passes `plan`
+Comparison.__init__ = lambda self, plan=None, **keys: _init(self, **keys)  # type: ignore
+
+
+def parts_of(plan: Plan) -> list[PlanPart]:
+    """Return a plan as plain numbers and lists, with an entry for each transmission."""
     return [
-        Part(
+        PlanPart(
             time=float(time),
             rank=part.rank,
             sender=part.senders.tolist(),
@@ -110,3 +163,11 @@ def parts_of(plan: Plan) -> list[Part]:
         )
         for part, time, rates in zip(*plan, strict=True)
     ]
+
+
+def _from_one(part: PlanPart) -> dict[str, Any]:
+    return {**part, "sender": [j + 1 for j in part["sender"]]}
+
+
+def _scheme_name(snr: float, what: str) -> str:
+    return f"{snr:.15g}dB_{what}.npz"
