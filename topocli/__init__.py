@@ -14,14 +14,13 @@ if TYPE_CHECKING:
     from topocli.algorithms.fitting import fit, polish
     from topocli.algorithms.fixed_rank import FixedRank
     from topocli.algorithms.marking import fixed_rank_solver
+    from topocli.api.region import Region, dof_region
+    from topocli.api.solving import best_dof, least_sharing, solve
     from topocli.network.generators import random_network
     from topocli.network.model import Network
     from topocli.output.figures.network import draw
     from topocli.output.figures.sweeps import plot
-    from topocli.questions.functions import best_dof, least_sharing, solve
     from topocli.questions.rates.question import compare_rates
-    from topocli.questions.region.question import dof_region
-    from topocli.questions.region.result import Region
     from topocli.questions.solution import Solution
     from topocli.reading.loader import read_network
     from topocli.scheme.check import Verdict, verify
@@ -64,18 +63,18 @@ __all__ = [
 _HOMES = {
     "FixedRank": "algorithms.fixed_rank",
     "Network": "network.model",
-    "Region": "questions.region.result",
+    "Region": "api.region",
     "Results": "sweep.results",
     "Scheme": "scheme.model",
     "Solution": "questions.solution",
     "Verdict": "scheme.check",
-    "best_dof": "questions.functions",
+    "best_dof": "api.solving",
     "compare_rates": "questions.rates.question",
-    "dof_region": "questions.region.question",
+    "dof_region": "api.region",
     "draw": "output.figures.network",
     "fit": "algorithms.fitting",
     "fixed_rank_solver": "algorithms.marking",
-    "least_sharing": "questions.functions",
+    "least_sharing": "api.solving",
     "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
     "plot": "output.figures.sweeps",
@@ -84,7 +83,7 @@ _HOMES = {
     "run": "sweep.launch",
     "read_network": "reading.loader",
     "save_scheme": "scheme.files",
-    "solve": "questions.functions",
+    "solve": "api.solving",
     "verify": "scheme.check",
 }
 

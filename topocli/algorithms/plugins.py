@@ -36,11 +36,6 @@ def own_options(code: OwnFunction, method: Method) -> dict[str, Any]:
     return {name: value for name, value in options if name in own}
 
 
-def revision(name: str) -> int | str:
-    """Return the revision of an installed plug-in."""
-    return find_algorithm(name).revision
-
-
 def options_model(name: str) -> Any:
     """Return the options of an installed plug-in."""
     return find_algorithm(name).options

@@ -59,11 +59,6 @@ class Algorithm(NamedTuple):
         """The model that checks its options and fills in their defaults."""
         return _options_of(self.code) if self.code else self.own_options
 
-    @property
-    def module(self) -> str:
-        """The module that answers for it."""
-        return "topocli.questions.exact" if self.proves else "topocli.algorithms.paper"
-
     def sweeps(self, option: str) -> bool:
         """Say whether a list is several values of this option, as it is for any scalar."""
         field = self.options.model_fields.get(option)
