@@ -42,3 +42,15 @@ class Context(NamedTuple):
     def stage(self, name: str) -> Self:
         """Return a context that puts this name before all that it announces."""
         return self._replace(announce=lambda words: self.announce(f"{name}, {words}"))
+
+    def with_grace(self, seconds: float) -> Self:
+        """Return a context that stops so many seconds after this one, for finishing the work."""
+        noticed = math.inf  # when the request to stop was first seen
+
+        def interrupted() -> bool:
+            nonlocal noticed
+            if noticed == math.inf and self.interrupted():
+                noticed = time.monotonic()
+            return time.monotonic() > noticed + seconds
+
+        return self._replace(deadline=self.deadline + seconds, interrupted=interrupted)
