@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from topocli.exact.polytope import Polytope, Row, hull
+from topocli.exact.polytope import Polytope, ScaledVector, hull
 
 
 def rows(seed, n, scales):
     rng = np.random.default_rng(seed)
-    return [Row.of(rng.integers(0, 4, n), int(rng.integers(*scales))) for _ in range(8)]
+    return [ScaledVector.of(rng.integers(0, 4, n), int(rng.integers(*scales))) for _ in range(8)]
 
 
 def as_set(points):

@@ -4,12 +4,15 @@ from collections.abc import Iterable
 
 from topocli.proof.rules import Sent, Shared, Span, Statement, Supposition
 from topocli.proof.setting import Setting
-from topocli.proof.text import FalseProof, Line, Pace
+from topocli.proof.text import FalseProof, Pace, ProofLine
 
 _MOST_SUPPOSED = 4  # no rule needs more statements to be true, and more would be slow to try
+# What counts as one step of checking:
+_PAIRS_PER_STEP = 64  # bits of a set of shared messages
+_TRIALS_PER_STEP = 16  # comparisons of a transmitter's reach with a statement
 
 
-def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[Line]) -> None:
+def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[ProofLine]) -> None:
     """Return only if the lines show that no scheme has this rank, or by padding a smaller one.
 
     Statements are numbered from 1 as they come, and so are clauses. Literal −i denies statement i.
@@ -20,8 +23,8 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
     for line in lines:
         if line.word not in ("premise", "step"):
             statements[len(statements) + 1] = _statement(setting, line)
-            work = setting.users * setting.transmitters // 64 if line.word == "shared" else 0
-            pace.charge(line, work)
+            pairs = setting.users * setting.transmitters if line.word == "shared" else 0
+            pace.charge(line, pairs // _PAIRS_PER_STEP)
             continue
         clause = line.groups[0]
         if not all(abs(literal) in statements for literal in clause):
@@ -30,7 +33,7 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
             true = [statements[-literal] for literal in clause if literal < 0]
             false = [statements[literal] for literal in clause if literal > 0]
             senders = sum(each.transmitters.bit_count() for each in true if isinstance(each, Sent))
-            pace.charge(line, (1 + senders) * (2 + len(false)) // 16)
+            pace.charge(line, (1 + senders) * (2 + len(false)) // _TRIALS_PER_STEP)
             supposition = Supposition(setting, rank, allowance, true, false)
             if len(true) > _MOST_SUPPOSED or not supposition.is_absurd():
                 raise line.false("it is no rule on this network")
@@ -42,7 +45,7 @@ def refute(setting: Setting, rank: int, allowance: int | None, lines: Iterable[L
             if not _follows(clause, reasons):
                 raise line.false("it does not follow from the clauses that it cites")
         clauses[len(clauses) + 1] = clause
-    if not clauses or clauses[len(clauses)]:
+    if clauses.get(len(clauses)) != []:
         raise FalseProof("the proof stops before it reaches a contradiction")
 
 
@@ -57,7 +60,7 @@ def _follows(clause: list[int], reasons: list[list[int]]) -> bool:
     return False
 
 
-def _statement(setting: Setting, line: Line) -> Statement:
+def _statement(setting: Setting, line: ProofLine) -> Statement:
     head = line.groups[0]
     if line.word == "span":
         return Span(line.subset(1, setting.users), head[0])

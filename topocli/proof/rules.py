@@ -45,7 +45,8 @@ class Supposition:
         true: Sequence[Statement],
         false: Sequence[Statement],
     ) -> None:
-        self.setting, self.allowance = setting, allowance
+        self.setting = setting
+        self.allowance = allowance
         self.spans = [each for each in true if isinstance(each, Span)]
         self.not_spans = [each for each in false if isinstance(each, Span)]
         self.sent = [each for each in true if isinstance(each, Sent)]
@@ -55,18 +56,21 @@ class Supposition:
         self.known_spans = [*self.spans, Span(setting.everyone, rank), Span(0, 0)]
 
     def is_absurd(self) -> bool:
+        """Say whether the statements contradict one of the five rules."""
         return self.size() or self.drop() or self.union() or self.streams() or self.messages()
 
     def too_small(self, users: int, n: int) -> bool:
-        """Whether these users cannot fit in n dimensions.
+        """Say whether these users cannot fit in n dimensions.
 
         One user's decoders are independent, and each further stream adds one dimension at most.
         """
-        return n < self.setting.largest(users) or any(
-            n + self.setting.total(other.users & ~users) <= other.n for other in self.not_spans
-        )
+        if n < self.setting.largest(users):
+            return True
+        total = self.setting.total
+        return any(n + total(other.users & ~users) <= other.n for other in self.not_spans)
 
     def size(self) -> bool:
+        """A set that is supposed to span n dimensions must fit in them."""
         return any(self.too_small(*span) for span in self.known_spans)
 
     def drop(self) -> bool:
@@ -115,14 +119,16 @@ class Supposition:
             return False
         true: list[tuple[int, int]] = list(self.shared)
         for k, senders, n in self.sent:
-            if n >= 1 and not senders >> k & 1:
-                true.append((senders << k * self.setting.transmitters, 1))
+            includes_own = senders & (1 << k)
+            if n >= 1 and not includes_own:
+                pairs = senders << (k * self.setting.transmitters)
+                true.append((pairs, 1))
         every_pair = -1
         return _outnumber(true, self.not_shared or [(every_pair, self.allowance + 1)])
 
 
 def _outnumber(at_least: Sequence[tuple[int, int]], fewer_than: Sequence[tuple[int, int]]) -> bool:
-    """Whether disjoint sets hold more things than there is room for in sets that cover them."""
+    """Say whether disjoint sets hold more things than there is room for in sets that cover them."""
     covered = 0
     for members, _ in at_least:
         if covered & members:
@@ -130,4 +136,6 @@ def _outnumber(at_least: Sequence[tuple[int, int]], fewer_than: Sequence[tuple[i
         covered |= members
     for members, _ in fewer_than:
         covered &= ~members
-    return not covered and sum(n for _, n in at_least) > sum(n - 1 for _, n in fewer_than)
+    things = sum(n for _, n in at_least)
+    room = sum(n - 1 for _, n in fewer_than)
+    return not covered and things > room

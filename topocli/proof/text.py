@@ -23,17 +23,19 @@ SHAPES: dict[str, list[int | None]] = CLAIMS | {
     "shared": [1, None],
     "premise": [None],
     "step": [None, None],
+    "part": [1, None],
     "drop": [1, None, None],
     "union": [1, None, None],
 }
 _SIGNED_OR_HUGE = re.compile(r"-|[\d_]{100}")
+_FREE_NUMBERS = 100_000  # that every proof counts as having, so that no small one is refused
 
 
 class FalseProof(Exception):
     """The proof can be read, but does not show what it claims."""
 
 
-class Line(NamedTuple):
+class ProofLine(NamedTuple):
     """One line of a proof: where it stands, its first word, and the numbers between colons."""
 
     number: int
@@ -41,7 +43,7 @@ class Line(NamedTuple):
     groups: list[list[int]]
 
     def subset(self, group: int, size: int) -> int:
-        """A group of numbers from 1 to `size`, as an integer with one bit for each."""
+        """Return a group of numbers from 1 to `size`, as an integer with one bit for each."""
         if not all(1 <= number <= size for number in self.groups[group]):
             raise self.false(f"it names a number that is not between 1 and {size}")
         bits = bytearray(size // 8 + 1)
@@ -50,6 +52,7 @@ class Line(NamedTuple):
         return int.from_bytes(bits, "little") >> 1
 
     def false(self, reason: str) -> FalseProof:
+        """Return the error that says why this line does not hold."""
         return FalseProof(f"line {self.number} of the proof ({self.word}) is false: {reason}")
 
 
@@ -57,9 +60,11 @@ class Pace:
     """A short text must not be able to ask for a long check."""
 
     def __init__(self) -> None:
-        self._work, self._numbers = 0, 100_000  # so that no small proof is refused
+        self._work = 0
+        self._numbers = _FREE_NUMBERS
 
-    def charge(self, line: Line, work: int) -> None:
+    def charge(self, line: ProofLine, work: int) -> None:
+        """Count the steps that a line takes to check, and refuse the proof if they are too many."""
         self._work += work
         self._numbers += 1 + sum(map(len, line.groups))
         what = "steps of checking per number in the proof"
@@ -67,7 +72,7 @@ class Pace:
 
 
 def sections(text: str) -> list[list[tuple[int, str]]]:
-    """The numbered lines of each claim, the claim first. They are parsed as they are needed."""
+    """Return the numbered lines of each claim, the claim first. They are not parsed yet."""
     limits.PROOF_BYTES.check(len(text), "bytes in the proof")
     limits.PROOF_LINES.check(text.count("\n"), "lines in the proof")
     found: list[list[tuple[int, str]]] = []
@@ -84,16 +89,18 @@ def sections(text: str) -> list[list[tuple[int, str]]]:
     return found
 
 
-def parsed(section: list[tuple[int, str]]) -> Iterator[Line]:
-    """The lines of a section, each refused unless its numbers have the shape for its word."""
+def parsed(section: list[tuple[int, str]]) -> Iterator[ProofLine]:
+    """Yield the lines of a section. Each must have the shape of numbers that its word needs."""
     for number, line in section:
         word, _, rest = line.strip().partition(" ")
-        shape, groups = SHAPES.get(word, []), rest.split(":")
+        shape = SHAPES.get(word, [])
         try:
-            numbers = [list(map(int, group.split())) for group in groups]
+            numbers = [list(map(int, group.split())) for group in rest.split(":")]
             readable = all(n in (None, len(each)) for n, each in zip(shape, numbers, strict=True))
         except ValueError:
             readable = False
-        if not readable or (word not in ("premise", "step") and _SIGNED_OR_HUGE.search(rest)):
+        if word not in ("premise", "step") and _SIGNED_OR_HUGE.search(rest):
+            readable = False
+        if not readable:
             raise InputError(f"line {number} of the proof cannot be read: {shown(line)}")
-        yield Line(number, word, numbers)
+        yield ProofLine(number, word, numbers)

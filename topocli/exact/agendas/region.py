@@ -17,7 +17,7 @@ from topocli.exact.bounds.inequalities import each_at_most_one, outer_bound
 from topocli.exact.findings import Design, OuterBound, Search
 from topocli.exact.knowledge import Knowledge
 from topocli.exact.objective import Objective
-from topocli.exact.polytope import Polytope, Row
+from topocli.exact.polytope import Polytope, ScaledVector
 from topocli.exact.scheduler import Task
 from topocli.network.model import Network
 
@@ -42,28 +42,28 @@ class RegionSearch:
     def __init__(self, known: Knowledge, axes: tuple[int, ...]) -> None:
         self._known, self._axes = known, list(axes)
         self.outer = Polytope(len(axes))
-        self.proofs: dict[Row, OuterBound] = {}
-        self.designs: dict[Row, Design] = {}
+        self.proofs: dict[ScaledVector, OuterBound] = {}
+        self.designs: dict[ScaledVector, Design] = {}
         self._bounds_read = self._designs_read = 0
         for k, alone in zip(axes, np.eye(len(axes), dtype=np.int64), strict=True):
             known.learn(each_at_most_one(known.network, {k: 1}))
-            known.learn(Design.schedule(self.streams_of(Row.of(alone, 1)), [0]))
-        portfolio.start(known, self.streams_of(Row((1,) * len(axes), 1)))
+            known.learn(Design.schedule(self.streams_of(ScaledVector.of(alone, 1)), [0]))
+        portfolio.start(known, self.streams_of(ScaledVector((1,) * len(axes), 1)))
 
-    def streams_of(self, point: Row) -> Ints:
+    def streams_of(self, point: ScaledVector) -> Ints:
         """For every user of the network."""
         streams = np.zeros(self._known.network.users, np.int64)
         streams[self._axes] = point.numbers
         return streams
 
-    def unreached(self) -> list[Row]:
+    def unreached(self) -> list[ScaledVector]:
         """The best corners of the outer side that have no scheme, after all that was found."""
         for outer in self._known.outer_bounds[self._bounds_read :]:
-            inequality = Row.of((outer.weights.get(k, 0) for k in self._axes), outer.limit)
+            inequality = ScaledVector.of((outer.weights.get(k, 0) for k in self._axes), outer.limit)
             if self.proofs.setdefault(inequality, outer) is outer:
                 self.outer.cut(inequality)
         for design in self._known.designs[self._designs_read :]:
-            self.designs.setdefault(Row.of(design.streams[self._axes], design.rank), design)
+            self.designs.setdefault(ScaledVector.of(design.streams[self._axes], design.rank), design)
         self._bounds_read = len(self._known.outer_bounds)
         self._designs_read = len(self._known.designs)
         return [corner for corner in self.outer.best_corners() if corner not in self.designs]
@@ -78,7 +78,7 @@ class RegionSearch:
         untried = [corner for corner in corners if ("outside", corner) not in done]
         if untried:
             corner = min(untried, key=lambda each: (each.scale, -sum(each.numbers)))
-            users = Row.of((number > 0 for number in corner.numbers), 1)
+            users = ScaledVector.of((number > 0 for number in corner.numbers), 1)
             if ("start", users) in done:
                 yield Task(("outside", corner), partial(self._from_outside, corner), _OUTSIDE)
             else:
@@ -86,12 +86,12 @@ class RegionSearch:
         for corner in (each for each in corners if ("outside", each) in done):
             yield Task(("inside", corner), partial(self._from_inside, corner), 1)
 
-    def _start(self, users: Row) -> Search:
+    def _start(self, users: ScaledVector) -> Search:
         """A schedule or an acyclic set settles most corners."""
         yield _SETTING_UP
         portfolio.start(self._known, self.streams_of(users))
 
-    def _from_outside(self, corner: Row) -> Search:
+    def _from_outside(self, corner: ScaledVector) -> Search:
         """With all the inequalities on its users, so that no other program can show more."""
         demand = Objective.of(self.streams_of(corner).tolist())
         yield _SETTING_UP + len(self.outer) / _CORNERS_PER_CONFLICT
@@ -99,7 +99,7 @@ class RegionSearch:
         yield from outer_bound(problem, demand, math.inf, self._known.context)
         self._known.exhausted.add(portfolio.outer_bound_task(self._known, demand, 1).key)
 
-    def _from_inside(self, corner: Row) -> Search:
+    def _from_inside(self, corner: ScaledVector) -> Search:
         best = BestDof(self._known, Objective.of(self.streams_of(corner).tolist()))
         yield _SETTING_UP
         yield from scheduler.interleaved(best.agenda, self._known)
