@@ -10,7 +10,7 @@ from families import networks, random_network, ring, triangular
 from hypothesis import given, settings
 
 from topocli import Network, best_dof, solve, verify
-from topocli.exact.bounds import inequalities
+from topocli.exact.bounds import multipliers
 from topocli.exact.knowledge import Goal, Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.schemes.fractional import time_sharing
@@ -90,10 +90,10 @@ def test_no_scheme_exceeds_the_ceiling_and_one_stream_never_does_better(network)
 
 def test_wrong_weights_weaken_a_ceiling_but_never_fake_one(monkeypatch):
     network, rng = Network(~ring(5, [1, -1])), np.random.default_rng(0)
-    honest = inequalities._whole_numbers
+    honest = multipliers.whole_numbers
     monkeypatch.setattr(
-        inequalities,
-        "_whole_numbers",
+        multipliers,
+        "whole_numbers",
         lambda weights: honest(weights * rng.uniform(0.9, 1.1, len(weights))),
     )
     solution = best_dof(network, options=QUICK, prove=True)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Generator, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from topocli.core.array_types import Bools, Complexes, Floats, Ints
-from topocli.proof.inequalities import Inequality
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,43 +18,50 @@ class Design:
     spread: Complexes | None = None  # the same dependencies, better conditioned
 
     @classmethod
-    def schedule(cls, streams: Ints, colours: Sequence[int] | Ints) -> "Design":
-        """The streams of each colour have one channel use."""
-        return cls(streams, (np.unique(colours)[:, None] == colours).astype(np.int8))
+    def schedule(cls, streams: Ints, colours: Sequence[int] | Ints) -> Self:
+        """Return the design in which the streams of each colour have one channel use."""
+        has_colour = np.unique(colours)[:, None] == colours
+        return cls(streams, has_colour.astype(np.int8))
 
     @property
     def decoders(self) -> Complexes:
-        """With unit norm."""
+        """Return the best conditioned decoders, each with unit norm."""
         U = self.certificate.astype(np.complex128) if self.spread is None else self.spread
         return np.asarray(U / np.linalg.norm(U, axis=0))
 
     @property
     def rank(self) -> int:
-        """The number of channel uses."""
+        """Return the number of channel uses."""
         return len(self.certificate)
 
     @property
     def is_schedule(self) -> bool:
-        """Whether each stream keeps to one channel use."""
+        """Say whether each stream keeps to one channel use."""
         return self.spread is None and np.count_nonzero(self.certificate) == self.streams.sum()
 
     def copies_for(self, streams: Ints) -> float:
-        """How often it must be repeated to carry these streams; infinite if it never does."""
+        """Return how often it must be repeated to carry these streams; infinity if it cannot."""
         if streams[self.streams == 0].any():
             return np.inf
-        return int((-(-streams // np.maximum(self.streams, 1))).max())
+        return int(np.ceil(streams / np.maximum(self.streams, 1)).max())
 
     def carrying(self, streams: Ints) -> "Design":
-        """Repeated as often as these streams need, and without the streams that are left over."""
+        """Return it repeated as often as these streams need, without the streams left over."""
         if np.array_equal(streams, self.streams):
             return self
         owner = np.repeat(np.arange(len(streams)), streams)
-        number = np.arange(len(owner)) - (streams.cumsum() - streams)[owner]
+        number = np.arange(len(owner)) - _first_columns(streams)[owner]
         copy, place = np.divmod(number, self.streams[owner])
-        columns = (self.streams.cumsum() - self.streams)[owner] + place
-        blocks = np.arange(copy.max() + 1)[:, None, None] == copy
-        spread = None if self.spread is None else np.concatenate(blocks * self.spread[:, columns])
-        return Design(streams, np.concatenate(blocks * self.certificate[:, columns]), spread)
+        columns = _first_columns(self.streams)[owner] + place
+        in_copy = np.arange(copy.max() + 1)[:, None, None] == copy
+        certificate = np.concatenate(in_copy * self.certificate[:, columns])
+        if self.spread is None:
+            return Design(streams, certificate)
+        return Design(streams, certificate, np.concatenate(in_copy * self.spread[:, columns]))
+
+
+def _first_columns(streams: Ints) -> Ints:
+    return np.asarray(streams.cumsum() - streams)
 
 
 class Bound(NamedTuple):
@@ -69,16 +75,34 @@ class Bound(NamedTuple):
     allowance: int | None = None  # it holds with so many shared messages; None is any number
 
 
+class Summand(NamedTuple):
+    """An inequality of docs/proofs.md on the sets `a` and `b`, taken `weight` times."""
+
+    kind: str  # "drop" or "union"
+    weight: int
+    a: int
+    b: int
+
+
+class UserPart(NamedTuple):
+    """The streams of a user that these transmitters send, counted as a user of their own."""
+
+    user: int
+    transmitters: list[int]
+
+
 class OuterBound(NamedTuple):
     """Σ weights[k] · d_k ≤ limit · r, for all stream counts: one face around the DoF region."""
 
     weights: dict[int, int]
     limit: int
-    inequalities: list[Inequality]  # which add up to it
+    summands: list[Summand]  # which add up to it
     acyclic: bool = False  # then the users, in their order, are an acyclic set
+    parts: tuple[UserPart, ...] = ()  # in the summands, they are numbered after the last user
+    corner: tuple[int, ...] | None = None  # a demand at which the bound may be met, if known
 
     def load(self, streams: Ints) -> int:
-        """The left side at these stream counts."""
+        """Return the left side at these stream counts."""
         return sum(weight * int(streams[k]) for k, weight in self.weights.items())
 
 

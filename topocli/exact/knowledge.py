@@ -45,40 +45,43 @@ class Knowledge:
                 self.mixes[finding.name] = finding
 
     def problem(self, streams: Ints, allowance: int | None = None) -> Problem:
-        """The reduction for these stream counts, made once."""
-        if (key := (streams.tobytes(), allowance)) not in self._problems:
+        """Return the reduction for these stream counts, made once."""
+        key = streams.tobytes(), allowance
+        if key not in self._problems:
             self._problems[key] = Problem(self.network, streams, allowance=allowance)
         return self._problems[key]
 
     def rank(self, streams: Ints) -> float:
-        """The least that any design, or copies of it, reaches for these streams."""
+        """Return the least rank that any design, or copies of it, reaches for these streams."""
         return min((d.rank * d.copies_for(streams) for d in self.designs), default=np.inf)
 
     def designs_for(self, streams: Ints) -> Iterator[Design]:
-        """Those that can carry these streams, by rank, and of equals the earliest first."""
+        """Yield the designs for these streams by rank, and of equals the earliest first."""
         able = (design for design in self.designs if design.copies_for(streams) < np.inf)
         by_rank = sorted(able, key=lambda design: design.rank * design.copies_for(streams))
         return (design.carrying(streams) for design in by_rank)
 
     def bound(self, streams: Ints, allowance: int | None = None) -> Bound:
-        """The highest that holds, and of those the easiest to explain."""
+        """Return the highest bound on the rank, and of equals the easiest to explain."""
         bounds = [rank_bound(self.network, outer, streams) for outer in self.outer_bounds]
         for bound in self.refutations:
             users = list(bound.users)
             allowed = bound.allowance is None or allowance in range(bound.allowance + 1)
             if allowed and (bound.streams[users] == streams[users]).all():
                 bounds.append(bound)
-        return max(
-            bounds, key=lambda b: (b.rank, b.allowance is None, b.kind == "chain", -len(b.users))
-        )
+        return max(bounds, key=_merit)
 
     def difficulty(self, problem: Problem) -> Floats:
-        """For each of its users, the highest rank that an outer bound on that user asks for."""
+        """Return, for each of its users, the highest rank that an outer bound on it asks for."""
         ranks = np.zeros(self.network.users)
         for outer in self.outer_bounds:
             users = list(outer.weights)
             ranks[users] = np.maximum(ranks[users], outer.load(problem.all_streams) / outer.limit)
         return ranks[problem.users]
+
+
+def _merit(bound: Bound) -> tuple[int, bool, bool, int]:
+    return bound.rank, bound.allowance is None, bound.kind == "chain", -len(bound.users)
 
 
 class Goal(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,8 +21,8 @@ class Objective(NamedTuple):
     is_demand: bool = True
 
     @classmethod
-    def of(cls, amounts: Iterable[Fraction | int], is_demand: bool = True) -> "Objective":
-        """In the same proportions."""
+    def of(cls, amounts: Iterable[Fraction | int], is_demand: bool = True) -> Self:
+        """Return the objective with amounts in these proportions."""
         parts = [Fraction(amount) for amount in amounts]
         scale = math.lcm(*(part.denominator for part in parts))
         whole = [int(part * scale) for part in parts]
@@ -31,24 +31,24 @@ class Objective(NamedTuple):
 
     @property
     def shares(self) -> Floats:
-        """The amounts, divided by the largest."""
+        """Return the amounts, divided by the largest."""
         largest = max(self.amounts)
         return np.array([amount / largest for amount in self.amounts])
 
     @property
     def support(self) -> Ints:
-        """One stream for each user that counts."""
+        """Return one stream for each user that counts, and none for the others."""
         return np.array([amount > 0 for amount in self.amounts], np.int64)
 
     def worth(self, streams: Ints) -> Fraction:
-        """The value of a scheme with these streams, times its rank."""
-        pairs = set(zip(streams.tolist(), self.amounts, strict=True))
+        """Return the value of a scheme with these streams, times its rank."""
+        pairs = zip(streams.tolist(), self.amounts, strict=True)
         if self.is_demand:
-            return min(Fraction(d, amount) for d, amount in pairs if amount)
-        return Fraction(streams.astype(object) @ np.array(self.amounts, object))
+            return min(Fraction(d, amount) for d, amount in set(pairs) if amount)
+        return Fraction(sum(d * amount for d, amount in pairs))
 
     def ceiling(self, outer: OuterBound) -> Fraction | float:
-        """The highest value that an outer bound leaves; infinite if it does not bear on this."""
+        """Return the highest value that an outer bound leaves: infinity if it sets no limit."""
         if self.is_demand:
             load = sum(weight * self.amounts[k] for k, weight in outer.weights.items())
             return Fraction(outer.limit, load) if load else math.inf
@@ -58,6 +58,11 @@ class Objective(NamedTuple):
         return outer.limit * max(Fraction(amount, outer.weights[k]) for k, amount in counted)
 
     def needs(self, users: list[int]) -> tuple[Floats, Floats]:
-        """C and b for linear programs: the least rank with C d ≥ b gives the best value."""
-        shares = self.shares[users]
-        return (np.eye(len(users)), shares) if self.is_demand else (shares[None], np.ones(1))
+        """Return C and b for linear programs: the least rank with C d ≥ b gives the best value.
+
+        C has a column for each entry of `users`. A user that is split is listed once for each part.
+        """
+        if not self.is_demand:
+            return self.shares[users][None], np.ones(1)
+        distinct = np.array(list(dict.fromkeys(users)))
+        return (distinct[:, None] == users).astype(np.float64), self.shares[distinct]

@@ -4,11 +4,12 @@ import math
 import zlib
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from topocli.core.array_types import Ints
+from topocli.exact.bounds import splitting
 from topocli.exact.bounds.acyclic import acyclic_bound, refute_by_branching
 from topocli.exact.bounds.inequalities import outer_bounds
 from topocli.exact.bounds.matroids import SAT_SIZE, refute_by_matroids
@@ -23,7 +24,13 @@ from topocli.exact.schemes.numerical import search_numerically
 
 # A schedule is found early or hardly ever, so that search goes first. The searches that need no
 # compiler, and give the best conditioned schemes, have a head start on those that do.
-_SAT_DELAY, HEAD_START = 600, 800
+_ALIGNMENT_DELAY = 200
+_SAT_DELAY = 600
+HEAD_START = 800
+# The price of setting up a search's tables, which have a cell for each user and stream
+_SETTING_UP = 20
+_CELLS_PER_CONFLICT = 1000
+_SPLIT_GROWTH = 4  # the factor by which each user makes the programs of the split bound dearer
 
 
 class Entry(NamedTuple):
@@ -38,8 +45,8 @@ class Entry(NamedTuple):
     counts_messages: bool = True
 
 
-def local_search(function: str, *arguments: Any) -> Callable[[Goal], Search]:
-    """One of that module's searches. It is imported on first use, as numba is slow to load."""
+def local_search(function: str, *arguments: object) -> Callable[[Goal], Search]:
+    """Return a search of that module. It is imported on first use, as numba is slow to load."""
 
     def search(goal: Goal) -> Search:
         from topocli.exact.schemes import local_search
@@ -67,9 +74,10 @@ PROOFS = [
 
 
 def start(known: Knowledge, streams: Ints) -> None:
-    """A greedy schedule and an acyclic set, outside the budget: there is always an answer."""
+    """Find a greedy schedule and an acyclic set, outside the budget: there is always an answer."""
     problem = known.problem(streams)
-    if (design := greedy_schedule(problem)).rank < known.rank(streams):
+    design = greedy_schedule(problem)
+    if design.rank < known.rank(streams):
         known.learn(design)
     known.learn(acyclic_bound(problem, known.rank(streams)))
 
@@ -82,7 +90,7 @@ def tasks(
     share: float = 1,
     allowance: int | None = None,
 ) -> Iterator[Task]:
-    """The entries that suit this goal, with their weights times `share`."""
+    """Yield a task for each entry that suits this goal, with its weight times `share`."""
     for entry in entries:
         if rank <= entry.most_rank and (entry.counts_messages or allowance is None):
             key = entry.name, streams.tobytes(), rank, allowance
@@ -92,29 +100,38 @@ def tasks(
 
 
 def outer_bound_task(known: Knowledge, objective: Objective, weight: float) -> Task:
-    """The linear programs for an upper bound on this objective."""
-    return Task(
-        ("inequalities", objective), partial(outer_bounds, known, objective), weight, _SAT_DELAY
-    )
+    """Return the task of the plain linear programs for a ceiling on this objective."""
+    search = partial(outer_bounds, known, objective)
+    return Task(("inequalities", objective), search, weight, _SAT_DELAY)
 
 
-def fractional_tasks(known: Knowledge, objective: Objective, share: float = 1) -> Iterator[Task]:
-    """The linear programs for schemes. They give mixes, which the question then rounds."""
-    searches = [("time sharing", fractional.time_sharing, 6, 0)] if objective.is_demand else []
-    for name, search, weight, delay in [*searches, ("alignment", fractional.alignment, 3, 200)]:
-        entry = Entry(name, partial(search, objective=objective), weight)
+def split_task(known: Knowledge, objective: Objective) -> Task:
+    """Return the task of the split bound. The fewer the users, the sooner it gets its work."""
+    fewer_users = max(0, splitting.MOST_USERS - int(objective.support.sum()))
+    search = partial(splitting.split_bounds, known, objective)
+    return Task(("splitting", objective), search, _SPLIT_GROWTH ** (1 + fewer_users), _SAT_DELAY)
+
+
+def fractional_tasks(known: Knowledge, objective: Objective) -> Iterator[Task]:
+    """Yield the linear programs for schemes. They give mixes, which the agenda then rounds."""
+    time_sharing = partial(fractional.time_sharing, objective=objective)
+    alignment = partial(fractional.alignment, objective=objective)
+    entries = [Entry("time sharing", time_sharing, 6)] if objective.is_demand else []
+    entries.append(Entry("alignment", alignment, 3, _ALIGNMENT_DELAY))
+    for entry in entries:
         begin = partial(_begun, known, entry, objective.support, 0, None)
-        yield Task((name, objective), begin, share * weight, delay)
+        yield Task((entry.name, objective), begin, entry.weight, entry.delay)
 
 
 def generator(known: Knowledge, *name: Hashable) -> np.random.Generator:
-    """Random numbers from a search's name, so that adding or deleting another changes nothing."""
+    """Return random numbers from a search's name, so that adding another changes nothing."""
     return np.random.default_rng([known.seed, zlib.crc32(repr(name).encode())])
 
 
 def _begun(
     known: Knowledge, entry: Entry, streams: Ints, rank: int, allowance: int | None
 ) -> Search:
-    yield 20 + known.network.users * int(streams.sum()) / 1000  # setting up its tables
-    rng = generator(known, entry.name, int(streams.sum()), rank, allowance)
+    total = int(streams.sum())
+    yield _SETTING_UP + known.network.users * total / _CELLS_PER_CONFLICT
+    rng = generator(known, entry.name, total, rank, allowance)
     yield from entry.search(Goal(known.problem(streams, allowance), rank, known, rng))

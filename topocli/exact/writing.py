@@ -24,12 +24,13 @@ Names = dict[Hashable, int]  # variables, each made when it is first asked for
 
 
 def line(word: str, *groups: Iterable[int]) -> str:
-    """One line of a proof."""
-    return f"{word} {' : '.join(' '.join(map(str, group)) for group in groups)}".rstrip()
+    """Return one line of a proof."""
+    written = (" ".join(map(str, group)) for group in groups)
+    return f"{word} {' : '.join(written)}".rstrip()
 
 
 def rank_claim(allowed: Network, bound: Bound) -> Iterator[str]:
-    """The claim and its argument. One that counts messages also says which were allowed."""
+    """Yield a bound's claim and argument. One that counts messages says which were allowed."""
     if bound.allowance is None:
         yield line("rank", [bound.rank])
     else:
@@ -40,27 +41,29 @@ def rank_claim(allowed: Network, bound: Bound) -> Iterator[str]:
 
 
 def region_claim(network: Network, outer: OuterBound) -> Iterator[str]:
-    """The claim that no scheme passes an outer bound, and its argument."""
+    """Yield the claim that no scheme exceeds an outer bound, and its argument."""
     yield line("region", (outer.weights.get(k, 0) for k in range(network.users)), [outer.limit])
     yield from summed(outer)
 
 
 def ceiling_claim(dof: Fraction, outer: OuterBound) -> Iterator[str]:
-    """The claim that no equal number of streams gives more than this DoF, and its argument."""
+    """Yield the claim that no equal number of streams exceeds this DoF, and its argument."""
     yield line("ceiling", [dof.numerator, dof.denominator])
     yield from summed(outer)
 
 
 def summed(outer: OuterBound) -> Iterator[str]:
-    """The inequalities that add up to an outer bound."""
-    for kind, weight, *sets in outer.inequalities:
-        yield line(kind, [weight], *(_from_one(members(each)) for each in sets))
+    """Yield the inequalities that add up to an outer bound, after the parts that they name."""
+    for user, transmitters in outer.parts:
+        yield line("part", [user + 1], _from_one(transmitters))
+    for kind, weight, a, b in outer.summands:
+        yield line(kind, [weight], _from_one(members(a)), _from_one(members(b)))
 
 
 def rank_bound(network: Network, outer: OuterBound, streams: Ints) -> Bound:
-    """What an outer bound says about the rank at these stream counts."""
+    """Return what an outer bound says about the rank at these stream counts."""
     users = tuple(k for k in outer.weights if streams[k])
-    rank = -(-outer.load(streams) // outer.limit)
+    rank = (outer.load(streams) + outer.limit - 1) // outer.limit  # rounded up
     if not outer.acyclic:
         return Bound(rank, "inequalities", users, streams, partial(summed, outer))
     return Bound(rank, "chain", users, streams, lambda: _acyclic(Problem(network, streams, users)))
@@ -70,31 +73,36 @@ def _acyclic(problem: Problem) -> Iterator[str]:
     """Its users, in their order, are an acyclic set."""
 
     def clauses(f: Names) -> Iterator[Clause]:
-        left, n = (1 << len(problem.users)) - 1, len(problem.owner) - 1
+        left = (1 << len(problem.users)) - 1
+        n = len(problem.owner) - 1
         yield [f["span", left, n]]
         for k, d in enumerate(problem.streams[:-1].tolist()):
-            yield [sent := sent_at_all(f, problem, k, d)]
-            yield [-sent, -f["span", left, n], f["span", left ^ 1 << k, n - d]]
-            left, n = left ^ 1 << k, n - d
+            sent = sent_at_all(f, problem, k, d)
+            later = left ^ (1 << k)
+            yield [sent]
+            yield [-sent, -f["span", left, n], f["span", later, n - d]]
+            left = later
+            n -= d
         yield [-f["span", left, n]]
 
     return evident(problem, clauses)
 
 
 def sent_at_all(f: Names, problem: Problem, k: int, streams: int = 1) -> int:
-    """The variable for so many of a user's streams taking any of its options."""
-    return f["sent", k, (1 << len(problem.by_user[k])) - 1, streams]
+    """Return the variable that says that so many of a user's streams take any of its options."""
+    every_option = (1 << len(problem.by_user[k])) - 1
+    return f["sent", k, every_option, streams]
 
 
 def evident(problem: Problem, clauses: Callable[[Names], Iterable[Clause]]) -> Iterator[str]:
-    """For clauses of which each, in their order, forces one literal, until the last fails."""
+    """Write a refutation from clauses that each force one literal, until the last one fails."""
     names: Names = defaultdict(count(1).__next__)
     premises = dict(enumerate(clauses(names)))
     return _lines(problem, names, premises, {len(premises): ([], list(premises))})
 
 
 def refutation(problem: Problem, f: Formula) -> Iterator[str]:
-    """The premises and the steps that led the solver to the empty clause.
+    """Write the premises and the steps that led the solver to the empty clause.
 
     It numbers both as they come, but writes only the steps. So the premises fill the gaps.
     """
@@ -102,14 +110,17 @@ def refutation(problem: Problem, f: Formula) -> Iterator[str]:
     if [] in f.kept:
         return _lines(problem, f.variables, {0: []}, {})
     derived = f.derived()
-    steps, needed = {}, {max(derived)}
+    steps = {}
+    needed = {max(derived)}
     for step in reversed(derived):
         if step in needed:
             *numbers, _ = map(int, derived[step].split())
             end = numbers.index(0)
-            steps[step] = numbers[:end], numbers[end + 1 :]
-            needed.update(numbers[end + 1 :])
-    given = zip((n for n in count(1) if n not in derived), f.kept, strict=False)
+            reasons = numbers[end + 1 :]
+            steps[step] = numbers[:end], reasons
+            needed.update(reasons)
+    gaps = (n for n in count(1) if n not in derived)
+    given = zip(gaps, f.kept, strict=False)
     premises = {n: clause for n, clause in given if n in needed}
     return _lines(problem, f.variables, premises, dict(reversed(steps.items())))
 
@@ -121,7 +132,8 @@ def _lines(
     steps: dict[int, tuple[Clause, list[int]]],
 ) -> Iterator[str]:
     variables = sorted({abs(literal) for clause in premises.values() for literal in clause})
-    statement, name_of = _translator(problem), {number: name for name, number in names.items()}
+    statement = _translator(problem)
+    name_of = {number: name for name, number in names.items()}
     yield from (statement(name_of[variable]) for variable in variables)
 
     renamed = {sign * old: sign * new for new, old in enumerate(variables, 1) for sign in (1, -1)}
@@ -138,8 +150,9 @@ def _from_one(numbers: Iterable[int]) -> list[int]:
 
 
 def _translator(problem: Problem) -> Callable[[Hashable], str]:
-    """From the name of a variable to its statement, in the network's own numbers."""
-    senders, messages = cache(problem.senders), cache(lambda: paid_messages(problem))
+    """Return the map from a variable's name to its statement, in the network's own numbers."""
+    senders = cache(problem.senders)
+    messages = cache(lambda: paid_messages(problem))
 
     def transmitters(k: int, positions: int) -> list[int]:
         return [j for position in members(positions) for j in senders(k)[position]]
@@ -151,13 +164,12 @@ def _translator(problem: Problem) -> Callable[[Hashable], str]:
             case "span", users, n:
                 return line("span", [n], _from_one(problem.users[k] for k in members(users)))
             case "meets", k, t:
-                holding = (i for i, option in enumerate(problem.by_user[k]) if option >> t & 1)
+                holding = (i for i, option in enumerate(problem.by_user[k]) if option & (1 << t))
                 return statement(("sent", k, as_set(holding), 1))
             case "sent", k, positions, n:
-                return line(
-                    "sent", [problem.users[k] + 1, n], _from_one(transmitters(k, positions))
-                )
-        _, first, end, n = name
+                user = problem.users[k] + 1
+                return line("sent", [user, n], _from_one(transmitters(k, positions)))
+        _, first, end, n = name  # at least n of this range of the messages are shared
         pairs = (
             problem.users[k] * problem.network.transmitters + j
             for k, positions in messages()[first:end]

@@ -91,7 +91,10 @@ class _LpWriter:
         receivers = [self._user[k] - 1 for k in a]
         reaches_all = np.asarray(self._network.links[receivers].all(axis=0))
         sent = [
-            f"-1 x{k}_{j}" for k in sorted(a - b) for j in sorted(self._able[k]) if reaches_all[j - 1]
+            f"-1 x{k}_{j}"
+            for k in sorted(a - b)
+            for j in sorted(self._able[k])
+            if reaches_all[j - 1]
         ]
         return f" {self._sum_of([a], [a & b])} {' '.join(sent)} >= 0"
 

@@ -72,7 +72,7 @@ class _Parts:
 
     def reaching(self, parts: int) -> int:
         """Return the transmitters that all of these parts hear."""
-        transmitters = (1 << self._setting.transmitters) - 1
+        transmitters: int = (1 << self._setting.transmitters) - 1
         for k in each(parts):
             transmitters &= self._setting.heard[self.user[k]]
         return transmitters

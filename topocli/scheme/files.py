@@ -16,7 +16,8 @@ from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
 
 # Format 1 has no proof, and int64 in .mat files. Format 2 has no silent user and no `region` claim.
-FORMAT_VERSION = 3
+# Format 3 has no `part` line in its proof.
+FORMAT_VERSION = 4
 
 _INDICES = ["precoder_transmitter", "precoder_stream"]
 _NEEDED = ["links", "sharing", "decoders", "precoders", *_INDICES]

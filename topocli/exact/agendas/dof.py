@@ -10,51 +10,67 @@ import numpy as np
 
 from topocli.core import limits
 from topocli.core.array_types import Floats, Ints
-from topocli.exact import portfolio
+from topocli.core.highs import NOISE
+from topocli.exact import portfolio, scheduler
 from topocli.exact.agendas.rank import ROUNDING_WEIGHT, mixes_for
+from topocli.exact.bounds import splitting
 from topocli.exact.bounds.inequalities import each_at_most_one
 from topocli.exact.findings import Design, Mix, OuterBound, Search
-from topocli.exact.highs import NOISE
 from topocli.exact.knowledge import Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.portfolio import HEAD_START, SCHEMES, Entry
 from topocli.exact.scheduler import Task
 from topocli.exact.schemes.fractional import rounded
 from topocli.exact.schemes.independent_sets import heaviest
+from topocli.network.model import Network
 
 _FEW = 5  # streams for a user, up to which the searches for one rank take part
 _MOST_STREAMS = 2_000  # in all, so that the scheme is quick to check
 _TOLERANCE = 0.005  # of the value, given up for a simpler scheme unless that leaves a gap
-_CEILING_WEIGHT = 24  # its programs are few and long, and nothing else lowers the ceiling
+_CEILING_WEIGHT = 24  # its programs are few and long, and every answer needs them
+_HEAVIEST_WEIGHT = 12  # one independent set is quickly found, and often the best for a sum
 _TRIES = 4  # stream counts that are rounded to, before the tolerance is dropped
+_SMALL_SHARE = 1e-3  # below this, the allowance for rounding errors shrinks with the share
+
+
+def usual_conflicts(network: Network) -> int:
+    """Return the default budget, which on a small network has room for the split bound."""
+    usual = scheduler.default_conflicts(network, every_stream_count=True)
+    return usual + splitting.usual_conflicts(network, network.users)
 
 
 class BestDof:
     """An objective's agenda, and its answer so far."""
 
     def __init__(self, known: Knowledge, objective: Objective) -> None:
-        self.known, self.objective, self._support = known, objective, objective.support
-        self.value = cache(lambda design: objective.worth(design.streams) / design.rank)
+        self.known = known
+        self.objective = objective
+        self._support = objective.support
+        self._value = cache(lambda design: objective.worth(design.streams) / design.rank)
         self._ceiling = cache(lambda i: objective.ceiling(known.outer_bounds[i]))
-        self._most = max(2, min(limits.STREAMS_PER_USER.most, _MOST_STREAMS // self._support.sum()))
+        fair_share = _MOST_STREAMS // int(self._support.sum())
+        self._most = max(2, min(limits.STREAMS_PER_USER.most, fair_share))  # streams for a user
 
     def start(self) -> None:
         """Make sure of a scheme and a ceiling."""
-        known, objective = self.known, self.objective
+        known = self.known
+        objective = self.objective
         portfolio.start(known, self._support)
-        if not objective.is_demand:
-            weights = {k: amount for k, amount in enumerate(objective.amounts) if amount}
-            known.learn(each_at_most_one(known.network, weights))
-            for row in next(known.designs_for(self._support)).certificate:
-                streams = self._support.copy()
-                streams[self._support > 0] = row
-                known.learn(Design.schedule(streams, row[row > 0]))
-        elif (top := min(max(objective.amounts), _FEW, self._most)) > 1:
-            portfolio.start(known, _scaled(objective.shares, top))
+        if objective.is_demand:
+            top = min(max(objective.amounts), _FEW, self._most)
+            if top > 1:
+                portfolio.start(known, _scaled(objective.shares, top))
+            return
+        weights = {k: amount for k, amount in enumerate(objective.amounts) if amount}
+        known.learn(each_at_most_one(known.network, weights))
+        for channel_use in next(known.designs_for(self._support)).certificate:
+            streams = self._support.copy()
+            streams[self._support > 0] = channel_use
+            known.learn(Design.schedule(streams, channel_use[channel_use > 0]))
 
     def designs(self) -> Iterator[Design]:
-        """The best first, and of equals the simplest. None has more streams than it needs."""
-        for design in sorted(self.known.designs, key=lambda each: (-self.value(each), each.rank)):
+        """Yield the best design first, and of equals the simplest. None has streams to spare."""
+        for design in sorted(self.known.designs, key=lambda each: (-self._value(each), each.rank)):
             if self.objective.is_demand:
                 worth = self.objective.worth(design.streams)
                 needed = [math.ceil(worth * amount) for amount in self.objective.amounts]
@@ -63,77 +79,129 @@ class BestDof:
                 yield design.carrying(design.streams * self._support)
 
     def outer_bound(self) -> OuterBound:
-        """The one that gives the lowest ceiling; the first of equals."""
+        """Return the outer bound that gives the lowest ceiling, and of equals the first."""
         return self.known.outer_bounds[min(range(len(self.known.outer_bounds)), key=self._ceiling)]
 
     def gap(self) -> tuple[Fraction, Fraction]:
-        """The value reached, and the ceiling."""
+        """Return the value reached, and the ceiling."""
         ceiling = self.objective.ceiling(self.outer_bound())
-        return max(map(self.value, self.known.designs)), Fraction(ceiling)
+        return max(map(self._value, self.known.designs)), Fraction(ceiling)
 
-    def agenda(self, share: float = 1) -> Iterator[Task]:
-        """Linear programs from both sides, and the searches for one rank at a few stream counts."""
-        known, objective, (value, ceiling) = self.known, self.objective, self.gap()
+    def needs_more_streams(self) -> bool:
+        """Say whether a gap is left only because no whole stream counts have these proportions.
+
+        The demand then has too many digits for the streams that a user may have, while fractions
+        of streams meet the ceiling.
+        """
+        value, ceiling = self.gap()
+        too_fine = self.objective.is_demand and max(self.objective.amounts) > self._most
+        return too_fine and value < ceiling and self._is_met_by_a_mix(ceiling)
+
+    def agenda(self) -> Iterator[Task]:
+        """Yield the searches for a lower ceiling and for a better scheme, while a gap is left."""
+        value, ceiling = self.gap()
         if value == ceiling:
             return
-        yield portfolio.outer_bound_task(known, objective, _CEILING_WEIGHT * share)
-        yield from portfolio.fractional_tasks(known, objective, share)
-        for mix in mixes_for(known, objective):
-            closes = self._value_of(mix) > ceiling * (1 - NOISE)
-            key = "rounding", mix.name, mix.rank, closes
-            yield Task(key, partial(self._round, mix, closes), ROUNDING_WEIGHT * share)
-        if not objective.is_demand:
-            yield from self._for_a_sum()
-            return
-        top, shares = max(objective.amounts), objective.shares
-        closing = top * ceiling.numerator  # the fewest streams that could meet the ceiling
-        for n in sorted({*range(1, _FEW + 1), closing // math.gcd(top, ceiling.denominator)}):
-            if n <= self._most:
-                streams = _scaled(shares, n)
-                rank = math.ceil(objective.worth(streams) / value) - 1
-                if rank >= known.bound(streams).rank:
-                    yield from portfolio.tasks(known, SCHEMES, streams, rank, share / n)
+        if not self.needs_more_streams():
+            plain = portfolio.outer_bound_task(self.known, self.objective, _CEILING_WEIGHT)
+            yield plain
+            if plain.key in self.known.exhausted and not self._is_met_by_a_mix(ceiling):
+                yield portfolio.split_task(self.known, self.objective)
+        yield from self.scheme_tasks()
 
-    def _for_a_sum(self) -> Iterator[Task]:
-        """Which streams to serve at a small rank. The names tell objectives apart."""
-        known, objective = self.known, self.objective
-        entry = Entry(f"heaviest {objective}", partial(heaviest, objective=objective), 12)
+    def scheme_tasks(self) -> Iterator[Task]:
+        """Yield the linear programs for schemes, and the searches for a few stream counts."""
+        value, ceiling = self.gap()
+        if value == ceiling:
+            return
+        yield from portfolio.fractional_tasks(self.known, self.objective)
+        for mix in mixes_for(self.known, self.objective):
+            closes = self._meets(mix, ceiling)
+            key = "rounding", mix.name, mix.rank, closes
+            yield Task(key, partial(self._round, mix, closes), ROUNDING_WEIGHT)
+        if not self.objective.is_demand:
+            yield from self._for_a_sum(value, ceiling)
+        elif not self.needs_more_streams():
+            yield from self._for_a_demand(value, ceiling)
+
+    def _for_a_demand(self, value: Fraction, ceiling: Fraction) -> Iterator[Task]:
+        """Seek a better rank for a few streams, and for the fewest that could meet the ceiling."""
+        top = max(self.objective.amounts)
+        closing = (top * ceiling).numerator
+        for n in sorted({*range(1, _FEW + 1), closing}):
+            if n <= self._most:
+                streams = _scaled(self.objective.shares, n)
+                rank = math.ceil(self.objective.worth(streams) / value) - 1
+                if rank >= self.known.bound(streams).rank:
+                    yield from portfolio.tasks(self.known, SCHEMES, streams, rank, 1 / n)
+
+    def _for_a_sum(self, value: Fraction, ceiling: Fraction) -> Iterator[Task]:
+        """Seek which streams to serve at a small rank. The names tell objectives apart."""
+        known = self.known
+        objective = self.objective
+        one_set = partial(heaviest, objective=objective)
+        entry = Entry(f"heaviest {objective}", one_set, _HEAVIEST_WEIGHT)
         yield from portfolio.tasks(known, [entry], self._support, 1)
         search = portfolio.local_search("serve_best", objective)
         for rank in range(1, min(_FEW - 1, self._most) + 1):
             entry = Entry(f"best {objective}", search, 1, HEAD_START * rank)
             yield from portfolio.tasks(known, [entry], rank * self._support, rank)
+        # Floating point cannot choose between points whose sums differ only in late digits. The
+        # program for the ceiling can, so its own best point is sought as a demand.
+        corner = self.outer_bound().corner
+        if corner and any(corner) and ceiling < value * (1 + _TOLERANCE):
+            yield from BestDof(known, Objective.of(corner)).scheme_tasks()
 
     def _value_of(self, mix: Mix) -> float:
         top = max(self.objective.amounts)
         return (1 / top if self.objective.is_demand else top) / mix.rank
 
+    def _meets(self, mix: Mix, ceiling: Fraction) -> bool:
+        return self._value_of(mix) > ceiling * (1 - NOISE)
+
+    def _is_met_by_a_mix(self, ceiling: Fraction) -> bool:
+        return any(self._meets(mix, ceiling) for mix in mixes_for(self.known, self.objective))
+
     def _round(self, mix: Mix, closes: bool) -> Search:
-        """With the fewest streams that close the gap or else come near, or with the most."""
-        known, objective, aim = self.known, self.objective, self._value_of(mix)
-        shares, value = np.zeros(known.network.users), self.gap()[0]
-        shares[mix.users] = mix.demand / mix.demand.max()
-
-        def tries(tolerance: float, counts: range) -> Iterator[tuple[Ints, int]]:
-            for streams in (_scaled(shares, n) for n in counts):
-                worth = objective.worth(streams)
-                better = math.ceil(worth / value) - 1
-                most = min(better, int(worth / aim * (1 + tolerance) + NOISE))
-                if most > mix.duals @ streams[mix.users] - NOISE:
-                    yield streams, most
-
+        """Take the fewest streams that close the gap, or else come near, or else the most."""
+        aim = self._value_of(mix)
+        value, _ = self.gap()
+        if aim <= value:
+            return
         counts = range(1, self._most + 1)
-        plans = [(0.0, counts)] if closes else []
-        plans += [(_TOLERANCE, counts)] if mix.optimal else []
-        plans += [(1.0, counts[-1:])] if aim > value * (1 + _TOLERANCE) else []
-        for tolerance, among in plans if aim > value else []:
-            for streams, most in islice(tries(tolerance, among), _TRIES):
-                rng = portfolio.generator(known, "rounding")
-                if design := (yield from rounded(known, mix, streams, most, rng)):
+        attempts = []  # each has a tolerance, and the counts that the largest share may get
+        if closes:
+            attempts.append((0.0, counts))
+        if mix.optimal:
+            attempts.append((_TOLERANCE, counts))
+        if aim > value * (1 + _TOLERANCE):
+            attempts.append((1.0, counts[-1:]))
+        for tolerance, among in attempts:
+            for streams, rank in islice(self._promising(mix, value, tolerance, among), _TRIES):
+                rng = portfolio.generator(self.known, "rounding")
+                design = yield from rounded(self.known, mix, streams, rank, rng)
+                if design:
                     yield design
                     return
 
+    def _promising(
+        self, mix: Mix, value: Fraction, tolerance: float, counts: range
+    ) -> Iterator[tuple[Ints, int]]:
+        """Yield stream counts, each with a rank that would beat `value` and that the mix allows."""
+        aim = self._value_of(mix)
+        shares = np.zeros(self.known.network.users)
+        shares[mix.users] = mix.demand / mix.demand.max()
+        for n in counts:
+            streams = _scaled(shares, n)
+            worth = self.objective.worth(streams)
+            beats_value = math.ceil(worth / value) - 1
+            near_aim = int(worth / aim * (1 + tolerance) + NOISE)
+            rank = min(beats_value, near_aim)
+            if rank > mix.duals @ streams[mix.users] - NOISE:
+                yield streams, rank
+
 
 def _scaled(shares: Floats, most: int) -> Ints:
-    """Stream counts in about these proportions, and never less, with `most` for the largest."""
-    return np.asarray(np.ceil(most * shares - NOISE * np.minimum(1, 1e3 * shares)), np.int64)
+    """Return stream counts in about these proportions and never less, with `most` the largest."""
+    allowance = NOISE * np.minimum(1, shares / _SMALL_SHARE)
+    return np.asarray(np.ceil(most * shares - allowance), np.int64)
