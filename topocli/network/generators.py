@@ -1,21 +1,22 @@
 """Families of networks for sweeps, and the random numbers of a trial.
 
-Each family draws its uniform numbers first and thresholds them afterwards, so the networks of
-one trial are nested: a larger parameter only adds links, and a larger q only adds sharing.
+Each family draws its random numbers first and applies its parameter afterwards, so the networks
+of one trial are nested: a larger parameter only adds links, or only adds sharing.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum
-from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from topocli.core import limits
-from topocli.core.array_types import Bools
+from topocli.core.array_types import Bools, Floats
 from topocli.core.errors import located
 from topocli.core.values import real, whole
 from topocli.network.model import Network
+
+_RECEIVER_SPREAD = 0.3  # around its transmitter, in units of the mean spacing of the pairs
 
 
 class Purpose(IntEnum):
@@ -28,13 +29,43 @@ class Purpose(IntEnum):
 
 
 def trial_generator(seed: int, K: int, trial: int, purpose: Purpose) -> np.random.Generator:
-    """The random numbers of one trial for one purpose. They are the same at every p and q."""
+    """Return one trial's random numbers for one purpose. They are the same at every p and q."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(K, trial, int(purpose))))
 
 
 def bernoulli_matrix(K: int, probability: float, rng: np.random.Generator) -> Bools:
-    """The paper's links and sharing: a true diagonal, and independent entries off it."""
+    """Draw the paper's links or sharing: a true diagonal, and independent entries off it."""
     return (rng.random((K, K)) < probability) | np.eye(K, dtype=np.bool_)
+
+
+def counted_links(K: int, cross_links: float, rng: np.random.Generator) -> Bools:
+    """Draw exactly so many cross links, with every choice of them equally likely."""
+    scores = rng.random((K, K))
+    np.fill_diagonal(scores, -1)
+    return _lowest(scores.ravel(), K + cross_links).reshape(K, K)
+
+
+def cached_messages(K: int, cache: float, rng: np.random.Generator) -> Bools:
+    """Draw sharing in which each transmitter holds its own message and `cache` others."""
+    scores = rng.random((K, K))
+    np.fill_diagonal(scores, -1)
+    return _lowest(scores, 1 + cache)
+
+
+def nearest_links(K: int, heard: float, rng: np.random.Generator) -> Bools:
+    """Scatter pairs on a square. A receiver hears `heard` transmitters: its own and the nearest."""
+    transmitters = np.sqrt(K) * (rng.random((K, 2)) @ [1, 1j])
+    receivers = transmitters + rng.normal(0, _RECEIVER_SPREAD, (K, 2)) @ [1, 1j]
+    distances = abs(receivers[:, None] - transmitters)
+    np.fill_diagonal(distances, -1)
+    return _lowest(distances, heard)
+
+
+def _lowest(scores: Floats, count: float) -> Bools:
+    """Mark the `count` lowest scores along the last axis."""
+    marked = np.zeros(scores.shape, np.bool_)
+    np.put_along_axis(marked, scores.argsort()[..., : int(count)], True, axis=-1)
+    return marked
 
 
 def geometric_links(K: int, radius: float, rng: np.random.Generator) -> Bools:
@@ -49,22 +80,51 @@ def ring_links(K: int, neighbours: float, rng: np.random.Generator) -> Bools:
     return np.asarray((index - index[:, None]) % K <= neighbours)
 
 
-class Topology(NamedTuple):
-    links: Callable[[int, float, np.random.Generator], Bools]
-    density: Callable[[int, float], float]  # the expected share of cross links, or more
+class Family(NamedTuple):
+    """Random K × K matrices of links or of sharing, with one parameter."""
+
+    draw: Callable[[int, float, np.random.Generator], Bools]
+    density: Callable[[int, float], float]  # the expected share of ones off the diagonal, or more
 
 
-TOPOLOGIES = {
-    "random": Topology(bernoulli_matrix, lambda K, p: p),
-    "geometric": Topology(geometric_links, lambda K, radius: min(1, np.pi * radius**2)),
-    "ring": Topology(ring_links, lambda K, neighbours: min(1, neighbours / K)),
+# Each family stands under the name of its parameter, which is also a config key and a column.
+LINK_FAMILIES = {
+    "p": Family(bernoulli_matrix, lambda K, p: p),
+    "cross_links": Family(counted_links, lambda K, count: count / max(1, K * (K - 1))),
+    "radius": Family(geometric_links, lambda K, radius: min(1, np.pi * radius**2)),
+    "neighbours": Family(ring_links, lambda K, neighbours: min(1, neighbours / K)),
+    "heard": Family(nearest_links, lambda K, heard: heard / K),
 }
+SHARING_FAMILIES = {
+    "q": Family(bernoulli_matrix, lambda K, q: q),
+    "cache": Family(cached_messages, lambda K, cache: cache / max(1, K - 1)),
+}
+
+
+def drawn_links(values: Mapping[str, Any], seed: int) -> Bools | None:
+    """Draw the links of the run with these keys. Return None if no key names a family of links."""
+    return _drawn(LINK_FAMILIES, values, seed, Purpose.LINKS)
+
+
+def drawn_sharing(values: Mapping[str, Any], seed: int) -> Bools | None:
+    """Draw the sharing of the run with these keys. Return None if they have no q or cache."""
+    return _drawn(SHARING_FAMILIES, values, seed, Purpose.SHARING)
+
+
+def _drawn(
+    families: Mapping[str, Family], values: Mapping[str, Any], seed: int, purpose: Purpose
+) -> Bools | None:
+    for name, family in families.items():
+        if name in values:
+            rng = trial_generator(seed, values["K"], values["trial"], purpose)
+            return family.draw(values["K"], values[name], rng)
+    return None
 
 
 def random_network(
     K: int, p: float, q: float, trial: int = 0, seed: int = 0, streams: int | Sequence[int] = 1
 ) -> Network:
-    """The very network that a sweep with these values draws.
+    """Return the very network that a sweep with these values draws.
 
     Args:
         K: the number of users, and of transmitters.
@@ -88,19 +148,6 @@ def random_network(
         trial = whole(0)(trial)
     with located("seed"):
         seed = whole(0)(seed)
-    return drawn_network("random", K, p, q, trial, seed, streams)
-
-
-def drawn_network(
-    topology: str,
-    K: int,
-    parameter: float,
-    q: float,
-    trial: int,
-    seed: int,
-    streams: int | Sequence[int],
-) -> Network:
-    """One trial's network. `parameter` is its topology's: p, the radius or the neighbours."""
-    rng = partial(trial_generator, seed, K, trial)
-    links = TOPOLOGIES[topology].links(K, parameter, rng(Purpose.LINKS))
-    return Network(links, bernoulli_matrix(K, q, rng(Purpose.SHARING)), streams)
+    links = bernoulli_matrix(K, p, trial_generator(seed, K, trial, Purpose.LINKS))
+    sharing = bernoulli_matrix(K, q, trial_generator(seed, K, trial, Purpose.SHARING))
+    return Network(links, sharing, streams)
