@@ -19,10 +19,9 @@ def init(folder: Path) -> None:
       topocli init .
       topocli run configs/examples.yaml
     """
-    # A wheel has them inside the package; a clone has them beside it.
-    shipped = (
-        _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
-    )
+    shipped = _PACKAGE / "configs"
+    if not shipped.is_dir():  # a wheel has them inside the package, and a clone beside it
+        shipped = _PACKAGE.parent / "configs"
     for source in sorted([*shipped.glob("*.yaml"), *shipped.glob("*.csv")]):
         target = folder / "configs" / source.name
         if target.exists():

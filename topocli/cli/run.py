@@ -1,17 +1,20 @@
 """`topocli run`."""
 
 import sys
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from topocli.cli import flags
-from topocli.core.errors import InputError
+from topocli.cli.exits import exit_code
+from topocli.core.errors import InputError, Spelling
 
 if TYPE_CHECKING:
     from topocli.sweep.plan import Plan
+    from topocli.sweep.results import Results
+
+_LONGEST_ORIGIN = 60  # characters of a --set that an error repeats
 
 
 @click.command()
@@ -50,12 +53,29 @@ def run(
       topocli run configs/fig_dof_q.yaml --trials 10
       topocli run configs/fig_dof_q.yaml --set p=0.3 --set algorithm=exact --out results/p03
     """
-    from topocli.sweep.loading import load_plan
-
     if jobs and scheduler:
         raise InputError("--jobs has no effect with --scheduler, whose workers decide; drop one")
-    overrides = [(setting, f"--set {setting[:60]}") for setting in settings]
-    overrides += [] if trials is None else [(f"trials={trials}", f"--trials {trials}")]
+    overrides = [(setting, f"--set {setting[:_LONGEST_ORIGIN]}") for setting in settings]
+    if trials is not None:
+        overrides.append((f"trials={trials}", f"--trials {trials}"))
+    plans = _plans(configs, overrides, out)
+    raised = 0
+    if dry_run:
+        from topocli.sweep.dry_run import described
+
+        for path, plan in plans.items():
+            click.echo("\n".join(described(plan, path, force)))
+    else:
+        raised = _run_all(plans, jobs, scheduler, force)
+    sys.exit(exit_code(failed=raised > 0, bad_input=any(plan.skipped for plan in plans.values())))
+
+
+def _plans(
+    configs: tuple[Path, ...], overrides: list[tuple[str, str]], out: Path
+) -> dict[Path, "Plan"]:
+    """Return the plan of each config, by its result file. All are checked before any runs."""
+    from topocli.sweep.config_to_plan import load_plan
+
     plans: dict[Path, Plan] = {}
     for config in dict.fromkeys(configs):
         path = out / f"{config.stem}.npz"
@@ -63,57 +83,44 @@ def run(
             raise InputError(f"two configs would write {path}; rename {config} or run it apart")
         plans[path] = load_plan(config, overrides)
         for note in plans[path].notes:
-            click.echo(note, err=True)
-    if dry_run:
-        for path, plan in plans.items():
-            _describe(plan, path, force)
-    elif _run_all(plans, jobs, scheduler, force):
-        sys.exit(1)
-    if any(plan.skipped for plan in plans.values()):
-        sys.exit(2)
+            click.echo(note.spelled(Spelling.KEY), err=True)
+    return plans
 
 
 def _run_all(
     plans: dict[Path, "Plan"], jobs: int | None, scheduler: str | None, force: bool
 ) -> int:
-    """Returns the number of failed runs."""
+    """Return the number of runs that ended in an error."""
     from topocli.running.executors import chosen_workers
-    from topocli.sweep.launch import run_watched
+    from topocli.sweep.computing import run_sweep
     from topocli.sweep.reuse import reusable
 
     for path, plan in list(plans.items())[1:]:  # a refusal should not wait for hours of work
         reusable(path, plan, force)
-    failures = 0
+    raised = 0
     with chosen_workers(jobs, scheduler) as workers:
         for path, plan in plans.items():
             try:
-                reused, computed, failed = run_watched(plan, path, workers, force)
+                sweep = run_sweep(plan, path, workers, force)
             except KeyboardInterrupt:
                 click.echo(f"finished runs are kept in {path}; the same command resumes", err=True)
                 raise
-            again = f", {failed:,} failed (the same command tries them again)" if failed else ""
-            skipped = f"; networks skipped: {len(plan.skipped):,}" if plan.skipped else ""
-            click.echo(f"{path}: {computed:,} runs computed, {reused:,} reused{again}{skipped}")
-            failures += failed
-    return failures
+            summary = f"{path}: {sweep.computed:,} runs computed, {sweep.reused:,} reused"
+            if sweep.raised:
+                summary += f", {sweep.raised:,} failed (the same command tries them again)"
+            if plan.skipped:
+                summary += f"; networks skipped: {len(plan.skipped):,}"
+            click.echo(summary)
+            _tell_failed_searches(plan, sweep.results, path)
+            raised += sweep.raised
+    return raised
 
 
-def _describe(plan: "Plan", path: Path, force: bool) -> None:
-    from topocli.sweep.reuse import reusable
-    from topocli.sweep.runner import count_stored
+def _tell_failed_searches(plan: "Plan", results: "Results", path: Path) -> None:
+    """Such a run has its row, so it is told of again whenever the row is reused."""
+    if results["success"].all():
+        return
+    from topocli.output.tables.failures import failure_notes
 
-    kept, stale, _ = reusable(path, plan, force)
-    config, stored = plan.config, count_stored(plan, kept)
-    grid = {key: getattr(config, key) for key in ("K", config.parameter, "q", "d_k")}
-    if plan.given:
-        given = [(name, d_k, each.users) for (name, d_k), each in plan.given.items()]
-        named = [f"{name} (K {K}, d_k {d_k})" for name, d_k, K in given if name not in plan.sets]
-        sets = Counter((plan.sets[name], d_k) for name, d_k, _ in given if name in plan.sets)
-        named += [f"{name} ({count:,} networks, d_k {d_k})" for (name, d_k), count in sets.items()]
-        grid = {"networks": named}
-    click.echo(f"{path}: experiment {config.experiment}, seed {config.seed}")
-    for key, values in (grid | {"algorithm": config.algorithm, "trials": [config.trials]}).items():
-        click.echo(f"  {key}: {', '.join(map(str, values))}")
-    for reason in stale:
-        click.echo(f"  would replace: {reason}")
-    click.echo(f"  {plan.runs:,} runs: {stored:,} stored, {plan.runs - stored:,} left")
+    for note in failure_notes(results.select(plan.among(results))):
+        click.echo(f"{path}: {note}", err=True)

@@ -15,9 +15,18 @@ from topocli.core import limits
 from topocli.core.errors import InputError, located, shown
 from topocli.core.values import Place
 from topocli.storage.text_files import UNKNOWN, decode, read_bytes
+from topocli.sweep.keys import key_name
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "seq", "map")}
+_LIBYAML_DEPTH = 1000  # libyaml reads ahead, and stops at this depth by itself
+# The mappings whose keys are names that users or plug-ins choose, by the keys that lead to them.
+_OF_OWN_NAMES = (
+    ("parameters",),
+    ("algorithm", "options"),
+    ("figures", "labels"),
+    ("figures", "only"),
+)
 
 
 @dataclass
@@ -27,9 +36,10 @@ class Document:
     name: str
     data: dict[str, Any] = field(default_factory=dict)
     origins: dict[Place, str] = field(default_factory=dict)
+    overridden: set[str] = field(default_factory=set)  # the top keys that were set from outside
 
     def origin(self, place: Place) -> str:
-        """Where a value was written, or else the nearest thing that holds it."""
+        """Return where a value was written, or else the nearest thing that holds it."""
         prefixes = (place[:size] for size in range(len(place), 0, -1))
         return next((self.origins[key] for key in prefixes if key in self.origins), self.name)
 
@@ -47,8 +57,11 @@ class Document:
             inner = mapping.get(str(parent), {})
             if not isinstance(inner, dict):
                 raise InputError(f"{origin}: {parent} is not a mapping; set it whole")
-            mapping[str(parent)] = mapping = dict(inner)  # a copy, as an alias may share it
+            copied = dict(inner)  # as an alias may share it
+            mapping[str(parent)] = copied
+            mapping = copied
         mapping[str(place[-1])] = _Builder(origin, {}, lines=False).build(text, place)
+        self.overridden.add(str(place[0]))
         self.origins = {key: at for key, at in self.origins.items() if key[: len(place)] != place}
         self.origins[place] = origin
 
@@ -66,17 +79,22 @@ def read_document(path: Path) -> Document:
 
 
 def spelling(key: str, within: Place) -> str:
-    """Keys ignore case, and - may stand for _, except in the names that plug-ins choose."""
+    """Return a key's one spelling: case is ignored and - stands for _, but not in own names."""
     key = key.strip()
-    if within[:1] == ("options",):
-        return key if len(within) > 1 else key.lower()
-    return "K" if key in ("k", "K") else key.lower().replace("-", "_")
+    path = tuple(step for step in within if isinstance(step, str))
+    if path == ("options",):
+        return key.lower()
+    if path[:1] == ("options",) or any(path[: len(own)] == own for own in _OF_OWN_NAMES):
+        return key
+    return key_name(key)
 
 
 class _Builder:
     def __init__(self, name: str, origins: dict[Place, str], lines: bool) -> None:
-        self.name, self.origins, self.lines = name, origins, lines
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.name = name
+        self.origins = origins
+        self.lines = lines
+        self.anchors: dict[str, tuple[Any, int]] = {}  # each with the number of values in it
         self.values = 0
 
     def build(self, text: str, place: Place) -> Any:
@@ -87,8 +105,8 @@ class _Builder:
                 if isinstance(event, yaml.NodeEvent):
                     documents.append(self._value(event, events, place))
         except yaml.MarkedYAMLError as error:
-            if "nesting depth" in str(error.problem):  # libyaml reads ahead, and stops at 1000
-                limits.CONFIG_DEPTH.check(1000, f"{self._at(error.problem_mark)}: nesting")
+            if "nesting depth" in str(error.problem):
+                limits.CONFIG_DEPTH.check(_LIBYAML_DEPTH, f"{self._at(error.problem_mark)}: nesting")
             hint = (
                 "indent with spaces, not tabs"
                 if "\t" in text
@@ -110,7 +128,8 @@ class _Builder:
         return f"{self.name}:{mark.line + 1}" if self.lines and mark else self.name
 
     def _value(self, event: Any, events: Iterator[Any], place: Place) -> Any:
-        at, before = self._at(event.start_mark), self.values
+        at = self._at(event.start_mark)
+        before = self.values
         self.origins.setdefault(place, at)
         limits.CONFIG_DEPTH.check(len(place), f"{at}: nesting")
         if isinstance(event, yaml.AliasEvent):
@@ -148,7 +167,10 @@ class _Builder:
                 raise InputError(f"{at}: {key} is repeated (first at {first}); keep one of them")
             self.origins[*place, key] = at
             mapping[key] = self._value(next(events), events, (*place, key))
-        return {**mapping.pop("<<"), **mapping} if isinstance(mapping.get("<<"), dict) else mapping
+        if isinstance(mapping.get("<<"), dict):
+            merged = mapping.pop("<<")
+            return {**merged, **mapping}
+        return mapping
 
     def _count(self, values: int, at: str) -> None:
         self.values += values

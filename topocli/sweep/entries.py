@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from topocli.algorithms.registry import BUILT_IN
 from topocli.sweep.settings import OwnerSettings
 
+IN_PYTHON = "<python>"  # stands for the file of a function that was handed to `topocli.run`
+
 
 class Entry(NamedTuple):
     """One value of the column `algorithm`."""
@@ -18,6 +20,11 @@ class Entry(NamedTuple):
     proves: bool
     fixed: dict[str, Any]  # its settings that do not sweep, with options as `options.NAME`
     swept: tuple[str, ...]  # the columns of its settings that do
+
+    @property
+    def is_own_function(self) -> bool:
+        """Whether it uses a function of a user's, which no result file can make topocli load."""
+        return ":" in self.use
 
 
 def stored_entry(

@@ -9,11 +9,15 @@ import os
 from pathlib import Path
 
 from topocli.core.errors import located
-from topocli.sweep.results import Key, Results, Row, Settings, read_results
+from topocli.sweep.columns import Row
+from topocli.sweep.keys import USUAL_KEYS, Key
+from topocli.sweep.result_file import read_results, upgraded_row
+from topocli.sweep.results import Results
+from topocli.sweep.settings import Settings
 
 
 def journal_path(path: Path) -> Path:
-    """The hidden file beside a result file that holds the rows not yet saved in it."""
+    """Return the hidden file beside a result file that holds the rows not yet saved in it."""
     return path.with_name(f".{path.name}.journal")
 
 
@@ -25,7 +29,9 @@ def append(path: Path, settings: Settings, row: Row) -> None:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """The result file together with its journal, even while a run is writing them.
+    """Read a result file together with its journal, even while a run is writing them.
+
+    No code is ever imported or run because of what the file holds.
 
     Args:
         path: a `.npz` file from `run` or `topocli run`.
@@ -50,8 +56,9 @@ def load_results(path: str | os.PathLike[str]) -> Results:
     if entries[:1] != [results.settings]:
         return results
     stored = set(results.keys())
-    return results.extended([row for row in entries[1:] if key_of(row) not in stored])
+    return results.extended([upgraded_row(row) for row in entries[1:] if _key(row) not in stored])
 
 
-def key_of(row: Row) -> Key:
-    return Key.of(row, ())
+def _key(row: Row) -> Key:
+    swept = tuple((name, cell) for name, cell in row.get("swept", ()))
+    return Key._make([*(row[name] for name in USUAL_KEYS), swept])

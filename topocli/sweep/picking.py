@@ -1,65 +1,85 @@
 """Keeping only the rows with given values, as `plot --only` does."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from topocli.core.errors import InputError, located, shown, suggestion
-from topocli.core.values import number
-from topocli.sweep.keys import USUAL_KEYS
-from topocli.sweep.keys import key_name as key_name
-from topocli.sweep.results import RATES, Results
+from topocli.core.phrases import first_few
+from topocli.core.values import is_number, number
+from topocli.sweep.keys import as_text
+from topocli.sweep.columns import RATES, applies
+from topocli.sweep.results import Results
+from topocli.sweep.settings import SWEEP, WHOLE
 
 _MOST_LISTED = 20
+_SAME_NUMBER = 1e-12  # relative, so that 0.1 + 0.2 picks 0.3
 
 
 def picked(results: Results, only: Mapping[str, object]) -> Results:
-    """`only` gives, for each key, a value, several, or text with commas between them."""
+    """Return the rows with the values in `only`: one, several, or text with commas between them.
+
+    An algorithm's setting does not rule out the algorithms to which it does not apply.
+    """
     if not isinstance(only, Mapping):
         raise InputError(f"only must be a mapping such as {{'q': 1}}, got {shown(only)}")
-    keys = [*filter(results.values_of, USUAL_KEYS), *(["power_db"] if results.power_db else [])]
+    keys = [*results.key_names, "algorithm", "trial"]
+    if results.power_db:
+        keys.append("power_db")
     rows = np.ones(len(results), np.bool_)
     for typed, wanted in only.items():
-        if (name := key_name(typed)) not in keys:
+        name = results.column_name(typed)
+        if name not in keys:
             raise InputError(f"these runs have no key {shown(typed)} ({suggestion(name, keys)})")
         if name == "power_db":
-            results = _at_powers(results, _matching(name, wanted, results.power_db))
-        else:
-            rows &= np.isin(results[name], _matching(name, wanted, results.values_of(name)))
+            results = _at_powers(results, matching_values(name, wanted, results.power_db))
+            continue
+        matches = np.isin(results[name], matching_values(name, wanted, results.values_of(name)))
+        if name in results.setting_names:
+            matches |= ~applies(results[name])
+        rows &= matches
     if not rows.any():
         raise InputError(f"no run has those values of {' and '.join(only)} together; drop one")
     return results.select(rows)
 
 
-def _matching(name: str, wanted: object, stored: list[Any]) -> list[Any]:
+def matching_values(name: str, wanted: object, stored: Sequence[Any]) -> list[Any]:
+    """Return those of a key's stored values that are wanted, and refuse any that is not there."""
     if isinstance(wanted, str):  # a name, or a count for each user, may have commas of its own
         wanted = [wanted] if wanted.strip() in stored else wanted.strip().strip("[]").split(",")
     found = []
     for each in wanted if isinstance(wanted, Iterable) else [wanted]:
-        if isinstance(stored[0], str):
-            text = str(each).strip()
-            same = [value for value in stored if value in (text, text.lower())][:1]
-        else:
-            with located(name):
-                target = float(number(each))
-            same = [value for value in stored if np.isclose(value, target, rtol=1e-12, atol=0)]
+        with located(name):
+            same = _same_as(each, stored)
         if not same:
-            listed = ", ".join(v if isinstance(v, str) else f"{v:g}" for v in stored[:_MOST_LISTED])
-            more = ", ..." if len(stored) > _MOST_LISTED else ""
-            raise InputError(f"no run has {name} = {each}; choose from {listed}{more}")
+            listed = first_few([as_text(value) for value in stored], _MOST_LISTED)
+            raise InputError(f"no run has {name} = {each}; choose from {listed}")
         found += same
     if not found:
         raise InputError(f"{name} has no value to keep; give at least one")
     return found
 
 
+def _same_as(wanted: object, stored: Sequence[Any]) -> list[Any]:
+    if not any(isinstance(value, str) for value in stored):
+        target = float(number(wanted))
+        return [value for value in stored if math.isclose(value, target, rel_tol=_SAME_NUMBER)]
+    text = str(wanted).strip()
+    by_text = {as_text(value): value for value in stored}
+    if text in by_text:
+        return [by_text[text]]
+    plain = as_text(float(text)) if is_number(text) else text.lower()
+    return [value for spelled, value in by_text.items() if spelled.lower() == plain][:1]
+
+
 def _at_powers(results: Results, powers: list[float]) -> Results:
-    kept, powers = np.isin(results.power_db, powers), sorted(set(powers))
-    sweep = {"": results.settings["sweep"][""] | {"power_db": powers}}
+    kept = np.isin(results.power_db, powers)
+    whole = results.settings[SWEEP][WHOLE] | {"power_db": sorted(set(powers))}
     return replace(
         results,
         arrays=results.arrays | {name: results[name][:, kept] for name in RATES},
-        meta=results.meta | {"settings": results.settings | {"sweep": sweep}},
+        meta=results.meta | {"settings": results.settings | {SWEEP: {WHOLE: whole}}},
     )

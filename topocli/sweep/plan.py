@@ -1,48 +1,87 @@
-"""A checked config → its grid of tasks, and the settings that stored rows must match."""
+"""A checked config → its grid of runs, and the settings that stored rows must match."""
 
-import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import product
-from pathlib import Path
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from topocli.algorithms.memory import check_memory, check_network_memory
+import numpy as np
+
 from topocli.algorithms.registry import Method
-from topocli.core import limits
-from topocli.core.errors import InputError
-from topocli.core.values import KeyProblem, blaming
+from topocli.core.array_types import Bools
+from topocli.core.errors import Message, Note
 from topocli.core.version import __version__
 from topocli.network.channel import Gains
-from topocli.network.generators import TOPOLOGIES
-from topocli.network.model import Network, stream_counts
-from topocli.questions.request import AnyStreams, LeastRank, Question
-from topocli.reading.many import Notes
+from topocli.network.model import Network
+from topocli.sweep.axes import Axes, combinations, size
 from topocli.sweep.config import (
-    ANY_STREAMS,
     CHANNELS,
+    CONVERGENCE,
     EQUAL,
-    TOPOLOGY_KEYS,
+    FIXED_RANK,
+    LINK_KEYS,
+    SHARING_KEYS,
     Config,
-    GivenNetwork,
-    parse_streams,
 )
-from topocli.sweep.given import Given, is_set, load_given, load_set
-from topocli.sweep.results import Key, Settings
+from topocli.sweep.columns import Row
+from topocli.sweep.kept_networks import KEPT_NETWORK
+from topocli.sweep.keys import USUAL_KEYS, Key
+from topocli.sweep.network_source import NetworkSource
+from topocli.sweep.own_model import OwnModel
+from topocli.sweep.results import Results
+from topocli.sweep.settings import (
+    ALGORITHM,
+    NETWORK,
+    SWEEP,
+    WHOLE,
+    OwnerSettings,
+    Settings,
+    swept_names,
+)
+from topocli.sweep.variants import Variants
 
 
-class Task(NamedTuple):
+class PlannedRun(NamedTuple):
     """All that a worker needs for one run."""
 
     key: Key
     method: Method
-    given: Network | None  # None if the key describes a generated network
-    seed: int
-    power_db: tuple[float, ...]
-    rank: int | None
+    base: Network | None  # a given network, or what a user's model drew; else the key draws it
     gains: Gains | None  # None if rates are for the paper's random channel
-    question: Question
+    seed: int
+    objective: str
+    rank: int | None  # None if the least rank is searched
+    is_traced: bool
+    power_db: tuple[float, ...]
     version: str = __version__
+
+
+class Solve(NamedTuple):
+    """One piece of work, and the rows that it gives."""
+
+    run: PlannedRun
+    keys: list[Key]  # several if one search for the least rank answers for many asked ranks
+    values: dict[str, Any]  # of the keys of its network, and its trial
+    kept_network: str = ""  # what a user's model drew, as the file keeps it
+
+    def rows(self, measured: Row) -> Iterator[Row]:
+        """Yield a row for each key, from what the worker has measured."""
+        for key in self.keys:
+            row = key._asdict() | measured
+            asked = dict(key.swept).get("rank")
+            if asked is not None and self.run.rank is None:
+                row |= _at_asked_rank(measured, int(asked), key.K)
+            if self.kept_network:
+                row[KEPT_NETWORK] = self.kept_network
+            yield row
+
+
+def _at_asked_rank(measured: Row, rank: int, users: int) -> Row:
+    """A search for the least rank has a scheme for every rank from the one that it found."""
+    found = measured["rank"]
+    verdicts = ("success", "verified", "certified")
+    row: Row = {name: measured[name] and found <= rank for name in verdicts}
+    streams = round(measured["dof"] * found * users)
+    return row | {"rank": rank, "least_rank": found, "dof": streams / (users * rank)}
 
 
 @dataclass(frozen=True)
@@ -50,171 +89,147 @@ class Plan:
     """A config with its algorithms resolved and its networks read: all that its runs need."""
 
     config: Config
-    methods: list[Method]
-    given: dict[tuple[str, str], Network] = field(default_factory=dict)  # by name and d_k
-    networks: dict[str, Network] = field(default_factory=dict)  # with one stream per user
-    gains: dict[str, Gains] = field(default_factory=dict)  # by name, if they are the channel
-    sets: dict[str, str] = field(default_factory=dict)  # a name → its pattern, folder or stack
-    notes: list[str] = field(default_factory=list)
-    skipped: list[str] = field(default_factory=list)  # why, for each such network of a set
+    variants: list[Variants]
+    source: NetworkSource
+    model: OwnModel | None = None
 
     @property
     def runs(self) -> int:
-        """Points × algorithms × trials."""
-        return len(self.given) * len(self.methods) * self.config.trials or self.config.runs
+        """The number of rows: networks × ranks × variants × trials."""
+        networks = sum(map(size, self.source.grids))
+        variants = sum(size(each.axes) for each in self.variants)
+        return networks * len(self._ranks) * variants * self.config.trials
 
-    def points(self) -> Iterator[Key]:
-        """The grid without its algorithms and trials."""
+    @property
+    def skipped(self) -> list[Message]:
+        """Why, for each network of a set that cannot be used."""
+        return self.source.skipped
+
+    @property
+    def notes(self) -> list[Note]:
+        """What a user should know before the work: which files are run, and what was assumed."""
+        functions = [each.method.algorithm.code for each in self.variants]
+        functions.append(self.model.code if self.model else None)
+        files = dict.fromkeys(code.file for code in functions if code and code.file)
+        notes = [Note(f"this config runs the Python file {file}") for file in files]
+        notes += self.source.notes
+        if self.config.power_db:
+            notes.append(Note(f"channel: {CHANNELS[self.config.channel]}"))
+        return notes
+
+    @property
+    def rank_axis(self) -> Axes:
+        """The ranks that are asked for, if any are."""
+        return {"rank": self.config.rank.values} if self.config.rank else {}
+
+    @property
+    def _ranks(self) -> tuple[int | None, ...]:
+        return self.rank_axis.get("rank", (None,))
+
+    def tasks(self) -> Iterator[PlannedRun]:
+        """Yield the runs for an empty result file, without the networks of a user's model."""
+        return (solve.run for solve in self.solves(swept_names(self.settings())))
+
+    def solves(self, swept: Sequence[str], stored: Container[Key] = ()) -> Iterator[Solve]:
+        """Yield the work for the rows that are not stored, in a file with these swept keys.
+
+        It goes trial by trial across the whole grid, so that half a sweep gives a whole figure.
+        """
+        for trial in range(self.config.trials):
+            yield from self._solves_of(trial, swept, stored)
+
+    def _solves_of(self, trial: int, swept: Sequence[str], stored: Container[Key]) -> Iterator[Solve]:
+        for point in self.points():
+            point["trial"] = trial
+            for entry in self.variants:
+                for values in combinations(entry.axes):
+                    keys = self._keys_by_rank(point | values | {"algorithm": entry.name}, swept)
+                    missing = {rank: key for rank, key in keys.items() if key not in stored}
+                    if missing:
+                        yield from self._solves_for(missing, entry.method_at(values), point)
+
+    def among(self, results: Results) -> Bools:
+        """Mark the rows that are runs of this plan. `results` has the columns that it needs."""
+        if not len(results):
+            return np.zeros(0, np.bool_)
+        swept = tuple(results.swept)
+        first_trial = (solve.keys for solve in self._solves_of(0, swept, ()))
+        cells = {key for keys in first_trial for key in keys}
+        is_planned = [key._replace(trial=0) in cells for key in results.keys()]
+        return np.asarray(is_planned & (results["trial"] < self.config.trials))
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        """Yield the values of the keys of each network of a trial."""
+        for grid in self.source.grids:
+            yield from combinations(grid)
+
+    def _keys_by_rank(self, values: dict[str, Any], swept: Sequence[str]) -> dict[int | None, Key]:
+        return {rank: Key.of(values | {"rank": rank}, swept) for rank in self._ranks}
+
+    def _solves_for(
+        self, keys: dict[int | None, Key], method: Method, point: dict[str, Any]
+    ) -> Iterator[Solve]:
+        if method.algorithm.iterative:
+            for rank, key in keys.items():
+                yield Solve(self._run(key, method, rank), [key], point)
+        else:
+            rows = list(keys.values())
+            yield Solve(self._run(rows[0], method, None), rows, point)
+
+    def _run(self, key: Key, method: Method, rank: int | None) -> PlannedRun:
         config = self.config
-        for (name, d_k), network in self.given.items():
-            yield Key(name, network.users, None, None, None, None, d_k, "", 0)
-        values = getattr(config, config.parameter)
-        for K, value, q, d_k in product(config.K, values, config.q, config.d_k):
-            shape = dict.fromkeys(TOPOLOGY_KEYS.values()) | {config.parameter: value}
-            yield Key(config.topology, K, q=q, d_k=d_k, algorithm="", trial=0, swept=(), **shape)
-
-    def tasks(self) -> Iterator[Task]:
-        """Trial by trial across the whole grid, so that half a sweep gives a whole figure."""
-        config, powers = self.config, tuple(sorted(self.config.power_db))
-        for trial in range(config.trials):
-            for point, method in product(self.points(), self.methods):
-                key = point._replace(algorithm=method.name, trial=trial)
-                given = self.given.get((key.network, key.d_k))
-                gains = self.gains.get(key.network)
-                question = question_of(key.d_k, config.objective)
-                yield Task(key, method, given, config.seed, powers, config.rank, gains, question)
+        return PlannedRun(
+            key=key,
+            method=method,
+            base=self.source.given.get(key.network),
+            gains=self.source.gains.get(key.network),
+            seed=config.seed,
+            objective=config.objective,
+            rank=rank,
+            is_traced=config.experiment == CONVERGENCE,
+            power_db=tuple(sorted(config.power_db)),
+        )
 
     def settings(self) -> Settings:
-        config = self.config
-        whole = {"experiment": config.experiment, "seed": config.seed, "rank": config.rank}
-        if config.objective != EQUAL:  # older files have no such setting
-            whole["objective"] = config.objective
+        """Return what the rows depend on beside their keys."""
         return {
-            "sweep": {"": whole | {"power_db": sorted(config.power_db)}},
-            "algorithm": {
-                m.name: {
-                    "revision": m.revision,
-                    "tolerance": m.tolerance,
-                    "accept": m.accept,
-                    **m.options,
-                }
-                for m in self.methods
-            },
-            "network": {
-                name: {"links": _digest(network.links), "sharing": _digest(network.sharing)}
-                | ({"gains": _gains_digest(self.gains[name])} if self.gains else {})
-                for name, network in self.networks.items()
-            },
+            SWEEP: {WHOLE: self._sweep_settings().as_json()},
+            ALGORITHM: {each.name: each.owner_settings().as_json() for each in self.variants},
+            NETWORK: {name: each.as_json() for name, each in self.source.settings.items()},
         }
 
-    def resolved_config(self) -> dict[str, Any]:
-        resolved = self.config.model_dump(mode="json", exclude_none=True)
-        if not self.config.power_db:
+    def _sweep_settings(self) -> OwnerSettings:
+        config = self.config
+        fixed = {"experiment": config.experiment, "seed": config.seed, "rank": self._ranks[0]}
+        if config.objective != EQUAL:  # older files have no such setting
+            fixed["objective"] = config.objective
+        fixed["power_db"] = sorted(config.power_db)
+        families = config.values_of((*LINK_KEYS, *SHARING_KEYS))
+        swept = [key for key in families if key not in USUAL_KEYS]
+        if config.rank and (config.rank.is_swept or config.experiment == FIXED_RANK):
+            swept.append("rank")
+        return OwnerSettings.of(fixed, tuple(swept))
+
+    def meta(self) -> dict[str, Any]:
+        """Return what a result file records of this plan."""
+        meta = {
+            "config": self._resolved_config(),
+            "settings": self.settings(),
+            "entries": {each.name: each.description() for each in self.variants},
+        }
+        if self.source.sets:
+            meta["sets"] = self.source.sets
+        if figures := self.config.figures:
+            meta["figures"] = [each.model_dump(mode="json", exclude_unset=True) for each in figures]
+        return meta
+
+    def _resolved_config(self) -> dict[str, Any]:
+        config = self.config
+        apart = {"topology", "algorithm", "options", "figures"}
+        resolved = config.model_dump(mode="json", exclude_none=True, exclude=apart)
+        if not config.power_db:
             del resolved["channel"]
-        resolved["options"] = {method.name: method.options for method in self.methods}
-        return {key: value for key, value in resolved.items() if value != []}
-
-
-def make_plan(config: Config, methods: list[Method], folder: Path) -> Plan:
-    """With every given network read. The files are relative to `folder`."""
-    plan = Plan(config, methods)
-    for position, entry in enumerate(config.networks or []):
-        with blaming(("networks", position), f"entry {position + 1}: "):
-            if is_set(entry, folder):
-                _add_set(plan, entry, folder)
-            else:
-                name, given = load_given(entry, position, folder, config.channel == "gains")
-                _add(plan, name, given, _at_each_count(plan, entry, given.network))
-                plan.notes.extend(given.notes)
-    if not config.networks:
-        _check_generated(config, methods)
-    plan.notes.extend(_channel_notes(config))
-    return plan
-
-
-def _add_set(plan: Plan, entry: GivenNetwork, folder: Path) -> None:
-    """A network that cannot be read, or does not suit the config, is skipped."""
-    notes, skipped, before = Notes(f"of {entry.file}"), list[str](), len(plan.sets)
-    for name, found in load_set(entry, folder, plan.config.channel == "gains", plan.notes):
-        try:
-            if isinstance(given := found.value, InputError):
-                raise given
-            networks = _at_each_count(plan, entry, given.network)
-        except InputError as error:
-            why = error.sentence() if isinstance(error, KeyProblem) else str(error)
-            skipped.append(found.named(why))
-            continue
-        _add(plan, name, given, networks)
-        notes.add(found.name, given.notes)
-        plan.sets[name] = entry.name or str(entry.file)
-    if len(plan.sets) == before:
-        raise InputError(f"none of its networks can be used; the first: {skipped[0]}")
-    plan.notes.extend([*notes.lines(), *(f"skipped {each}" for each in skipped)])
-    plan.skipped.extend(skipped)
-
-
-def _at_each_count(plan: Plan, entry: GivenNetwork, single: Network) -> dict[str, Network]:
-    config, networks = plan.config, {}
-    for d_k in entry.d_k or config.d_k:
-        counts = parse_streams(d_k)
-        network = single if counts == 1 else Network(single.links, single.sharing, counts)
-        _check_rank(config.rank, int(network.streams.sum()))
-        for method in plan.methods:
-            check_network_memory(method, network, config.rank or 1)
-        networks[d_k] = network
-    return networks
-
-
-def _add(plan: Plan, name: str, given: Given, by_count: dict[str, Network]) -> None:
-    if name in plan.networks:
-        raise InputError(f"the name {name} is taken; give each entry a name of its own")
-    plan.networks[name] = given.network
-    plan.given.update({(name, d_k): network for d_k, network in by_count.items()})
-    if given.gains:
-        plan.gains[name] = given.gains
-    limits.RUNS.check(plan.runs, "runs in the grid")
-
-
-def _channel_notes(config: Config) -> list[str]:
-    if not config.power_db:
-        return []
-    notes = [f"channel: {CHANNELS[config.channel]}"]
-    if "channel" not in config.model_fields_set:
-        notes += [
-            f"{entry.file}: its gains only decide the links; for rates on them, set channel: gains"
-            for entry in config.networks or []
-            if entry.threshold is not None
-        ]
-    return notes
-
-
-def _check_generated(config: Config, methods: list[Method]) -> None:
-    """The smallest and the largest networks of the grid decide."""
-    for K, d_k in product({min(config.K), max(config.K)}, config.d_k):
-        with blaming(("d_k",), f"does not fit K = {K}: "):
-            m = int(stream_counts(parse_streams(d_k), K).sum())
-        _check_rank(config.rank, m)
-        density = TOPOLOGIES[config.topology].density(K, max(getattr(config, config.parameter)))
-        rows = m / K * (1 + (K - 1) * density)
-        columns = m * (1 + (K - 1) * density * max(config.q))
-        with blaming(("K",), f"= {K} is too large for links this dense: "):
-            for method in methods:
-                check_memory(method, m, columns, rows * columns, config.rank or 1)
-
-
-def _check_rank(rank: int | None, m: int) -> None:
-    if rank and rank > m:
-        raise KeyProblem(("rank",), f"must be at most the number of streams, {m}, got {rank}")
-
-
-def _gains_digest(gains: Gains) -> str:
-    return _digest(gains.power if gains.amplitude is None else gains.amplitude)
-
-
-def _digest(matrix: Any) -> str:
-    return f"{len(matrix)}x{matrix.shape[1]}-{hashlib.sha256(matrix.tobytes()).hexdigest()[:16]}"
-
-
-def question_of(d_k: str, objective: str) -> Question:
-    """What a run with these settings asks."""
-    return AnyStreams(is_demand=objective == EQUAL) if d_k == ANY_STREAMS else LeastRank()
+        resolved["topology"] = self.model.code.origin if self.model else config.topology
+        resolved["algorithm"] = [each.as_given() for each in self.variants]
+        resolved["options"] = {each.name: each.options_as_given() for each in self.variants}
+        return {key: value for key, value in resolved.items() if value not in ([], {})}

@@ -15,7 +15,7 @@ _NUMERICAL = ("numpy", "scipy", "numba", "llvmlite", "python-sat")
 
 @cache
 def provenance() -> dict[str, Any]:
-    """The versions and the machine, which a result file records beside its runs."""
+    """Return the versions and the machine, which a result file records beside its runs."""
     versions = {"topocli": __version__, "python": platform.python_version()}
     return {
         "versions": versions | {name: version(name) for name in _NUMERICAL},

@@ -1,19 +1,28 @@
 """A row of a result file → all that its run started from."""
 
-import zipfile
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from topocli.algorithms import plugins
-from topocli.algorithms.registry import BUILT_IN, DEFAULT_TOLERANCE, Method, known_name, resolve
-from topocli.core.errors import InputError, located
+from topocli.algorithms.registry import (
+    DEFAULT_ACCEPT,
+    DEFAULT_TOLERANCE,
+    Algorithm,
+    Method,
+    find_algorithm,
+    known_name,
+    resolve,
+)
+from topocli.core.errors import InputError, Option, located
 from topocli.core.values import KeyProblem
 from topocli.network.model import Network
-from topocli.questions.request import Request
+from topocli.questions.question import Question, Request
+from topocli.questions.solution import Solution
+from topocli.sweep.config import CONVERGENCE, FIXED_RANK
+from topocli.sweep.entries import IN_PYTHON, Entry
 from topocli.sweep.journal import load_results
-from topocli.sweep.plan import question_of
-from topocli.sweep.results import Key, Results
+from topocli.sweep.keys import OPTION, Key, as_text
+from topocli.sweep.results import Results
+from topocli.sweep.run_question import question_of
 
 
 class StoredRun(NamedTuple):
@@ -21,49 +30,82 @@ class StoredRun(NamedTuple):
 
     key: Key
     network: Network  # with `d_k: any`, it has one stream per user
-    request: Request  # for today's revision, with the stored options and tolerance
+    question: Question[Network, Solution]
+    request: Request  # for today's revision, with the stored settings
     notes: list[str]  # which run it is, what it gave, and why a replay might differ
 
 
-def is_result_file(path: Path) -> bool:
-    """Whether a file is a sweep's `.npz`, by the names of its arrays alone."""
-    with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        return {"format_version.npy", "trial.npy", "meta.npy"} <= set(archive.namelist())
-    return False
+def stored_run(path: Path, row: int, algorithm: object = None) -> StoredRun:
+    """Return one run of a result file. Rows count from 0, as in `topocli report --rows`.
 
-
-def stored_run(path: Path, row: int) -> StoredRun:
-    """Rows count from 0, as in the file's arrays and in `topocli report --rows`."""
+    `algorithm` is the one that the user has named, if any. A user's own function must be named
+    again, as a result file never makes topocli run one. Another algorithm than the row's gets its
+    default options, and the row's tolerance and acceptance test.
+    """
     results = load_results(path)
     with located(path):
-        run = run_in(results, row)
-    return run._replace(notes=[f"{path}: {note}" for note in run.notes])
+        network = results.network(row)
+        key = results.key(row)
+        entry = results.entries[key.algorithm]
+    chosen = _chosen_algorithm(entry, algorithm, path)
+    is_same = chosen.name == entry.use.rpartition(":")[2].strip()
+    with located(path):
+        method = _method(chosen, _stored_values(results, entry, key), is_same)
 
-
-def run_in(results: Results, row: int) -> StoredRun:
-    network, key = results.network(row), results.key(row)
-    stored = results.settings["algorithm"].get(key.algorithm, {})
-    method = _method(key.algorithm, stored)
-    notes = [f"row {row} ({key}) has rank {results['rank'][row]}, DoF {results['dof'][row]:.4g}"]
-    if stored.get("revision") != method.revision:
+    notes = [_what_it_gave(results, row)]
+    revision = entry.fixed.get("revision")
+    if is_same and revision != method.revision:
         notes.append(
-            f"it was solved by revision {stored.get('revision')} of {method.name}, and this is "
+            f"it was solved by revision {revision} of {method.name}, and this is "
             f"{method.revision}, so the answer may differ"
         )
-    if results.experiment == "convergence":
+    if results.experiment == CONVERGENCE:
         notes.append("it was traced at that fixed rank, whereas solve searches for the least")
-    request = Request(method, question_of(key.d_k, results.objective), results.seed, key.trial)
-    return StoredRun(key, network, request, notes)
+    at_one_rank = results.experiment == FIXED_RANK and chosen.iterative
+    rank = int(results["rank"][row]) if at_one_rank else None
+    question = question_of(key.d_k, results.objective, rank)
+    request = Request(method, results.seed, key.trial)
+    return StoredRun(key, network, question, request, [f"{path}: {note}" for note in notes])
 
 
-def _method(name: str, stored: dict[str, Any]) -> Method:
-    """An option that a later revision has dropped is left out."""
-    with located("the algorithm of that row"):
-        model = (
-            BUILT_IN[name].options if known_name(name) in BUILT_IN else plugins.options_model(name)
+def _chosen_algorithm(entry: Entry, named: object, path: Path) -> Algorithm:
+    if named is not None:
+        with located(Option("algorithm")):
+            return find_algorithm(named)
+    if entry.is_own_function:
+        example = entry.use.replace(IN_PYTHON, "FILE.py")
+        raise InputError(
+            f"{path}: that row is by your own function {entry.use}, and a result file never makes "
+            "topocli run code; name it again with ",
+            Option("algorithm"),
+            f" {example}",
         )
-    options = {key: value for key, value in stored.items() if key in model.model_fields}
+    with located(path), located("the algorithm of that row"):
+        return find_algorithm(known_name(entry.use))
+
+
+def _stored_values(results: Results, entry: Entry, key: Key) -> dict[str, Any]:
+    """Return the settings of one run. Those that were swept are text, as in a config."""
+    swept = {name: as_text(cell) for name, cell in key.swept if results.swept[name] in entry.swept}
+    return entry.fixed | swept
+
+
+def _method(algorithm: Algorithm, stored: dict[str, Any], is_same: bool) -> Method:
+    """An option that a later revision has dropped is left out."""
+    names = algorithm.options.model_fields if is_same else ()
+    options = {name: stored[OPTION + name] for name in names if OPTION + name in stored}
+    tolerance = float(stored.get("tolerance") or DEFAULT_TOLERANCE)
     try:
-        return resolve(name, options, stored.get("tolerance") or DEFAULT_TOLERANCE)
+        return resolve(algorithm, options, tolerance, stored.get("accept") or DEFAULT_ACCEPT)
     except KeyProblem as problem:
         raise InputError(f"the stored {problem.sentence()}") from None
+
+
+def _what_it_gave(results: Results, row: int) -> str:
+    run = f"row {row} ({results.key(row)})"
+    rank = results["rank"][row]
+    if results.experiment == FIXED_RANK:
+        return f"{run} {'reached' if results['success'][row] else 'did not reach'} rank {rank}"
+    if not results["success"][row]:
+        return f"{run} failed, with the status {results['status'][row]}"
+    return f"{run} has rank {rank}, DoF {results['dof'][row]:.4g}"

@@ -6,13 +6,14 @@ An owner's setting either has one fixed value, or is swept, and then has a colum
 
 from typing import Any, NamedTuple
 
-from topocli.algorithms.registry import DEFAULT_ACCEPT
+from topocli.algorithms.registry import BUILT_IN, DEFAULT_ACCEPT
 from topocli.sweep.keys import OPTION, bare_name, is_algorithm_setting
 
 # The scopes of the owners. The last two are also the columns that hold their names.
 SWEEP = "sweep"
 ALGORITHM = "algorithm"
 NETWORK = "network"
+WHOLE = ""  # the name of the one owner in the scope of the sweep
 
 Settings = dict[str, dict[str, dict[str, Any]]]  # scope → owner → setting → value, as in JSON
 
@@ -27,15 +28,24 @@ class OwnerSettings(NamedTuple):
     swept: tuple[str, ...] = ()
 
     @classmethod
-    def from_json(cls, scope: str, stored: dict[str, Any]) -> "OwnerSettings":
-        """Read what `as_json` wrote, in this format or an earlier one."""
+    def of(cls, values: dict[str, Any], swept: tuple[str, ...]) -> "OwnerSettings":
+        """Return the settings in which all of these values are fixed, but for the swept ones."""
+        return cls({name: value for name, value in values.items() if name not in swept}, swept)
+
+    @classmethod
+    def from_json(cls, settings: Settings, scope: str, owner: str) -> "OwnerSettings":
+        """Read what `as_json` wrote for one owner, in this format or an earlier one."""
+        stored = settings[scope].get(owner, {})
         fixed = {name: value for name, value in stored.items() if name != _SWEPT}
         swept = tuple(stored.get(_SWEPT, ()))
         if scope != ALGORITHM:
             return cls(fixed, swept)
         fixed = {_full_name(name): value for name, value in fixed.items()}
         if "accept" not in (*fixed, *swept) and fixed.get("tolerance") is not None:
-            fixed["accept"] = DEFAULT_ACCEPT  # before format 4 there was no other test
+            if owner in BUILT_IN:
+                fixed["accept"] = DEFAULT_ACCEPT  # before format 4 there was no other test
+            else:
+                fixed[OPTION + "tolerance"] = fixed.pop("tolerance")  # and it was a plug-in's own
         return cls(fixed, swept)
 
     def as_json(self) -> dict[str, Any]:
@@ -48,8 +58,7 @@ class OwnerSettings(NamedTuple):
     def joined(self, earlier: "OwnerSettings") -> "OwnerSettings":
         """Return the settings for a file with the rows of both. What was once swept stays so."""
         swept = tuple(dict.fromkeys([*earlier.swept, *self.swept]))
-        fixed = {name: value for name, value in self.fixed.items() if name not in swept}
-        return OwnerSettings(fixed, swept)
+        return OwnerSettings.of(self.fixed, swept)
 
     def changes_from(self, earlier: "OwnerSettings") -> list[str]:
         """Return the names of the settings whose one value has changed to another."""

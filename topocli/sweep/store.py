@@ -11,13 +11,16 @@ from filelock import BaseFileLock, FileLock, SoftFileLease, Timeout
 from topocli.core.errors import InputError
 from topocli.storage.atomic import InUse, once_free, writing
 from topocli.sweep import journal
-from topocli.sweep.results import Results, Row, write_results
+from topocli.sweep.columns import Row
+from topocli.sweep.result_file import write_results
+from topocli.sweep.results import Results
 
 _LEAST_PAUSE = 2.0  # seconds between two writes of the whole file
 _PAUSE_PER_WRITE = 50  # so that writing takes at most 2 % of the time, however large the file
 _LEASE = 30.0  # seconds
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
 _PAUSE_IN_USE = 60.0  # seconds before a file that another program holds is tried again
+_ROWS_PER_PART = 1000  # rows wait as mappings, which are large, only until there are so many
 
 
 @contextmanager
@@ -45,7 +48,7 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def _acquired(lock_file: Path) -> BaseFileLock:
-    """The system's lock or, on a file system without one, a lease that its holder must renew."""
+    """Take the system's lock or, on a file system without one, a lease that must be renewed."""
     lock: BaseFileLock = FileLock(lock_file, fallback_to_soft=False)
     try:
         lock.acquire(timeout=0)
@@ -59,18 +62,54 @@ def _acquired(lock_file: Path) -> BaseFileLock:
     return lock
 
 
-class Store:
+class MemoryStore:
+    """It gathers the rows of a sweep, and keeps nothing on disk."""
+
+    def __init__(self, results: Results) -> None:
+        self._stored = results
+        self._parts: list[Results] = []
+        self._waiting: list[Row] = []
+
+    @property
+    def results(self) -> Results:
+        """All the rows so far."""
+        if self._parts or self._waiting:
+            self._gather()
+            # One statement, so that a Ctrl-C cannot leave a row in both.
+            self._stored, self._parts = self._stored.joined(self._parts), []
+        return self._stored
+
+    def add(self, row: Row) -> None:
+        """Keep the row of a finished run."""
+        self._waiting.append(row)
+        if len(self._waiting) >= _ROWS_PER_PART:
+            self._gather()
+
+    def flush_if_due(self) -> None:
+        """Save the rows if it is time to. In memory, there is nothing to do."""
+
+    def flush(self) -> None:
+        """Save the rows that are not saved yet. In memory, there is nothing to do."""
+
+    def _gather(self) -> None:
+        part = Results.of(self._waiting, self._stored.meta)
+        self._parts, self._waiting = [*self._parts, part], []  # one statement, as above
+
+
+class FileStore(MemoryStore):
     """Each row goes to the journal at once; now and then the journal is folded into the file."""
 
     def __init__(self, path: Path, results: Results) -> None:
-        self.path, self.results = path, results
-        self._waiting: list[Row] = []
+        super().__init__(results)
+        self.path = path
+        self._has_unsaved_rows = False
         self._due = time.monotonic() + _LEAST_PAUSE
 
     def add(self, row: Row) -> None:
-        self._waiting.append(row)
+        super().add(row)
+        self._has_unsaved_rows = True
         with writing(self.path):
-            journal.append(self.path, self.results.settings, row)
+            journal.append(self.path, self._stored.settings, row)
 
     def flush_if_due(self) -> None:
         if time.monotonic() >= self._due:
@@ -80,14 +119,14 @@ class Store:
                 self._due = time.monotonic() + _PAUSE_IN_USE
 
     def flush(self) -> None:
-        if self._waiting:
+        if self._has_unsaved_rows:
             self.write()
 
     def write(self) -> None:
+        """Replace the file by one with all the rows, and delete the journal."""
         began = time.monotonic()
-        results = self.results.extended(self._waiting)
-        write_results(self.path, results)
-        self.results, self._waiting = results, []
+        write_results(self.path, self.results)
+        self._has_unsaved_rows = False
         folded = journal.journal_path(self.path)
         with writing(self.path):
             once_free(folded, lambda: folded.unlink(missing_ok=True))

@@ -13,26 +13,26 @@ from topocli.sweep.document import Document, spelling
 
 
 def as_document(config: Mapping[str, Any]) -> Document:
-    """A Python mapping in the form that a YAML config has once it is parsed."""
+    """Return a Python mapping in the form that a YAML config has once it is parsed."""
     return Document("config", _plain(config, ()))
 
 
 def overridden(document: Document, keys: Mapping[str, Any]) -> Document:
-    """Each of `keys` takes the place of the whole value that the document has."""
+    """Return the document with each of `keys` in place of the whole value that it had."""
     plain = _plain(keys, ())
     origins = {
         place: at for place, at in document.origins.items() if place and place[0] not in plain
     }
     origins |= {(key,): "topocli.run" for key in plain}
-    return Document(document.name, document.data | plain, origins)
+    return Document(document.name, document.data | plain, origins, set(plain))
 
 
 def _plain(value: Any, place: Place) -> Any:
     limits.CONFIG_DEPTH.check(len(place), "config: nesting")
+    if callable(value) and _names_code(place):
+        return value
     if isinstance(value, Network):
-        streams = value.streams.tolist()
-        d_k = [streams] if len(set(streams)) > 1 else streams[0] if streams[0] > 1 else None
-        value = {"links": value.links, "sharing": value.sharing, "d_k": d_k}
+        value = _as_entry(value)
     if isinstance(value, Mapping):
         return _plain_mapping(value, place)
     if hasattr(value, "toarray"):
@@ -49,11 +49,30 @@ def _plain(value: Any, place: Place) -> Any:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
+def _names_code(place: Place) -> bool:
+    path = tuple(step for step in place if isinstance(step, str))
+    return path in (("topology",), ("algorithm",), ("algorithm", "use"))
+
+
+def _as_entry(network: Network) -> dict[str, Any]:
+    """Leave out one stream each and no sharing, so that the config's d_k, q or cache apply."""
+    entry: dict[str, Any] = {"links": network.links}
+    if not np.array_equal(network.sharing, np.eye(network.users)):
+        entry["sharing"] = network.sharing
+    streams = network.streams.tolist()
+    if len(set(streams)) > 1:
+        entry["d_k"] = [streams]
+    elif streams[0] > 1:
+        entry["d_k"] = streams[0]
+    return entry
+
+
 def _plain_mapping(mapping: Mapping[Any, Any], place: Place) -> dict[str, Any]:
     """A key whose value is None counts as not given."""
     plain: dict[str, Any] = {}
     for typed, value in mapping.items():
-        if (key := spelling(str(typed), place)) in plain:
+        key = spelling(str(typed), place)
+        if key in plain:
             raise InputError(f"config: {key} is repeated; keep one of them")
         if value is not None:
             plain[key] = _plain(value, (*place, key))
