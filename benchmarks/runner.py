@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from common import show
 
-from topocli.sweep.loading import load_plan
-from topocli.sweep.results import read_results
-from topocli.sweep.store import Store
-from topocli.sweep.trial import run_task
+from topocli.sweep.config_to_plan import load_plan
+from topocli.sweep.result_file import read_results
+from topocli.sweep.store import FileStore
+from topocli.sweep.worker import measure
 
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"
 TINY = "{K: 2, p: 0.5, q: 0, algorithm: nuclear, trials: 20000}"
@@ -58,7 +58,7 @@ def start_up() -> None:
 
 def overhead() -> None:
     tasks = list(load_plan(Path("tiny.yaml"), [("trials=2000", "")]).tasks())
-    bare = min(timeit.repeat(lambda: list(map(run_task, tasks)), number=1, repeat=2)) / len(tasks)
+    bare = min(timeit.repeat(lambda: list(map(measure, tasks)), number=1, repeat=2)) / len(tasks)
     rows = []
     for runs in (20_000, 200_000):
         line = "run", "tiny.yaml", "--trials", runs, "--jobs", 1, "--out", runs
@@ -66,9 +66,11 @@ def overhead() -> None:
         rows.append([runs, seconds, 1e3 * bare, 1e3 * (seconds / runs - bare), memory])
     show("Tiny runs, one worker", ["runs", "s", "ms in a plain loop", "ms added", "peak MiB"], rows)
 
-    everything, row, rows = read_results(Path("200000/tiny.npz")), run_task(tasks[0]), []
+    everything = read_results(Path("200000/tiny.npz"))
+    row = tasks[0].key._asdict() | measure(tasks[0])
+    rows = []
     for size in (1000, 10_000, 100_000):
-        store = Store(Path("saved.npz"), everything.select(np.arange(size)))
+        store = FileStore(Path("saved.npz"), everything.select(np.arange(size)))
         append = timeit.timeit(lambda store=store: store.add(row), number=1000)
         rows.append([size, 1e3 * append, timeit.timeit(store.write, number=1)])
     show("Saving", ["rows stored", "µs to journal a row", "s to write the file"], rows)

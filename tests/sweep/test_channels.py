@@ -63,7 +63,7 @@ def test_gains_are_never_dropped_in_silence():
         ({"entry": "file: g.csv"}, "and the threshold"),
         ({"entry": "links: [1]"}, "needs a file of gains"),
         ({"entry": "file: g.csv, threshold: 1, undirected: true"}, "no meaning with channel gains"),
-        ({"gains": GAINS[:2]}, "give the sharing as full"),
+        ({"gains": GAINS[:2]}, "sharing to full"),
         ({"networks": None, "K": 3, "p": 0.1, "q": 0}, "only with networks"),
         ({"experiment": "dof", "power_db": None}, "channel has no meaning with experiment dof"),
         ({"channel": "gain"}, "did you mean gains"),
@@ -76,7 +76,7 @@ def test_refused(keys, words):
 
 def test_known_phases_are_kept_and_unknown_ones_drawn():
     h, rng = np.sqrt(GAINS) * [1, 1j, -1], np.random.default_rng(0)
-    known = Gains(GAINS, h, GAINS, "power", [])
+    known = Gains(GAINS, h, GAINS, "power")
     assert given_channel(known, rng) / np.sqrt(NOISE_POWER) == pytest.approx(h)
     drawn = np.array([given_channel(known._replace(amplitude=None), rng) for _ in range(400)])
     drawn /= np.sqrt(NOISE_POWER * GAINS)

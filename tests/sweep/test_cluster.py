@@ -16,8 +16,8 @@ from dask.utils import parse_bytes
 
 from topocli.core import limits
 from topocli.running import executors
-from topocli.sweep.loading import load_plan
-from topocli.sweep.trial import VersionMismatch, run_task
+from topocli.sweep.config_to_plan import load_plan
+from topocli.sweep.worker import VersionMismatch, measure
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -165,7 +165,7 @@ def test_a_worker_refuses_a_task_of_another_revision():
     task = next(load_plan(Path(write_config())).tasks())
     method = type(task.method)(**vars(task.method) | {"revision": 0})
     with pytest.raises(VersionMismatch, match="revision 0"):
-        run_task(task._replace(method=method))
+        measure(task._replace(method=method))
 
 
 def test_an_unreachable_scheduler(monkeypatch):

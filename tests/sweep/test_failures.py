@@ -9,8 +9,8 @@ import psutil
 import pytest
 from commands import arrays, same_rows, topocli, wait_for, write_config
 
+from topocli.running.executors import chosen_workers
 from topocli.sweep.journal import load_results
-from topocli.sweep.launch import chosen_workers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses signals, limits and affinity")
 RESULT = Path("results/sweep.npz")

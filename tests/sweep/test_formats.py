@@ -10,10 +10,9 @@ from commands import FIXTURES, ROOT, arrays, topocli, write_config
 
 from topocli import load_results
 from topocli.sweep import journal
-from topocli.sweep.loading import load_plan
-from topocli.sweep.results import write_results
+from topocli.sweep.config_to_plan import load_plan
+from topocli.sweep.result_file import write_results
 from topocli.sweep.reuse import reusable
-from topocli.sweep.runner import count_stored
 
 RESULT = Path("results/sweep.npz")
 OLD = {"experiment": "sum_rate", "K": 4, "q": 1, "algorithm": "rtr", "seed": 0, "power_db": [0, 20]}
@@ -69,4 +68,4 @@ def test_a_raised_revision_drops_only_that_algorithms_rows(name):
     plan = load_plan(ROOT / "configs" / f"{name}.yaml")
     kept, others = reusable(Path("old.npz"), plan, force=True).kept, stored["algorithm"] != "exact"
     np.testing.assert_array_equal(kept["seconds"], stored["seconds"][others])
-    assert count_stored(plan, kept) == others.sum()
+    assert plan.among(kept).sum() == others.sum()

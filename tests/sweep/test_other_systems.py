@@ -36,7 +36,7 @@ def test_replacing_is_tried_again(monkeypatch):
 
 
 def test_a_sweep_goes_on_while_its_file_is_held(monkeypatch):
-    add = store.Store.add
+    add = store.FileStore.add
 
     def add_while_held(self, row):
         add(self, row)
@@ -44,7 +44,7 @@ def test_a_sweep_goes_on_while_its_file_is_held(monkeypatch):
         hold_open(monkeypatch, 3)
         self.flush_if_due()
 
-    monkeypatch.setattr(store.Store, "add", add_while_held)
+    monkeypatch.setattr(store.FileStore, "add", add_while_held)
     topocli("run", write_config(algorithm="exact", trials=1), "--jobs", 1)
     assert len(arrays()["rank"]) == 2
 

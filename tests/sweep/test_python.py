@@ -13,8 +13,9 @@ from commands import FIXTURES, same_rows, topocli, write_config
 
 import topocli as package
 from topocli import InputError, Network, RunError, load_results, random_network, run
-from topocli.questions.asking import ask
-from topocli.sweep.replay import is_result_file, stored_run
+from topocli.questions.question import ask
+from topocli.sweep.replay import stored_run
+from topocli.sweep.result_file import is_result_file
 
 GRID = {"K": 5, "p": 0.3, "q": 1, "algorithm": "exact"}
 
@@ -46,7 +47,7 @@ def test_every_row_comes_out_again_from_its_stored_run(mixed):
     assert len(results) == 28
     for row in range(len(results)):
         stored = stored_run(mixed, row)
-        solution = ask(stored.network, stored.request)
+        solution = ask(stored.question, stored.network, stored.request)
         assert solution.rank == results["rank"][row]
         assert results["proof_checked"][row] == (stored.key.algorithm == "exact")
         if stored.key.algorithm == "rcg":

@@ -10,8 +10,8 @@ from commands import arrays, same_rows, topocli, write_config
 
 from topocli.algorithms.registry import BUILT_IN
 from topocli.sweep import journal
-from topocli.sweep.loading import load_plan
-from topocli.sweep.results import read_results
+from topocli.sweep.config_to_plan import load_plan
+from topocli.sweep.result_file import read_results
 
 RESULT = Path("results/sweep.npz")
 

@@ -93,7 +93,7 @@ def test_python_warns_of_a_skipped_network_and_a_table_keeps_names_as_text():
         ("[{file: graphs/*.csv}]", "matches no network file"),
         ("[{file: graphs, users: 9}]", "none of its networks can be used; the first: "),
         ("[{file: graphs}, {file: graphs, sharing: full}]", "the name 4.txt is taken"),
-        ("[{file: graphs, sharing: {file: graphs/4.txt, slice: all}}]", "its slice cannot be all"),
+        ("[{file: graphs, sharing: {file: graphs/4.txt, slice: all}}]", "follows the slices"),
     ],
 )
 def test_refusals(networks, words):

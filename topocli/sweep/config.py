@@ -41,13 +41,13 @@ _NEEDED = {DOF: (), SUM_RATE: ("power_db",), CONVERGENCE: ("rank",), FIXED_RANK:
 _ALLOWED = _NEEDED | {SUM_RATE: ("power_db", "channel")}
 
 # Each topology takes one of its keys. That names a family of links, and is a column too.
-TOPOLOGY_KEYS = {
+TOPOLOGIES = {
     "random": ("p", "cross_links"),
     "geometric": ("radius",),
     "ring": ("neighbours",),
     "nearest": ("heard",),
 }
-LINK_KEYS = tuple(key for keys in TOPOLOGY_KEYS.values() for key in keys)
+LINK_KEYS = tuple(key for keys in TOPOLOGIES.values() for key in keys)
 SHARING_KEYS = ("q", "cache")
 CHANNELS = {
     "random": "the paper's random path loss and fading on the links, with noise at -120 dB",
@@ -65,7 +65,7 @@ _LONGEST_NAME = 200
 
 # What a key needs beside it, for the error that meets it elsewhere.
 _HOMES = {
-    **{key: f"topology: {name}" for name, keys in TOPOLOGY_KEYS.items() for key in keys},
+    **{key: f"topology: {name}" for name, keys in TOPOLOGIES.items() for key in keys},
     "parameters": "topology: FILE.py:FUNCTION",
     "power_db": f"experiment: {SUM_RATE}",
     "channel": f"experiment: {SUM_RATE}",
@@ -129,7 +129,7 @@ def _topology(value: object) -> object:
         return value
     if ":" in str(value):
         raise InputError(f"is {shown(value)}; for a model of your own, write FILE.py:FUNCTION")
-    return one_of(*TOPOLOGY_KEYS)(value)
+    return one_of(*TOPOLOGIES)(value)
 
 
 _AS_GIVEN = PlainSerializer(SettingValues.as_json)
@@ -239,7 +239,7 @@ class Config(Section):
             self._need_one_of(("K",), source)
         else:
             source = f"topology {self.topology}"
-            own_keys = TOPOLOGY_KEYS[self.topology]
+            own_keys = TOPOLOGIES[self.topology]
             self._refuse({"parameters", *LINK_KEYS} - set(own_keys), source)
             for keys in (("K",), own_keys, SHARING_KEYS):
                 self._need_one_of(keys, source)
@@ -260,3 +260,6 @@ class Config(Section):
         given = list(self.values_of(keys))
         if len(given) > 1:
             raise KeyProblem((given[1],), f"takes the place of {given[0]}; keep one of them")
+
+
+TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}  # to be deleted

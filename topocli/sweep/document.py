@@ -106,7 +106,9 @@ class _Builder:
                     documents.append(self._value(event, events, place))
         except yaml.MarkedYAMLError as error:
             if "nesting depth" in str(error.problem):
-                limits.CONFIG_DEPTH.check(_LIBYAML_DEPTH, f"{self._at(error.problem_mark)}: nesting")
+                limits.CONFIG_DEPTH.check(
+                    _LIBYAML_DEPTH, f"{self._at(error.problem_mark)}: nesting"
+                )
             hint = (
                 "indent with spaces, not tabs"
                 if "\t" in text

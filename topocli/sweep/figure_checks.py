@@ -6,12 +6,12 @@ from typing import Any
 
 from topocli.core.errors import shown, suggestion
 from topocli.core.values import KeyProblem, Place, blaming
+from topocli.sweep.columns import swept_columns
 from topocli.sweep.config import CONVERGENCE, SUM_RATE
 from topocli.sweep.figure_settings import MEASURES, TRACE_KEYS, TRACE_MEASURES, FigureSettings
 from topocli.sweep.keys import USUAL_KEYS, as_cell, column_named
 from topocli.sweep.picking import matching_values
 from topocli.sweep.plan import Plan
-from topocli.sweep.columns import swept_columns
 
 
 def check_figure_names(figures: Sequence[FigureSettings]) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 from topocli.core.errors import InputError, located, shown, suggestion
 from topocli.core.phrases import first_few
 from topocli.core.values import is_number, number
-from topocli.sweep.keys import as_text
 from topocli.sweep.columns import RATES, applies
+from topocli.sweep.keys import as_text
 from topocli.sweep.results import Results
 from topocli.sweep.settings import SWEEP, WHOLE
 
@@ -83,3 +83,6 @@ def _at_powers(results: Results, powers: list[float]) -> Results:
         arrays=results.arrays | {name: results[name][:, kept] for name in RATES},
         meta=results.meta | {"settings": results.settings | {SWEEP: {WHOLE: whole}}},
     )
+
+
+from topocli.sweep.keys import key_name as key_name  # noqa: E402  (to be deleted)

@@ -13,6 +13,7 @@ from topocli.core.version import __version__
 from topocli.network.channel import Gains
 from topocli.network.model import Network
 from topocli.sweep.axes import Axes, combinations, size
+from topocli.sweep.columns import Row
 from topocli.sweep.config import (
     CHANNELS,
     CONVERGENCE,
@@ -22,7 +23,6 @@ from topocli.sweep.config import (
     SHARING_KEYS,
     Config,
 )
-from topocli.sweep.columns import Row
 from topocli.sweep.kept_networks import KEPT_NETWORK
 from topocli.sweep.keys import USUAL_KEYS, Key
 from topocli.sweep.network_source import NetworkSource
@@ -138,7 +138,9 @@ class Plan:
         for trial in range(self.config.trials):
             yield from self._solves_of(trial, swept, stored)
 
-    def _solves_of(self, trial: int, swept: Sequence[str], stored: Container[Key]) -> Iterator[Solve]:
+    def _solves_of(
+        self, trial: int, swept: Sequence[str], stored: Container[Key]
+    ) -> Iterator[Solve]:
         for point in self.points():
             point["trial"] = trial
             for entry in self.variants:
@@ -155,7 +157,8 @@ class Plan:
         swept = tuple(results.swept)
         first_trial = (solve.keys for solve in self._solves_of(0, swept, ()))
         cells = {key for keys in first_trial for key in keys}
-        is_planned = [key._replace(trial=0) in cells for key in results.keys()]
+        stored = results.keys()
+        is_planned = [key._replace(trial=0) in cells for key in stored]
         return np.asarray(is_planned & (results["trial"] < self.config.trials))
 
     def points(self) -> Iterator[dict[str, Any]]:
@@ -212,7 +215,7 @@ class Plan:
 
     def meta(self) -> dict[str, Any]:
         """Return what a result file records of this plan."""
-        meta = {
+        meta: dict[str, Any] = {
             "config": self._resolved_config(),
             "settings": self.settings(),
             "entries": {each.name: each.description() for each in self.variants},

@@ -109,3 +109,6 @@ def _what_it_gave(results: Results, row: int) -> str:
     if not results["success"][row]:
         return f"{run} failed, with the status {results['status'][row]}"
     return f"{run} has rank {rank}, DoF {results['dof'][row]:.4g}"
+
+
+from topocli.sweep.result_file import is_result_file as is_result_file  # noqa: E402  (to be deleted)

@@ -145,7 +145,7 @@ class Results:
             return np.asarray(is_decided & (self["lower_bound"] > 0))
         at_ceiling = is_optimal(certified, self["dof"], self["dof_ceiling"])
         at_bound = is_optimal(certified, self["rank"], self["lower_bound"])
-        return np.where(self["d_k"] == ANY_STREAMS, at_ceiling, at_bound)
+        return np.asarray(np.where(self["d_k"] == ANY_STREAMS, at_ceiling, at_bound))
 
     @cached_property
     def swept(self) -> dict[str, str]:
@@ -314,3 +314,9 @@ def _with_none_for_nan(column: NDArray[Any]) -> list[Any]:
     if column.dtype.kind == "f":
         distinct[np.isnan(values)] = None
     return list(distinct[positions])
+
+
+def __getattr__(name: str) -> Any:  # to be deleted
+    if name in ("read_results", "write_results"):
+        return getattr(__import__("topocli.sweep.result_file", fromlist=[name]), name)
+    raise AttributeError(name)

@@ -80,9 +80,7 @@ def _stale_rows(stored: Results, wanted: Settings) -> Iterator[tuple[Bools, str]
 def _change(name: str, old: OwnerSettings, new: OwnerSettings) -> str:
     before = as_text(old.fixed.get(name))
     after = as_text(new.fixed.get(name))
-    key = bare_name(name)
-    had = f"{key} {before}" if before else f"no {key}"
-    change = f"{had}, but it is now {after or 'not set'}"
+    change = f"{bare_name(name)} {before or 'unset'}, but it is now {after or 'unset'}"
     is_scalar = not isinstance(new.fixed.get(name), list | dict)
     if before and after and is_scalar and (is_algorithm_setting(name) or name == "rank"):
         change += f" (to have both, write [{before}, {after}])"
@@ -132,7 +130,7 @@ def _joined_settings(kept: Results, wanted: Settings) -> Settings:
             new = OwnerSettings.from_json(wanted, scope, owner)
             if owner in with_rows and not new.changes_from(old):
                 new = new.joined(old)
-            if new != old:
+            if new.changes_from(old) or new.swept != old.swept:
                 joined[scope][owner] = new.as_json()
     return joined
 
