@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from topocli import Network, random_network
+from topocli.network.generators import nearest_links
 from topocli.output.text.columns import aligned
 from topocli.sweep.provenance import provenance
 
@@ -21,11 +22,7 @@ def paper_network(K: int, p: float, q: float, trial: int) -> Network:
 
 def deployment(users: int, heard: int, seed: int) -> Network:
     """Pairs scattered on a square, with full sharing. A receiver hears the nearest transmitters."""
-    rng = np.random.default_rng(seed)
-    transmitters = np.sqrt(users) * (rng.random((users, 2)) @ [1, 1j])
-    receivers = transmitters + rng.normal(0, 0.3, (users, 2)) @ [1, 1j]
-    distances = abs(receivers[:, None] - transmitters) * (1 - np.eye(users))
-    return Network(distances.argsort().argsort() < heard, "full")
+    return Network(nearest_links(users, heard, np.random.default_rng(seed)), "full")
 
 
 def all_networks(K: int) -> list[Network]:

@@ -13,8 +13,8 @@ import topocli as package
 from topocli.algorithms.registry import BUILT_IN
 from topocli.cli import main
 from topocli.core import limits
+from topocli.sweep.columns import COLUMNS
 from topocli.sweep.config import Config
-from topocli.sweep.results import COLUMNS
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from commands import ROOT, topocli
 
-from topocli.sweep.loading import load_plan
+from topocli.sweep.config_to_plan import load_plan
 from topocli.sweep.provenance import provenance
-from topocli.sweep.results import read_results
-from topocli.sweep.trial import run_task
+from topocli.sweep.result_file import read_results
+from topocli.sweep.worker import measure
 
 REFERENCE = ROOT / "results" / "reference"
 
@@ -43,7 +43,7 @@ def test_stored_rows_come_out_again(name):
     same_arithmetic = all(results.meta[key] == value for key, value in provenance().items())
     moved = 0
     for task, stored in (each for each in tasks if each[0].key.q in (0, 1)):
-        row = run_task(task)
+        row = measure(task)
         moved += row["rank"] != results["rank"][stored]
         assert row["lower_bound"] == results["lower_bound"][stored]
         if same_arithmetic:
@@ -62,7 +62,7 @@ def test_the_first_iterations_come_out_again_on_any_machine():
             else {"max_iterations": 6}
         )
         method = dataclasses.replace(task.method, options=task.method.options | short)
-        row = run_task(task._replace(method=method))
+        row = measure(task._replace(method=method))
         for name in ("trace_cost", "trace_leakage"):
             np.testing.assert_allclose(row[name][:7], results[name][stored][:7], rtol=1e-6)
 

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
     from topocli.sweep.journal import load_results
-    from topocli.sweep.launch import run
+    from topocli.sweep.python_api import run
     from topocli.sweep.results import Results
 
 __all__ = [
@@ -80,7 +80,7 @@ _HOMES = {
     "plot": "output.figures.sweeps",
     "polish": "algorithms.fitting",
     "random_network": "network.generators",
-    "run": "sweep.launch",
+    "run": "sweep.python_api",
     "read_network": "reading.loader",
     "save_scheme": "scheme.files",
     "solve": "api.solving",

@@ -4,7 +4,7 @@ import numpy as np
 
 from topocli.algorithms.effort import Attempt
 from topocli.algorithms.memory import check_network_memory
-from topocli.algorithms.plugins import returned_scheme
+from topocli.algorithms.own_schemes import returned_scheme
 from topocli.algorithms.registry import Method
 from topocli.core.array_types import Complexes
 from topocli.core.context import Context

@@ -7,8 +7,8 @@ import numpy as np
 from topocli.algorithms.effort import Attempt, Effort
 from topocli.algorithms.fixed_rank import FixedRank
 from topocli.algorithms.own_generators import fit_by_generator
+from topocli.algorithms.own_schemes import own_options
 from topocli.algorithms.paper import paper_solver
-from topocli.algorithms.plugins import own_options
 from topocli.algorithms.registry import ACCEPT_VERIFIED, Method
 from topocli.core.array_types import Complexes
 from topocli.core.context import Context

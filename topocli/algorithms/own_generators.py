@@ -8,8 +8,8 @@ import numpy as np
 
 from topocli.algorithms.fixed_rank import FixedRank
 from topocli.algorithms.own_code.function import OwnFunction
+from topocli.algorithms.own_schemes import own_options
 from topocli.algorithms.paper import PAPER_SOLVERS, paper_solver
-from topocli.algorithms.plugins import own_options
 from topocli.algorithms.registry import Method, method_of
 from topocli.core.array_types import Complexes
 from topocli.lowrank.cost import Point, new_point

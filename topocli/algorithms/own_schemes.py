@@ -6,7 +6,7 @@ import numpy as np
 
 from topocli.algorithms.effort import Attempt, Effort
 from topocli.algorithms.own_code.function import OwnFunction
-from topocli.algorithms.registry import Method, find_algorithm, own_parameters
+from topocli.algorithms.registry import Method, own_parameters
 from topocli.core.errors import InputError
 from topocli.core.stopwatch import cpu_seconds
 from topocli.network.model import Network
@@ -34,8 +34,3 @@ def own_options(code: OwnFunction, method: Method) -> dict[str, Any]:
     options = method.algorithm.options.model_validate(method.options)
     own = {parameter.name for parameter in own_parameters(code)}
     return {name: value for name, value in options if name in own}
-
-
-def options_model(name: str) -> Any:
-    """Return the options of an installed plug-in."""
-    return find_algorithm(name).options
