@@ -5,7 +5,7 @@ from pathlib import Path
 from commands import write_config
 
 import topocli
-from topocli.output.tables.summary import summarise
+from topocli.output.tables.report_columns import report
 from topocli.sweep.loading import load_plan
 from topocli.sweep.results import COLUMNS, Results, read_results, write_results
 
@@ -19,11 +19,11 @@ def made_up(values=lambda key: {}, **keys):
     rows = []
     for task in plan.tasks():
         row = {name: kind() for name, kind in COLUMNS.items()} | task.key._asdict()
-        row |= {"dof_ceiling": float("nan"), "rank": 3 + task.key.trial % 2}
+        row |= {"success": True, "dof_ceiling": float("nan"), "rank": 3 + task.key.trial % 2}
         row |= {"proof_checked": task.method.proves} | values(task.key)
         rows.append(row | {"dof": row["dof"] or 1 / row["rank"]})
     write_results(RESULT, Results.of(rows, {"settings": plan.settings()}))
-    return summarise(read_results(RESULT))
+    return report(read_results(RESULT))
 
 
 def figures(**view):

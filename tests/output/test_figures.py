@@ -36,7 +36,7 @@ def test_x_and_only_choose_the_axis_and_the_runs():
     assert sorted(path.name for path in Path().rglob("*.*")) == ["sweep.npz", "sweep.yaml"]
 
     topocli("plot", RESULT, "--x", "K", "--only", "q=0,.5", "--only", "q=0", "--format", "svg")
-    svg = Path("results/sweep.svg").read_text()
+    svg = Path("results/sweep_x-K_only-q-0+.5+0.svg").read_text()
     assert [f"<!-- $q$ = {q} -->" in svg for q in (0, 0.5, 1)] == [True, True, False]
 
 

@@ -46,8 +46,8 @@ def test_another_setting_is_not_compared_and_fails_the_check(other):
 
 
 def test_a_point_in_two_figures_takes_the_one_that_is_swept():
-    assert made_up(**PAPER | {"q": 1, "p": "[0.2, 0.3]"})[0].dof.published == 0.3472
-    assert made_up(**PAPER | {"q": "[1, 0]"})[1].dof.published == 0.3484
+    assert made_up(**PAPER | {"q": 1, "p": "[0.2, 0.3]"})["published"][0] == 0.3472
+    assert made_up(**PAPER | {"q": "[1, 0]"})["published"][1] == 0.3484
 
 
 def beside_exact(key):
@@ -183,12 +183,12 @@ def test_the_rows_worth_a_look():
         usual = {"rank": 4, "status": "converged", "certified": True, "verified": True}
         odd = {
             ("1", "rtr", 0): {"rank": 3},
-            ("1", "rtr", 1): {"status": "stalled"},
-            ("1", "nuclear", 1): {"verified": False},
+            ("1", "rtr", 1): {"status": "stalled", "success": False},
+            ("1", "nuclear", 1): {"verified": False, "success": False},
             ("1", "exact", 2): {"lower_bound": 3},
         }
         bound = {"lower_bound": 4 * (key.algorithm == "exact")}
-        return usual | bound | odd.get(key[-3:], {})
+        return usual | bound | odd.get((key.d_k, key.algorithm, key.trial), {})
 
     made_up(values, q=0, algorithm="[rtr, nuclear, exact]", trials=4)
     output = topocli("report", RESULT, "--rows").stdout

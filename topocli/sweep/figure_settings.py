@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationError
 
-from topocli.core.errors import InputError, shown
-from topocli.core.values import Section, number
+from topocli.core.errors import InputError, Option, shown
+from topocli.core.values import KeyProblem, Section, number
 from topocli.sweep.keys import key_name
 
 MEASURES = ("dof", "rank", "success", "verified", "optimal", "seconds", "iterations", "sum_rate")
@@ -54,7 +54,7 @@ def _mapping(value: object) -> dict[str, Any]:
     if value is None:
         return {}
     if not isinstance(value, Mapping):
-        raise InputError(f"must be a mapping such as {{'q': 1}}, got {shown(value)}")
+        raise InputError(f"must be a mapping of names to values, got {shown(value)}")
     return {str(key): each for key, each in value.items()}
 
 
@@ -70,3 +70,12 @@ class FigureSettings(Section):
     labels: Annotated[dict[str, str], BeforeValidator(_mapping)] = Field(default_factory=dict)
     size: Annotated[tuple[float, float], BeforeValidator(_size)] | None = None
     caption: bool = True
+
+
+def figure_settings(**given: object) -> FigureSettings:
+    """Check the flags or keywords that a user gave, with an error that names the one at fault."""
+    try:
+        return FigureSettings.model_validate(given)
+    except ValidationError as error:
+        problem = KeyProblem.first_of(error)
+        raise InputError(Option(str(problem.place[0]), bare=True), " ", problem) from None

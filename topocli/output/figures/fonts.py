@@ -1,7 +1,6 @@
 """Fonts for names in scripts that matplotlib's own fonts lack, such as Chinese."""
 
 import logging
-import re
 from contextlib import suppress
 from functools import cache
 
@@ -9,9 +8,11 @@ from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.text import Text
 
+from topocli.output.tables import markup
+
 FAMILIES = ["STIXGeneral", "DejaVu Sans"]  # both come with matplotlib
-_MATH_SIGN = re.compile(r"(?<!\\)\$")
 _MOST_NAMED = 10
+_REGULAR_WEIGHT = 400
 _undrawable: set[int] = set()
 
 
@@ -26,12 +27,12 @@ def add_fallbacks(artist: Artist) -> None:
 
 
 def drawable(text: str) -> str:
-    """Without its mathematics if it needs another font, as the two cannot be combined."""
-    return _MATH_SIGN.sub("", text) if _foreign(text) else text
+    """Drop the mathematics of a text that needs another font, as the two cannot be combined."""
+    return markup.without_mathematics(text) if _foreign(text) else text
 
 
 def _foreign(text: str) -> frozenset[int]:
-    """The characters that the usual fonts cannot draw."""
+    """Return the characters that the usual fonts cannot draw."""
     codes = (ord(each) for each in text if not each.isascii())
     return frozenset(code for code in codes if code not in _usual_characters())
 
@@ -49,9 +50,13 @@ def _characters(path: str) -> set[int]:
 
 @cache
 def _covering(characters: frozenset[int]) -> list[str]:
-    missing, families = set(characters), []
+    missing = set(characters)
+    families = []
     for font in _installed():
-        if missing and (found := missing & _characters(font.fname)):
+        if not missing:
+            break
+        found = missing & _characters(font.fname)
+        if found:
             families.append(font.name)
             missing -= found
     if missing and not _undrawable:
@@ -65,7 +70,7 @@ def _covering(characters: frozenset[int]) -> list[str]:
 
 
 def _installed() -> list[font_manager.FontEntry]:
-    """Plain faces first. Matplotlib's own list lacks whatever was installed after it."""
+    """Return all fonts, plain faces first. Matplotlib's list lacks those installed after it."""
     manager = font_manager.fontManager
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
         with suppress(OSError, RuntimeError):  # such as a font of bitmaps
@@ -74,4 +79,6 @@ def _installed() -> list[font_manager.FontEntry]:
     real = (
         font for font in manager.ttflist if "lastresort" not in font.name.lower().replace(" ", "")
     )
-    return sorted(real, key=lambda f: (f.style != "normal", f.weight != 400, f.name, f.fname))
+    return sorted(
+        real, key=lambda f: (f.style != "normal", f.weight != _REGULAR_WEIGHT, f.name, f.fname)
+    )

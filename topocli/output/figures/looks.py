@@ -1,0 +1,117 @@
+"""The colour, marker and dashes of each curve. No two of a figure share both marker and dashes."""
+
+import zlib
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, count, cycle
+from typing import Any
+
+from topocli.output.figures.style import DASHES, Look
+from topocli.output.tables.curves import Curve, CurveTable, Form
+from topocli.output.tables.points import grouped
+
+Identity = tuple[str, str]  # see `Curve.identity`
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BUILT_IN_LOOKS = {
+    "altmin": Look("#009E73", "^", DASHES[2]),
+    "rcg": Look("#0072B2", "s", DASHES[1]),
+    "rtr": Look("#D55E00", "o", DASHES[3]),
+    "varpro": Look("#CC79A7", "P", DASHES[5]),
+    "nuclear": Look("#999999", "v", DASHES[4]),
+    "exact": Look("#000000", "D", DASHES[0]),
+}
+_ANY_STREAMS_LOOK = Look("#7B3294", "s", DASHES[0])
+_SPARE_COLOURS = ("#E69F00", "#56B4E9", "#7B3294", "#8C510A")
+_SPARE_MARKERS = "X*<>"
+_VARIANT_MARKERS = "os^DvPX*<>ph"
+
+
+def looks_of(table: CurveTable, taken_markers: Collection[str] = ()) -> dict[Identity, Look]:
+    """Return the look of each curve, without the markers that its axes already have.
+
+    Where several algorithms have several curves each, the dashes tell those apart. Against the
+    transmit power the markers do, as in the paper. Otherwise each curve has a look of its own.
+    """
+    curves = list({curve.identity: curve for curve in table.curves}.values())
+    families = list(grouped(curves, lambda curve: (curve.algorithm, curve.any_streams)).values())
+    palette = _Palette(taken_markers)
+    # A built-in algorithm under its own name has the first claim to its look.
+    claiming = sorted(families, key=lambda family: family[0].algorithm not in BUILT_IN_LOOKS)
+    looks = {family[0].identity: palette.claim(_usual_look(family[0])) for family in claiming}
+
+    variants = list(dict.fromkeys(curve.variant for curve in curves))
+    is_crossed = sum(len(family) > 1 for family in families) > 1 and table.form is not Form.DOTS
+    for family in families:
+        first = looks[family[0].identity]
+        if has_keys_apart(table):
+            markers = (marker for marker in _markers() if marker not in taken_markers)
+            marker_of = dict(zip(variants, markers, strict=False))
+            looks |= {c.identity: first._replace(marker=marker_of[c.variant]) for c in family}
+        elif is_crossed and len(family) > 1:
+            dashed = zip(family, _dashes(), strict=False)
+            looks |= {curve.identity: first._replace(linestyle=each) for curve, each in dashed}
+        else:
+            looks |= {curve.identity: palette.claim(first) for curve in family[1:]}
+    return looks
+
+
+def has_keys_apart(table: CurveTable) -> bool:
+    """Say whether the legend has a key for each algorithm and each variant, not for each curve."""
+    curves = list(table.curves)
+    by_algorithm = grouped(curves, lambda curve: curve.algorithm).values()
+    variants = {frozenset(curve.variant for curve in own) for own in by_algorithm}
+    is_grid = len(variants) == 1 and len(next(iter(variants))) > 1
+    is_unlabelled = all(c.label == f"{c.algorithm_label}, {c.variant}" for c in curves)
+    return table.form is Form.POWERS and is_grid and is_unlabelled
+
+
+def _usual_look(curve: Curve) -> Look:
+    """Return an algorithm's look if no other has it. That of a user's follows from its name."""
+    if curve.any_streams:
+        return _ANY_STREAMS_LOOK
+    if curve.use in BUILT_IN_LOOKS:
+        return BUILT_IN_LOOKS[curve.use]
+    code = zlib.crc32(curve.algorithm.encode())
+    place, colour = divmod(code, len(_SPARE_COLOURS))
+    marker = _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
+    return Look(_SPARE_COLOURS[colour], marker, DASHES[4])
+
+
+class _Palette:
+    """Hands out looks that differ in marker, in dashes where it can, and in colour while it can."""
+
+    def __init__(self, taken_markers: Collection[str]) -> None:
+        self._markers = list(taken_markers)
+        self._dashes: list[Any] = []
+        self._colours: list[str] = []
+        usual = (look.color for look in BUILT_IN_LOOKS.values())
+        self._spare_colours = cycle([*_SPARE_COLOURS, *usual])
+
+    def claim(self, wanted: Look) -> Look:
+        """Return the wanted look, with whatever another curve already has replaced."""
+        marker = _first_free([wanted.marker, *_SPARE_MARKERS], _markers(), self._markers)
+        # One stream and any streams are both solid lines of one algorithm.
+        taken_dashes = [] if wanted is _ANY_STREAMS_LOOK else self._dashes
+        dashes = _first_free([wanted.linestyle], _dashes(), taken_dashes)
+        colour = wanted.color
+        for _ in range(len(_SPARE_COLOURS) + len(BUILT_IN_LOOKS)):
+            if colour in self._colours:
+                colour = next(self._spare_colours)
+        self._markers.append(marker)
+        self._dashes.append(dashes)
+        self._colours.append(colour)
+        return Look(colour, marker, dashes)
+
+
+def _first_free(wanted: Sequence[Any], others: Iterator[Any], taken: Collection[Any]) -> Any:
+    return next(each for each in chain(wanted, others) if each not in taken)
+
+
+def _markers() -> Iterator[str]:
+    """Yield markers without end: when the shapes run out, numbers."""
+    return chain(_VARIANT_MARKERS, (f"${number}$" for number in count(1)))
+
+
+def _dashes() -> Iterator[Any]:
+    """Yield dashes without end: when the usual ones run out, a stroke with ever more dots."""
+    return chain(DASHES, ((0, (5, 1.2, *[1, 1.2] * dots)) for dots in count(2)))

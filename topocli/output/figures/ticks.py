@@ -1,0 +1,148 @@
+"""The scales of a figure of curves, and tick labels that never overlap."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+from matplotlib.ticker import FixedLocator, MaxNLocator
+
+from topocli.output.figures import style
+from topocli.output.tables import markup
+from topocli.output.tables.curves import CurveTable, Form
+from topocli.output.tables.measures import Kind
+from topocli.output.tables.points import Value
+
+_WIDE_RANGE = 100  # the ratio of the largest value to the least, from which a scale may be log
+_SHARE_MARGIN = 0.03
+_ROOM_AFTER_DOTS = 1.15
+_LONGEST_TICK = 43  # letters; a longer name loses its middle
+_KEPT_AT_END = 16
+_LEAST_GAP = 2  # points between two labels
+
+
+def places_of(table: CurveTable) -> dict[Value, float]:
+    """Return where each value across lies. Those that are no numbers are evenly spaced."""
+    if is_numeric(table):
+        return {value: float(value) for value in table.x_values}
+    return {value: place for place, value in enumerate(table.x_values)}
+
+
+def is_numeric(table: CurveTable) -> bool:
+    """Say whether the values across are numbers, unlike `d_k` = 1,2,1 or a network's name."""
+    are_numbers = all(not isinstance(x, str) or x.isdecimal() for x in table.x_values)
+    return are_numbers and table.form is not Form.DOTS
+
+
+def set_up_across(axes: Axes, table: CurveTable) -> None:
+    """Label the axis of the key, and give it room for all values, even those with no point."""
+    places = list(places_of(table).values())
+    if table.form is Form.DOTS:
+        axes.set_yticks(places, [_shortened(text) for text in table.x_values.values()])
+        axes.set_ylim(len(places) - 0.5, -0.5)
+        return
+    axes.set_xlabel(style.displayed(table.x_label))
+    axes.update_datalim([(place, 1) for place in places], updatey=False)
+    if not is_numeric(table):
+        axes.set_xticks(places, [_shortened(text) for text in table.x_values.values()])
+    elif table.form is Form.CURVES and _is_geometric(places):
+        axes.set_xscale("log")
+    elif table.form is Form.CURVES and all(place.is_integer() for place in places):
+        steps = [1, 2, 5, 10]
+        axes.xaxis.set_major_locator(MaxNLocator("auto", steps=steps, integer=True, min_n_ticks=1))
+    axes.autoscale_view()
+
+
+def set_up_measure(axes: Axes, table: CurveTable) -> None:
+    """Give the measure its scale and range, once all panels that share them are drawn."""
+    means = [point.estimate.mean for point in table.points]
+    is_share = table.kind is Kind.SHARE and not table.is_difference
+    if table.form is Form.DOTS:
+        ceilings = [value for panel in table.panels for value in panel.ceiling.values()]
+        highs = [point.estimate.high for point in table.points if point.estimate.high > 0]
+        farthest = max([*(_ROOM_AFTER_DOTS * each for each in means + ceilings), *highs], default=0)
+        if is_share:
+            axes.set_xlim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
+        elif farthest > 0 and not table.is_difference:
+            axes.set_xlim(0, farthest)
+    elif is_share:
+        axes.set_ylim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
+    elif table.is_difference:
+        return
+    elif table.kind is Kind.RATE:
+        axes.set_ylim(bottom=0)
+    elif is_logarithmic(table):
+        axes.set_yscale("log")
+
+
+def is_logarithmic(table: CurveTable) -> bool:
+    """Say whether the measure has a log scale. With no interference, none leaks at all."""
+    means = [point.estimate.mean for point in table.points]
+    if table.kind is Kind.TRACE:
+        return any(mean > 0 for mean in means)
+    return table.kind is Kind.EFFORT and not table.is_difference and _is_wide(means)
+
+
+def untangle(axes: Axes, may_turn: bool) -> bool:
+    """Take one step to part the labels under a laid-out panel, and say if one was needed.
+
+    Names are first turned, and then thinned out like numbers.
+    """
+    labels = _labels_in_view(axes)
+    if not _overlap(labels):
+        return False
+    if may_turn and not labels[0].get_rotation():
+        axes.tick_params(axis="x", labelrotation=90)
+        return True
+    kept = labels[::2]
+    places = [label.get_position()[0] for label in kept]
+    if may_turn:
+        axes.set_xticks(places, [label.get_text() for label in kept])
+    else:
+        axes.xaxis.set_major_locator(FixedLocator(places))
+    return True
+
+
+def height_of_labels(axes: Axes) -> float:
+    """Return the inches that the labels under a panel take."""
+    heights = (label.get_window_extent().height for label in _labels_in_view(axes))
+    return max(heights, default=0.0) / axes.figure.dpi
+
+
+def _labels_in_view(axes: Axes) -> list[Text]:
+    left, right = sorted(axes.get_xlim())
+    labels = axes.get_xticklabels()
+    return [label for label in labels if left <= label.get_position()[0] <= right]
+
+
+def _overlap(labels: Sequence[Text]) -> bool:
+    boxes = sorted((label.get_window_extent() for label in labels), key=lambda box: box.x0)
+    gap = _LEAST_GAP * labels[0].figure.dpi / 72 if labels else 0
+    return any(first.x1 + gap > second.x0 for first, second in pairwise(boxes))
+
+
+def _shortened(text: str) -> str:
+    """Cut the middle out of a long name. Symbols and formulas around it stay whole."""
+    words = markup.words(text)
+    excess = len(markup.without_mathematics(text)) - _LONGEST_TICK
+    longest = max(words, key=len)
+    if excess > 0 and "$" not in longest and len(longest) > excess + 2 * _KEPT_AT_END:
+        front = longest[: len(longest) - excess - _KEPT_AT_END - 1]
+        text = text.replace(longest, f"{front}…{longest[-_KEPT_AT_END:]}", 1)
+    return style.displayed(text)
+
+
+def _is_wide(values: Sequence[float]) -> bool:
+    return bool(values) and min(values) > 0 and max(values) >= _WIDE_RANGE * min(values)
+
+
+def _is_geometric(values: Sequence[float]) -> bool:
+    """Say whether values such as tolerances are spaced more evenly on a log scale."""
+    if not _is_wide(values):
+        return False
+    least = min(values)
+    most = max(values)
+    middle_on_each_scale = (math.sqrt(least * most), (least + most) / 2)
+    return len(values) == 2 or median(values) < sum(middle_on_each_scale) / 2

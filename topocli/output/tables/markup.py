@@ -1,0 +1,65 @@
+r"""The text of figures and their tables, in matplotlib's form: `$…$` is mathematics, `\$` a dollar.
+
+A name from a config or a file is always plain text. Only a label may hold mathematics.
+"""
+
+import re
+
+_MATH_SIGN = re.compile(r"(?<!\\)\$")
+_TEX_OF = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # after \\ or a rule, a bracket or a star would be read as an argument
+    "]": "{]}",
+    "*": "{*}",
+    "−": "$-$",
+    "\n": " ",
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+}
+
+
+def from_name(name: str) -> str:
+    """Return the markup that shows a name just as it is."""
+    return name.replace("$", r"\$")
+
+
+def from_label(label: str) -> str:
+    """Return the markup of a label. If its dollar signs do not pair up, they are only dollars."""
+    is_paired = len(_MATH_SIGN.findall(label)) % 2 == 0
+    return label if is_paired else _MATH_SIGN.sub(r"\\$", label)
+
+
+def without_mathematics(markup: str) -> str:
+    """Return markup in which the formulas have become ordinary text."""
+    return _MATH_SIGN.sub("", markup)
+
+
+def formulas(markup: str) -> list[str]:
+    """Return the mathematics in a text, each formula with its dollar signs."""
+    return [f"${formula}$" for formula in _MATH_SIGN.split(markup)[1::2]]
+
+
+def words(markup: str) -> list[str]:
+    """Split a text at its spaces, except for those inside a formula."""
+    found: list[str] = []
+    for word in markup.split(" "):
+        if found and len(_MATH_SIGN.findall(found[-1])) % 2:
+            found[-1] += f" {word}"
+        else:
+            found.append(word)
+    return found
+
+
+def as_tex(markup: str) -> str:
+    """Return LaTeX that shows the same text and formulas."""
+    pieces = []
+    for place, piece in enumerate(_MATH_SIGN.split(markup)):
+        if place % 2:
+            pieces.append(f"${piece}$")
+        else:
+            pieces += [_TEX_OF.get(letter, letter) for letter in piece.replace(r"\$", "$")]
+    return "".join(pieces)
