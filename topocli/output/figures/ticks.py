@@ -65,6 +65,8 @@ def set_up_measure(axes: Axes, table: CurveTable) -> None:
         farthest = max([*(_ROOM_AFTER_DOTS * each for each in means + ceilings), *highs], default=0)
         if is_share:
             axes.set_xlim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
+        elif is_logarithmic(table):
+            axes.set_xscale("log")
         elif farthest > 0 and not table.is_difference:
             axes.set_xlim(0, farthest)
     elif is_share:

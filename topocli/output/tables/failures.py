@@ -8,8 +8,7 @@ from topocli.output.tables.points import RunTable
 from topocli.sweep.results import Results
 
 HOW_FAILURES_COUNT = (
-    "A failed run counts at the rank at which users take turns, and a point with no success "
-    "has no result."
+    "A failed run counts at full rank, as if users took turns. A point with no success is left out."
 )
 
 

@@ -175,9 +175,13 @@ class Filler:
             return {}
         ceiling = {}
         for same in split_by(points, self.sheet.x_keys):
-            bounding = (point for point in same if point.any_streams or not self.by_streams)
+            bounding = (
+                point
+                for point in same
+                if (point.any_streams or not self.by_streams) and _speaks_for(point, same)
+            )
             bounds = list(filter(None, map(dof_ceiling, bounding)))
-            if bounds and all(met_the_same_networks(same[0], point) for point in same):
+            if bounds:
                 ceiling[self._place(same[0])] = min(bounds)
         return ceiling
 
@@ -212,6 +216,14 @@ class Filler:
         if rival is not None:
             label += f",\nminus that of {self.labels.algorithm(rival.entry)}"
         return self.labels.other(measure.name, label)
+
+
+def _speaks_for(point: GridPoint, others: list[GridPoint]) -> bool:
+    """Say whether a point's mean bound is that of the others, which may be from other files."""
+    foreign = (other for other in others if other.table is not point.table)
+    return all(
+        len(other) == len(point) and met_the_same_networks(point, other) for other in foreign
+    )
 
 
 def _trace(series: list[GridPoint], measure: Measure, x: str, end: float) -> list[CurvePoint]:

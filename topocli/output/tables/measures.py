@@ -17,7 +17,7 @@ from topocli.output.tables.intervals import (
     Estimate,
 )
 from topocli.output.tables.points import POWER, GridPoint, RunTable
-from topocli.sweep.config import SUM, parse_streams
+from topocli.sweep import config
 
 
 class Kind(Enum):
@@ -95,7 +95,7 @@ def _ranks(point: GridPoint) -> Floats:
 
 def _highest_dof(point: GridPoint) -> float:
     """No rank is below the streams of a single user."""
-    streams = parse_streams(str(point.values.get("d_k", 1)))
+    streams = config.parse_streams(str(point.values.get("d_k", 1)))
     return sum(streams) / len(streams) / max(streams) if isinstance(streams, list) else 1.0
 
 
@@ -162,13 +162,13 @@ def measures_of(table: RunTable) -> dict[str, Measure]:
     """Return the measures of a file's experiment by name."""
     experiment = table.results.experiment
     measures = [DOF, RANK, SUCCESS, VERIFIED, OPTIMAL, SECONDS, ITERATIONS]
-    if table.results.objective == SUM:
+    if table.results.objective == config.SUM:
         measures[0] = SUM_DOF
-    if experiment == "sum_rate":
+    if experiment == config.SUM_RATE:
         measures += [SUM_RATE, EQUAL_POWER_RATE]
-    if experiment == "convergence":
+    if experiment == config.CONVERGENCE:
         measures += [COST, LEAKAGE]
-    if experiment == "fixed_rank":
+    if experiment == config.FIXED_RANK:
         measures += [
             replace(SUCCESS, shows_gaps=True),
             replace(VERIFIED, shows_gaps=True),
@@ -181,7 +181,7 @@ def dof_ceiling(point: GridPoint) -> float | None:
     """Return the mean that the DoF would have if every run met its bound, if all have one."""
     if not (point.has_bounds and point.table.seeks_least_rank):
         return None
-    if point.table.results.objective == SUM:
+    if point.table.results.objective == config.SUM:
         return float((point["K"] * point["dof_ceiling"]).mean())
     if point.any_streams:
         return float(1 / (1 / point["dof_ceiling"]).mean())

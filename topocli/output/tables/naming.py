@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from topocli.output.tables import markup
 from topocli.output.tables.measures import measures_of
 from topocli.output.tables.points import FILE, POWER, GridPoint, RunTable, Value
+from topocli.sweep.config import CONVERGENCE
 from topocli.sweep.entries import Entry
 from topocli.sweep.figure_settings import TRACE_KEYS
 
@@ -58,7 +59,7 @@ def labelled_names(table: RunTable) -> list[str]:
     """Return all that a label can rename in the figures of a file, but for single curves."""
     names = [*table.entries, *table.key_names, *measures_of(table), table.name]
     names += [POWER] if table.powers else []
-    names += TRACE_KEYS if table.results.experiment == "convergence" else []
+    names += TRACE_KEYS if table.results.experiment == CONVERGENCE else []
     names += [*table.results.sets.values(), *table.results.values_of("network")]
     return [name for name in dict.fromkeys(names) if name]
 

@@ -6,7 +6,7 @@ from topocli.output.tables.naming import describe
 from topocli.output.tables.pairing import on_common_trials, provers_by_networks
 from topocli.output.tables.points import GridPoint, RunTable, varying
 from topocli.output.text.columns import aligned
-from topocli.sweep.config import ANY_STREAMS, SUM
+from topocli.sweep.config import ANY_STREAMS, FIXED_RANK, SUM
 
 Reasons = dict[int, str]  # why each of some rows is listed
 
@@ -35,7 +35,7 @@ def notable_runs_text(title: str, points: Sequence[GridPoint]) -> str:
 
 def _failed(point: GridPoint) -> Reasons:
     """In a fixed-rank experiment, a run without success is an ordinary answer."""
-    if point.table.results.experiment == "fixed_rank":
+    if point.table.results.experiment == FIXED_RANK:
         return {}
     rows = point.rows[~point["success"]].tolist()
     if not point.entry.iterative:

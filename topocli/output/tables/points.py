@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from topocli.algorithms.registry import BUILT_IN
 from topocli.core.array_types import Ints
 from topocli.core.ordering import natural
-from topocli.sweep.config import ANY_STREAMS
+from topocli.sweep.config import ANY_STREAMS, CONVERGENCE, FIXED_RANK
 from topocli.sweep.entries import Entry
 from topocli.sweep.results import Results
 
@@ -40,7 +40,7 @@ class RunTable:
         self.setting_names = results.setting_names
         self.swept = results.swept
         self.powers = results.power_db
-        self.seeks_least_rank = results.experiment not in ("fixed_rank", "convergence")
+        self.seeks_least_rank = results.experiment not in (FIXED_RANK, CONVERGENCE)
         self.given = set(results["network"][results.is_given].tolist())
         self.on_gains = set(results["network"][results.on_gains].tolist())
         self.sweeps_p = len(results.values_of("p")) > 1 and len(results.values_of("q")) == 1

@@ -10,7 +10,7 @@ from topocli.algorithms.registry import DEFAULT_ACCEPT, resolve
 from topocli.core.array_types import Floats
 from topocli.output.tables.measures import RANK, SUM_RATE
 from topocli.output.tables.points import FILE, POWER, GridPoint
-from topocli.sweep.config import SUM
+from topocli.sweep import config
 from topocli.sweep.keys import OPTION
 
 _USERS = 20
@@ -44,7 +44,7 @@ class Published(NamedTuple):
 
 def published(point: GridPoint) -> Published | None:
     """Return the paper's DoF, or its sum rate at a point with a power, if all settings match."""
-    experiment = "sum_rate" if POWER in point.values else "dof"
+    experiment = config.SUM_RATE if POWER in point.values else config.DOF
     if point.table.results.experiment != experiment or point.values.get("d_k") != "1":
         return None
     found = _look_up(point.entry.use, point)
@@ -56,7 +56,7 @@ def published(point: GridPoint) -> Published | None:
 
 def published_rtr(point: GridPoint) -> float | None:
     """Return what a search over any streams is set beside: the paper's best DoF, with one."""
-    is_per_user = point.any_streams and point.table.results.objective != SUM
+    is_per_user = point.any_streams and point.table.results.objective != config.SUM
     found = _look_up("rtr", point) if is_per_user else None
     return found.value if found else None
 

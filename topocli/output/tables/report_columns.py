@@ -11,6 +11,7 @@ from topocli.output.tables.measures import COST, LEAKAGE
 from topocli.output.tables.points import GridPoint, RunTable, grid_points
 from topocli.output.tables.summary import BesidePaper, RatesAtPower, Summary, summarise
 from topocli.storage.csv_files import write_table
+from topocli.sweep.config import CONVERGENCE
 from topocli.sweep.results import Results
 
 Record = dict[str, Any]  # one line; NaN or empty text stands for what does not apply
@@ -69,7 +70,7 @@ def _records(title: str, summaries: Sequence[Summary]) -> Iterator[Record]:
 def _numbers(summary: Summary, rates: RatesAtPower) -> Record:
     point = summary.point
     results = point.table.results
-    is_traced = results.experiment == "convergence"
+    is_traced = results.experiment == CONVERGENCE
     compared = rates.papers_rule if summary.rates else summary.dof
     return {
         "algorithm": point.entry.name,

@@ -14,7 +14,7 @@ from topocli.output.tables.points import GridPoint, all_keys, values_of, varying
 from topocli.output.tables.sets import with_sets_pooled
 from topocli.output.tables.summary import BesidePaper, RatesAtPower, Summary, summarise
 from topocli.output.text.columns import aligned
-from topocli.sweep.config import CHANNELS, SUM
+from topocli.sweep.config import CHANNELS, CONVERGENCE, FIXED_RANK, SUM, SUM_RATE
 
 Cells = dict[str, str]  # one line of a table, by the headings of its columns
 
@@ -45,11 +45,10 @@ def _tables_and_notes(title: str, summaries: Sequence[Summary]) -> list[str]:
     fixed = (describe(next(p for p in points if key in p.values), [key]) for key in common)
     parts = [f"{title}: {experiment}; {', '.join(fixed)}".rstrip("; ")]
 
-    cells = {"convergence": _convergence_cells, "fixed_rank": _fixed_rank_cells}.get(
-        experiment, _search_cells
-    )
+    at_one_rank = {CONVERGENCE: _convergence_cells, FIXED_RANK: _fixed_rank_cells}
+    cells = at_one_rank.get(experiment, _search_cells)
     parts.append(_table(swept, ((summary.point, cells(summary)) for summary in summaries)))
-    if experiment == "sum_rate":
+    if experiment == SUM_RATE:
         lines = ((s.point, _rate_cells(s, rates)) for s in summaries for rates in s.rates)
         parts.append(_table(swept, lines))
         parts.append("\n".join(_rate_notes(points)))

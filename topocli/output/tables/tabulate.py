@@ -1,6 +1,7 @@
 """Rows → tables of curves. Every figure of a sweep, and every table of one, comes this way."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from topocli.core.errors import InputError, shown
 from topocli.core.phrases import first_few
@@ -8,15 +9,11 @@ from topocli.output.tables.arrangement import arrange
 from topocli.output.tables.curves import CurveTable, Form
 from topocli.output.tables.filling import Filler
 from topocli.output.tables.naming import Labels, labelled_names
-from topocli.output.tables.points import (
-    RunTable,
-    grid_points,
-    grouped,
-)
-from topocli.output.tables.view import view_of
+from topocli.output.tables.points import POWER, RunTable, Value, grid_points, grouped
+from topocli.output.tables.view import choices, view_of
 from topocli.sweep.config import SUM
 from topocli.sweep.figure_settings import FigureSettings
-from topocli.sweep.picking import picked
+from topocli.sweep.picking import matching_values, picked
 
 _MOST_LISTED = 30
 
@@ -41,29 +38,39 @@ def chosen_rows(files: Sequence[RunTable], only: Mapping[str, object]) -> list[R
     """Return the rows with the given values. Of several files, one with such rows is enough."""
     if not only:
         return list(files)
+    if len(files) == 1:
+        return [RunTable(picked(files[0].results, only), files[0].name)]
+    wanted = {typed: _among_all(files, typed, values) for typed, values in only.items()}
     chosen = []
-    refusals = []
     for file in files:
-        try:
-            chosen.append(RunTable(picked(file.results, _asked_of(file, files, only)), file.name))
-        except InputError as refusal:
-            refusals.append(refusal)
+        stored = {typed: _stored(file, typed) for typed in wanted}
+        own = {
+            typed: [value for value in values if value in stored[typed]]
+            for typed, values in wanted.items()
+            if stored[typed]
+        }
+        with suppress(InputError):  # it has no such row
+            chosen.append(RunTable(picked(file.results, own), file.name))
     if not chosen:
-        raise refusals[0]
+        raise InputError(f"no run has those values of {' and '.join(only)} together; drop one")
     return chosen
 
 
-def _asked_of(
-    file: RunTable, files: Sequence[RunTable], only: Mapping[str, object]
-) -> dict[str, object]:
-    """Leave out the keys that only other files have, and the values that only they have."""
-    others = [each for each in files if each is not file]
-    asked = {}
-    for typed, wanted in only.items():
-        is_theirs = any(each.results.column_name(typed) in each.key_names for each in others)
-        if file.results.column_name(typed) in file.key_names or not is_theirs:
-            asked[typed] = wanted
-    return asked
+def _among_all(files: Sequence[RunTable], typed: str, wanted: object) -> list[Value]:
+    """Return the wanted values of a key, and refuse a key or a value that no file has."""
+    stored = list(dict.fromkeys(value for file in files for value in _stored(file, typed)))
+    if not stored:
+        keys = dict.fromkeys(key for file in files for key in [*file.key_names, "algorithm"])
+        raise InputError(f"these runs have no key {shown(typed)}{choices(typed, list(keys))}")
+    return matching_values(typed, wanted, stored)
+
+
+def _stored(file: RunTable, typed: str) -> list[Value]:
+    name = file.results.column_name(typed)
+    if name == POWER:
+        return list(file.powers)
+    is_key = name in (*file.key_names, "algorithm", "trial")
+    return file.results.values_of(name) if is_key else []
 
 
 def _require_one_experiment(files: Sequence[RunTable]) -> None:

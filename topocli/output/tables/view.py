@@ -14,9 +14,15 @@ from topocli.output.tables.measures import (
     measures_of,
 )
 from topocli.output.tables.points import POWER, GridPoint, RunTable, all_keys, tables_of
+from topocli.sweep import config
 from topocli.sweep.figure_settings import TRACE_KEYS, FigureSettings
 
-_USUAL_MEASURE = {"dof": "dof", "sum_rate": "sum_rate"}  # and otherwise the share of successes
+_USUAL_MEASURE = {
+    config.DOF: "dof",
+    config.SUM_RATE: "sum_rate",
+    config.FIXED_RANK: "success",
+    config.CONVERGENCE: "success",  # where traces will not do
+}
 
 
 @dataclass(frozen=True)
@@ -73,14 +79,14 @@ def _measures(
     table = points[0].table
     experiment = table.results.experiment
     wants_traces = x in (None, *TRACE_KEYS) and settings.versus is None
-    if experiment == "convergence" and settings.y is None and wants_traces:
+    if experiment == config.CONVERGENCE and settings.y is None and wants_traces:
         return [COST, LEAKAGE]
     at_hand = {
         name: measure
         for name, measure in measures_of(table).items()
         if any(map(measure.applies, points))
     }
-    name = settings.y or _USUAL_MEASURE.get(experiment, "success")
+    name = settings.y or _USUAL_MEASURE[experiment]
     _require("y", name, list(at_hand))
     if name == SUM_RATE.name and EQUAL_POWER_RATE.name in at_hand:
         return [SUM_RATE, EQUAL_POWER_RATE]
