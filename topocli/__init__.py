@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from topocli.network.generators import random_network
     from topocli.network.model import Network
     from topocli.output.figures.network import draw
-    from topocli.output.figures.sweeps import plot
+    from topocli.output.figures.plotting import plot
+    from topocli.output.tables.report_columns import report
     from topocli.questions.rates.question import compare_rates
     from topocli.questions.solution import Solution
     from topocli.reading.loader import read_network
@@ -54,6 +55,7 @@ __all__ = [
     "polish",
     "random_network",
     "read_network",
+    "report",
     "run",
     "save_scheme",
     "solve",
@@ -77,9 +79,10 @@ _HOMES = {
     "least_sharing": "api.solving",
     "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
-    "plot": "output.figures.sweeps",
+    "plot": "output.figures.plotting",
     "polish": "algorithms.fitting",
     "random_network": "network.generators",
+    "report": "output.tables.report_columns",
     "run": "sweep.python_api",
     "read_network": "reading.loader",
     "save_scheme": "scheme.files",
