@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from topocli import compare_rates
 from topocli.core.array_types import Floats
-from topocli.scheduling.objectives import score
+from topocli.scheduling.goal import score
 
 METHODS = ("tin", "topological", "fplinq", "scheduled", "power_control", "best")
 ITERATIONS, SLOTS = 100, 300

@@ -13,7 +13,7 @@ from gains import OBJECTIVES, RING, SHIPPED, access_points, random_gains, rates,
 from scipy.optimize import linprog
 
 from topocli import InputError, compare_rates, load_scheme
-from topocli.scheduling import listing
+from topocli.scheduling import slot_table
 from topocli.scheduling.alignment import Patterns, anneal_patterns, as_transmission
 from topocli.scheduling.annealing import DRAWS, Links
 from topocli.scheduling.transmission import Channel
@@ -85,7 +85,7 @@ def test_scheduled_is_the_best_of_all_schedules(gains, sharing, snr_db, objectiv
 def test_without_the_list_the_search_finds_as_much_and_claims_no_proof(objective, monkeypatch):
     gains = random_gains(12, 6)
     proved = compare_rates(gains, 30, objective=objective, threshold=9)
-    monkeypatch.setattr(listing, "_MOST_RATES", 0)
+    monkeypatch.setattr(slot_table, "_MOST_RATES", 0)
     found = compare_rates(gains, 30, objective=objective, threshold=9)
     assert found.scores["scheduled"] == pytest.approx(proved.scores["scheduled"], rel=1e-3)
     assert found.scheduled_optimal == [False]

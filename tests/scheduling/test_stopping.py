@@ -12,7 +12,7 @@ from topocli import compare_rates
 from topocli.questions.rates import comparison
 from topocli.questions.rates.comparison import compare
 from topocli.questions.rates.question import checked_settings, read_deployment
-from topocli.scheduling import searches
+from topocli.scheduling import proposers
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -53,13 +53,13 @@ def test_a_time_limit_before_the_floor_is_reached_gives_the_nearest_plan():
 
 
 def test_ctrl_c_prints_and_saves_the_best_so_far(monkeypatch):
-    usual = searches.Searches.power_control
+    usual = proposers.Proposers.power_control
 
     def interrupted(self):
         signal.raise_signal(signal.SIGINT)
         return usual(self)
 
-    monkeypatch.setattr(searches.Searches, "power_control", interrupted)
+    monkeypatch.setattr(proposers.Proposers, "power_control", interrupted)
     done = topocli("rates", SHIPPED, "--snr-db", 110, "--json", "--out", "plan", code=130)
     found = json.loads(done.stdout)
     assert found["stopped"]

@@ -6,197 +6,213 @@ from typing import NamedTuple
 import numpy as np
 
 from topocli.core.array_types import Floats, Ints
+from topocli.core.context import Context
+from topocli.scheduling.candidates import Candidates, Repertoire
+from topocli.scheduling.goal import ROUNDING, RateGoal, score
 from topocli.scheduling.mixing import mix, with_few_parts
-from topocli.scheduling.objectives import ROUNDING, Goal, score
-from topocli.scheduling.pool import Kind, Pool
-from topocli.scheduling.stage import Stage
+from topocli.scheduling.plan import TimePlan
 from topocli.scheduling.transmission import Transmission
 
-_ROUGH, _FINE = 1e-4, 1e-10  # tolerances of the mix, while searching and at the end
-_LEAST_SHARE = 1e-4  # of some user's rate, for a transmission to stay in a rough mix
+LEAST_SHARE = 1e-4  # of some user's rate, for a transmission to be worth keeping
+PROGRESS = 1e-4  # a relative gain that is worth further rounds
+
+_ROUGH = 1e-4  # the tolerance of a mix while searching
+_FINE = 1e-10  # and at the end
 _LEAST_NEW = 100  # a mix takes in so many transmissions at once, or one for each user
-_PROGRESS = 1e-4  # a relative gain that is worth further rounds
-_PATIENCE = 8  # rounds without it
-_ALIKE = 0.25  # a relative difference in power, of about 1 dB
+_PATIENCE = 8  # rounds without progress
 
 
-class Plan(NamedTuple):
-    """Time sharing between transmissions, with the rates that each gives, in bit/s/Hz."""
-
-    parts: list[Transmission]
-    times: Floats  # they add up to 1
-    part_rates: Floats  # parts × users
-
-    @classmethod
-    def in_equal_turns(cls, parts: list[Transmission], snr: Floats) -> "Plan":
-        rates = np.array([part.rates(snr) for part in parts])
-        return cls(parts, np.full(len(parts), 1 / len(parts)), rates)
-
-    @property
-    def rates(self) -> Floats:
-        return np.asarray(self.times @ self.part_rates)
-
-
-class Search(NamedTuple):
+class Proposer(NamedTuple):
     """How a method finds transmissions, from weights and from the known ones, best first."""
 
-    kind: Kind
+    repertoire: Repertoire
     propose: Callable[[Floats, list[Transmission]], Iterable[Transmission]]
     rounds: int
     exhaustive: bool = False  # the proposals always include the largest weighted sum rate
 
 
 class Planner:
-    """One method's best plan for one goal. The pool must begin with the slots of TDMA.
+    """One method's best plan for one goal. The candidates must begin with the slots of TDMA.
 
     Under a floor it first raises the worst rate. If that stays short, so does its plan.
+
+    Attributes:
+        cut_short: a context has stopped it with work left to do.
     """
 
-    def __init__(self, pool: Pool, goal: Goal, search: Search) -> None:
-        self._pool, self._goal, self._search = pool, goal, search
-        first = Goal("worst") if goal.floor else goal
-        self._mixture = _Mixture(pool, search.kind, first, np.arange(len(pool.snr)))
+    def __init__(self, candidates: Candidates, goal: RateGoal, proposer: Proposer) -> None:
+        self.cut_short = False
+        self._candidates = candidates
+        self._goal = goal
+        self._proposer = proposer
+        first_goal = RateGoal("worst") if goal.floor else goal
+        tdma = np.arange(len(candidates.snr))
+        self._mixture = _Mixture(candidates, proposer.repertoire, first_goal, tdma)
         self._seeks_floor = goal.floor > 0 and goal.objective != "worst"
-        self._first_above_floor: Plan | None = None  # in case rounding takes a later mix below it
+        # It is kept in case rounding or a stop leaves a later mix below the floor.
+        self._first_above_floor: TimePlan | None = None
 
-    def improve(self, stage: Stage) -> None:
+    def improve(self, context: Context) -> None:
         """Search until the rounds are used up or the gains have ended."""
         if self._seeks_floor:
-            self._rounds(stage, enough=(1 + 10 * _ROUGH) * self._goal.floor)
-            if not stage.over():
-                self._pass_floor(stage)
+            self._rounds(context, enough=(1 + 10 * _ROUGH) * self._goal.floor)
+            if not self._stops(context):
+                self._pass_floor(context)
         if not self._seeks_floor:
-            self._rounds(stage, enough=np.inf)
+            self._rounds(context, enough=np.inf)
 
-    def plan(self, stage: Stage) -> Plan:
-        """The best mix of all that the pool now holds for this method."""
+    def plan(self, context: Context) -> TimePlan:
+        """Return the best mix of the candidates for this method, or at a stop the last mix."""
         if self._seeks_floor:
-            self._pass_floor(stage)
-        self._mixture.settle(stage)
-        plan, first = self._mixture.plan(), self._first_above_floor
-        return first if first and self._goal.beats(first.rates, plan.rates) else plan
+            self._pass_floor(context)
+        self._settle(context, enough=np.inf)
+        plan = self._mixture.plan(context)
+        first = self._first_above_floor
+        if first and self._goal.beats(first.rates, plan.rates):
+            return first
+        return plan
 
-    def proves(self, plan: Plan) -> bool:
-        """Whether duality shows that no plan of this method beats this one."""
+    def proves(self, plan: TimePlan) -> bool:
+        """Say whether duality shows that no plan of this method beats this one."""
         value = score(self._mixture.goal.objective, plan.rates)
         return bool(self._mixture.bound <= (1 + 10 * ROUNDING) * value)
 
-    def _rounds(self, stage: Stage, enough: float) -> None:
-        search, mixture, best, idle = self._search, self._mixture, 0.0, 0
-        for number in range(1, search.rounds + 1):
-            if stage.over():
+    def _stops(self, context: Context) -> bool:
+        stopped = context.stopped()
+        self.cut_short |= stopped
+        return stopped
+
+    def _remix(self, tolerance: float, context: Context) -> bool:
+        finished = self._mixture.remix(tolerance, context)
+        self.cut_short |= not finished
+        return finished
+
+    def _rounds(self, context: Context, enough: float) -> None:
+        mixture = self._mixture
+        exhaustive = self._proposer.exhaustive
+        best = 0.0
+        idle_rounds = 0
+        for number in range(1, self._proposer.rounds + 1):
+            if self._stops(context) or not self._remix(_FINE if exhaustive else _ROUGH, context):
                 return
-            value = mixture.remix(_FINE if search.exhaustive else _ROUGH)
-            stage.announce(f"round {number}: {mixture.goal.objective} rate {value:.4g}")
-            best, idle = (value, 0) if value > (1 + _PROGRESS) * best else (best, idle + 1)
-            if value >= enough or (idle >= _PATIENCE and not search.exhaustive):
+            value = mixture.value()
+            context.announce(f"round {number}: {mixture.goal.objective} rate {value:.4g}")
+            idle_rounds += 1
+            if value > (1 + PROGRESS) * best:
+                best = value
+                idle_rounds = 0
+            is_stuck = idle_rounds >= _PATIENCE and not exhaustive
+            if value >= enough or is_stuck or not self._add_proposals(context):
                 return
-            known = [self._pool.transmissions[at] for at in mixture.ranked()]
-            self._pool.add(search.propose(mixture.weights, known), search.kind == Kind.FPLINQ)
-            if search.exhaustive:
-                mixture.bound = min(mixture.bound, mixture.bound_within_pool())
-                if mixture.bound <= (1 + ROUNDING) * value or not len(mixture.newcomers()):
+            if exhaustive:
+                mixture.bound = min(mixture.bound, mixture.bound_among_candidates())
+                is_proved = mixture.bound <= (1 + ROUNDING) * value
+                if is_proved or not len(mixture.newcomers()):
                     return
 
-    def _pass_floor(self, stage: Stage) -> None:
+    def _add_proposals(self, context: Context) -> bool:
+        """Say whether all of one round's proposals were made before a stop."""
+        known = [self._candidates.transmissions[place] for place in self._mixture.ranked()]
+        proposals = []
+        for proposal in self._proposer.propose(self._mixture.weights, known):
+            proposals.append(proposal)
+            if context.stopped():
+                break
+        self._candidates.add(proposals, self._proposer.repertoire == Repertoire.FPLINQ)
+        return not self._stops(context)
+
+    def _settle(self, context: Context, enough: float) -> None:
+        """Mix until no candidate would add to the score, or that is enough."""
+        mixture = self._mixture
+        while self._remix(_FINE, context):
+            if mixture.value() >= enough or not len(mixture.newcomers()):
+                return
+
+    def _pass_floor(self, context: Context) -> None:
         """If the floor is reached, go on to the objective, and keep what reached it at hand."""
-        reached = self._mixture.settle(stage, enough=(1 + _ROUGH) * self._goal.floor)
-        if reached >= (1 - ROUNDING / 2) * self._goal.floor:
-            # An interior-point method needs a little room above the floor.
-            goal = self._goal._replace(floor=min(self._goal.floor, (1 - ROUNDING / 10) * reached))
-            kept, self._first_above_floor = self._mixture.in_use(_FINE), self._mixture.plan()
-            self._mixture = _Mixture(self._pool, self._search.kind, goal, kept)
-            self._seeks_floor = False
-
-
-def with_alike_parts_merged(plan: Plan, goal: Goal, pool: Pool, stage: Stage) -> Plan:
-    """A mix nears the best powers of a slot by several close ones. Their mean is simpler to run."""
-    groups: list[list[int]] = []
-    for at, part in enumerate(plan.parts):
-        group = next((each for each in groups if _alike(plan.parts[each[0]], part)), None)
-        if group is None:
-            groups.append([at])
-        else:
-            group.append(at)
-    if len(groups) == len(plan.parts):
-        return plan
-    powers, few = np.array([part.powers for part in plan.parts]), Pool(pool.snr)
-    few.add(pool.transmissions[: len(pool.snr)])
-    for group in groups:
-        mean = np.average(powers[group], axis=0, weights=plan.times[group])
-        few.add([plan.parts[group[0]]._replace(powers=mean.clip(max=1))])
-    merged = Planner(few, goal, Search(Kind.SCHEME, lambda weights, known: [], 0)).plan(stage)
-    return merged if _as_good(merged, plan, goal) else plan
-
-
-def without_crumbs(plan: Plan, goal: Goal) -> Plan:
-    """Leave out the parts that give no user a noticeable share of its rate."""
-    given = plan.times[:, None] * plan.part_rates
-    kept = np.flatnonzero((given > _LEAST_SHARE * plan.rates).any(axis=1))
-    times = plan.times[kept] / plan.times[kept].sum()
-    shorter = Plan([plan.parts[at] for at in kept], times, plan.part_rates[kept])
-    return shorter if _as_good(shorter, plan, goal) else plan
-
-
-def _as_good(simpler: Plan, plan: Plan, goal: Goal) -> bool:
-    before, after = (score(goal.objective, each.rates) for each in (plan, simpler))
-    return goal.met(simpler.rates) and bool(after >= (1 - _PROGRESS) * before)
-
-
-def _alike(first: Transmission, second: Transmission) -> bool:
-    same = first.beams is second.beams and np.array_equal(first.senders, second.senders)
-    return same and np.allclose(first.powers, second.powers, rtol=_ALIKE, atol=0)
+        floor = self._goal.floor
+        self._settle(context, enough=(1 + _ROUGH) * floor)
+        reached = self._mixture.value()
+        if reached < (1 - ROUNDING / 2) * floor:
+            return
+        # An interior-point method needs a little room above the floor.
+        goal = self._goal._replace(floor=min(floor, (1 - ROUNDING / 10) * reached))
+        kept = self._mixture.in_use(_FINE)
+        self._first_above_floor = self._mixture.plan(context)
+        self._mixture = _Mixture(self._candidates, self._proposer.repertoire, goal, kept)
+        self._seeks_floor = False
 
 
 class _Mixture:
-    """The few transmissions of the pool that are being mixed, with their times and the weights."""
+    """The few candidates that are being mixed, with their times and the users' weights.
 
-    def __init__(self, pool: Pool, kind: Kind, goal: Goal, places: Ints) -> None:
-        self._pool, self._kind, self.goal = pool, kind, goal
-        self._places, self._times = places, np.full(len(places), 1 / len(places))
-        self._always = places if goal.floor else places[:0]
-        served = self._times @ pool.rates[places]
+    Attributes:
+        bound: on the score of every plan of this repertoire, if one is proved.
+    """
+
+    def __init__(
+        self, candidates: Candidates, repertoire: Repertoire, goal: RateGoal, places: Ints
+    ) -> None:
+        self.goal = goal
+        self.bound = np.inf
+        self._candidates = candidates
+        self._repertoire = repertoire
+        self._places = places
+        self._times = np.full(len(places), 1 / len(places))
+        self._always = places if goal.floor else places[:0]  # some mix of these meets the floor
+        served = self._times @ candidates.rates[places]
         self.weights = 1 / served if goal.needs_mixing else np.ones(len(served))
-        self.bound = np.inf  # on the score of every plan of this kind, if one is proved
 
-    def remix(self, tolerance: float) -> float:
-        """Drop idle transmissions, take in promising ones, and return the new mix's score."""
-        kept = self.in_use(_LEAST_SHARE) if tolerance == _ROUGH else self._places
-        self._places = np.unique(np.concatenate([kept, self._always, self.newcomers()]))
-        rates = self._pool.rates[self._places]
-        self._times, self.weights = mix(rates, self.goal, tolerance)
-        return float(score(self.goal.objective, self._times @ rates))
+    def remix(self, tolerance: float, context: Context) -> bool:
+        """Drop idle transmissions and take in promising ones. At a stop, return False instead."""
+        kept = self.in_use(LEAST_SHARE) if tolerance == _ROUGH else self._places
+        places = np.unique(np.concatenate([kept, self._always, self.newcomers()]))
+        shares = mix(self._candidates.rates[places], self.goal, tolerance, context)
+        if shares is None:
+            return False
+        self._places = places
+        self._times = shares.times
+        self.weights = shares.weights
+        return True
 
-    def settle(self, stage: Stage, enough: float = np.inf) -> float:
-        """Mix until nothing in the pool would add to the score, and return that."""
-        value = self.remix(_FINE)
-        while value < enough and len(self.newcomers()) and not stage.over():
-            value = self.remix(_FINE)
-        return value
+    def value(self) -> float:
+        """Return the score of the present mix."""
+        rates = self._times @ self._candidates.rates[self._places]
+        return float(score(self.goal.objective, rates))
 
-    def plan(self) -> Plan:
+    def plan(self, context: Context) -> TimePlan:
+        """Return the present mix with few parts, the longest first."""
         places = self.in_use(100 * _FINE)
-        times, rates = self._times[np.isin(self._places, places)], self._pool.rates[places]
-        times = with_few_parts(rates, self.goal, times / times.sum())
+        times = self._times[np.isin(self._places, places)]
+        rates = self._candidates.rates[places]
+        times = with_few_parts(rates, self.goal, times / times.sum(), context)
         order = np.argsort(-times, kind="stable")[: np.count_nonzero(times)]
-        parts = [self._pool.transmissions[at] for at in places[order]]
-        return Plan(parts, times[order], rates[order])
+        parts = [self._candidates.transmissions[place] for place in places[order]]
+        return TimePlan(parts, times[order], rates[order])
 
     def in_use(self, least_share: float) -> Ints:
-        """The transmissions that give some user more than this share of its rate."""
-        given = self._times[:, None] * self._pool.rates[self._places]
-        return np.extract((given > least_share * given.sum(axis=0)).any(axis=1), self._places)
+        """Return the places of those that give some user more than this share of its rate."""
+        given = self._times[:, None] * self._candidates.rates[self._places]
+        matters = (given > least_share * given.sum(axis=0)).any(axis=1)
+        return np.extract(matters, self._places)
 
     def ranked(self) -> Ints:
-        return self._pool.ranked(self._kind, self.weights)
+        """Return the places of the whole repertoire, the best at the present weights first."""
+        return self._candidates.ranked(self._repertoire, self.weights)
 
     def newcomers(self) -> Ints:
-        """The transmissions outside the mix that would improve it at the present weights."""
-        values, ranked = self._pool.rates @ self.weights, self.ranked()
-        better = ranked[values[ranked] > (1 + 10 * _FINE) * (self._times @ values[self._places])]
+        """Return the places outside the mix that would improve it at the present weights."""
+        values = self._candidates.rates @ self.weights
+        present = self._times @ values[self._places]
+        ranked = self.ranked()
+        better = ranked[values[ranked] > (1 + 10 * _FINE) * present]
         outside = np.setdiff1d(better, self._places, assume_unique=True)
         return outside[: max(len(self.weights), _LEAST_NEW)]
 
-    def bound_within_pool(self) -> float:
-        most = self._pool.rates[self.ranked()[0]] @ self.weights
+    def bound_among_candidates(self) -> float:
+        """Return the bound that holds if the best transmission at these weights is a candidate."""
+        most = self._candidates.rates[self.ranked()[0]] @ self.weights
         return self.goal.upper_bound(self.weights, float(most))
+
+
+Plan = TimePlan  # its former name

@@ -15,32 +15,38 @@ class Ladder:
     """Step 0 has no cross link, each step adds the next strongest, and the last has them all."""
 
     def __init__(self, gains: Gains, own: Ints) -> None:
-        self._unit, cross = gains.unit, gains.power > 0
-        cross[np.arange(len(own)), own] = False
-        self._cross = np.unique(gains.level[cross])[::-1].astype(float).tolist()
-        self._own = float(gains.level[np.arange(len(own)), own].min())
-        self.last = len(self._cross)
+        users = np.arange(len(own))
+        is_cross = gains.power > 0
+        is_cross[users, own] = False
+        cross_levels = np.unique(gains.level[is_cross])[::-1]
+        self.last = len(cross_levels)
+        self._unit = gains.unit
+        self._levels = cross_levels if self.last else gains.level[users, own].min(keepdims=True)
 
     def threshold(self, step: int) -> float:
-        """A short number that gives this step's links."""
-        levels = self._cross or [self._own]
-        below, above = levels[min(step, self.last - 1)], levels[max(step - 1, 0)]
+        """Return a short number that gives this step's links."""
+        below = float(self._levels[min(step, self.last - 1)])
+        above = float(self._levels[max(step - 1, 0)])
+        # At either end of the ladder, the interval reaches a tenth beyond the last level.
         if step == 0:
-            above += abs(above) / 10 or 1
+            above += abs(above) / 10 if above else 1
         elif step == self.last:
-            below -= abs(below) / 10 or 2
+            below -= abs(below) / 10 if below else 2
         return as_level(_short_number(below, above), self._unit)
 
 
 def _short_number(below: float, above: float) -> float:
-    """The one with the fewest digits strictly between the two, or else `below`."""
+    """Return the one with the fewest digits strictly between the two, or else `below`."""
     middle = (below + above) / 2
-    rounded = (float(f"{middle:.{digits}g}") for digits in range(1, _DIGITS))
-    return next((each for each in rounded if below < each < above), below)
+    for digits in range(1, _DIGITS):
+        rounded = float(f"{middle:.{digits}g}")
+        if below < rounded < above:
+            return rounded
+    return below
 
 
 def steps_to_try(last: int, most: int, promising: Callable[[], list[int]]) -> Iterator[int]:
-    """At most `most` steps between 0 and `last`: all, if they are that few.
+    """Yield at most `most` steps between 0 and `last`: all, if they are that few.
 
     Otherwise half go on a grid that is finer where links are few, and the rest into the widest
     gaps beside the steps that are `promising` by then.
@@ -48,14 +54,15 @@ def steps_to_try(last: int, most: int, promising: Callable[[], list[int]]) -> It
     if last - 1 <= most:
         yield from range(1, last)
         return
-    grid = np.unique(np.geomspace(1, last - 1, math.ceil(most / 2)).round().astype(int)).tolist()
+    points = np.geomspace(1, last - 1, math.ceil(most / 2))
+    grid = np.unique(points.round().astype(int)).tolist()
     yield from grid
-    tried = sorted({0, *grid, last})
+    tried = {0, *grid, last}
     for _ in range(most - len(grid)):
-        centres = np.array(promising())
-        ends = np.array(tried)
-        widths, middles = np.diff(ends), (ends[:-1] + ends[1:]) // 2
-        distances = abs(middles[:, None] - centres).min(axis=1)
-        step = int(middles[np.argmax((widths - 1) / (1 + distances))])
-        tried = sorted([*tried, step])
+        ends = np.array(sorted(tried))
+        middles = (ends[:-1] + ends[1:]) // 2
+        distances = abs(middles[:, None] - np.array(promising())).min(axis=1)
+        untried_between = np.diff(ends) - 1
+        step = int(middles[np.argmax(untried_between / (1 + distances))])
+        tried.add(step)
         yield step

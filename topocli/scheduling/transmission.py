@@ -11,9 +11,7 @@ from topocli.scheme.model import Scheme
 from topocli.scheme.rates import sinr_rates, through_decoders
 
 SILENT = -1  # as a sender
-
-_NEGLIGIBLE = 1e-9  # beside unit vectors: a singular value, or an entry that only rounding left
-_MOST_LEAK = 1e-6
+NEGLIGIBLE = 1e-9  # beside unit vectors, an entry that only rounding left
 
 
 class Channel(NamedTuple):
@@ -23,6 +21,24 @@ class Channel(NamedTuple):
     held: Bools  # T × K
     own: Ints  # K: each user's own transmitter
 
+    @property
+    def usable(self) -> Bools:
+        """Return, as T × K, whether a transmitter holds a message and its user hears it."""
+        return np.asarray(self.held & (self.snr.T > 0))
+
+
+class Channels(NamedTuple):
+    """The same network at several SNRs."""
+
+    gains: Floats  # K × T, as powers
+    transmit_powers: Floats  # over the noise, for each SNR
+    held: Bools
+    own: Ints
+
+    def at(self, position: int) -> Channel:
+        """Return the channel at one of the SNRs."""
+        return Channel(self.gains * self.transmit_powers[position], self.held, self.own)
+
 
 class Beams(NamedTuple):
     """A topological scheme at full power: one symbol for each user in r channel uses."""
@@ -31,9 +47,21 @@ class Beams(NamedTuple):
     decoders: Complexes  # r × K, of unit length
     precoders: Complexes  # r × K; no transmitter is above power 1 in any channel use
     senders: Ints  # K; SILENT for a user that it leaves out
+    uses: Ints | None = None  # K: the one channel use of each user, if it is known to be a schedule
 
     def with_powers(self, powers: Floats) -> "Transmission":
-        return slot(self.senders, powers * (self.senders != SILENT))._replace(beams=self)
+        """Return the scheme with these shares of each precoder's full power."""
+        is_served = self.senders != SILENT
+        return slot(self.senders, powers * is_served)._replace(beams=self)
+
+    def passed(self, users: Ints) -> Floats:
+        """Return the share of message i's power that decoder k lets through, for these users."""
+        if self.uses is None:
+            amplitudes = through_decoders(self.decoders[:, users], self.precoders[:, users])
+            return np.asarray(abs(amplitudes) ** 2)
+        uses = self.uses[users]
+        sent = abs(self.precoders[uses, users]) ** 2
+        return np.asarray((uses[:, None] == uses) * sent)
 
 
 class Transmission(NamedTuple):
@@ -49,107 +77,88 @@ class Transmission(NamedTuple):
 
     @property
     def rank(self) -> int:
+        """Return the number of channel uses."""
         return len(self.beams.decoders) if self.beams else 1
 
     @property
     def served(self) -> Ints:
+        """Return the users that are not silent."""
         return np.flatnonzero(self.senders != SILENT)
 
     @property
     def mean_powers(self) -> Floats:
-        """Each message's power as a share of P, on average over the channel uses."""
+        """Return each message's power as a share of P, on average over the channel uses."""
         if not self.beams:
             return self.powers
         return np.asarray(self.powers * (abs(self.beams.precoders) ** 2).mean(axis=0))
 
     def couplings(self, snr: Floats) -> Floats:
-        """Among the served users: the power of message i after decoder k, if i is at full power."""
+        """Return the power of message i after decoder k, among the served users at full power."""
         on = self.served
         heard = snr[on[:, None], self.senders[on]]
-        if self.beams:
-            passed = through_decoders(self.beams.decoders[:, on], self.beams.precoders[:, on])
-            heard = heard * abs(passed) ** 2
-        return np.asarray(heard)
+        return np.asarray(heard * self.beams.passed(on) if self.beams else heard)
 
     def rates(self, snr: Floats) -> Floats:
-        """Each user's rate, with all that its decoder lets through counted as noise."""
-        rates, on = np.zeros(len(snr)), self.served
+        """Return each user's rate, with all that its decoder lets through counted as noise."""
+        on = self.served
+        rates = np.zeros(len(snr))
         rates[on] = sinr_rates(self.couplings(snr) * self.powers[on]) / self.rank
         return rates
 
+    def rates_on(self, channels: Channels) -> Floats:
+        """Return a row of `rates` for each SNR, with hardly more work than one takes."""
+        on = self.served
+        received = self.couplings(channels.gains) * self.powers[on]
+        signal = np.outer(channels.transmit_powers, received.diagonal())
+        np.fill_diagonal(received, 0)
+        interference = np.outer(channels.transmit_powers, received.sum(axis=1))
+        rates = np.zeros((len(signal), len(self.senders)))
+        rates[:, on] = np.log1p(signal / (1 + interference)) / np.log(2) / self.rank
+        return rates
+
     def as_scheme(self) -> tuple[Network, Scheme]:
-        """A scheme with beams, on the network of the users that it serves."""
-        assert self.beams
-        (network, decoders, precoders, _), on = self.beams, self.served
-        sent = precoders[:, on] * np.sqrt(self.powers[on])
-        return (
-            Network(network.links[on], network.sharing[:, on]),
-            Scheme(decoders[:, on], sent, self.senders[on], np.arange(len(on))),
-        )
+        """Return a scheme with beams as a `Scheme`, on the network of the users that it serves."""
+        beams = self.beams
+        assert beams
+        on = self.served
+        network = Network(beams.network.links[on], beams.network.sharing[:, on])
+        sent = beams.precoders[:, on] * np.sqrt(self.powers[on])
+        return network, Scheme(beams.decoders[:, on], sent, self.senders[on], np.arange(len(on)))
 
     def verified(self) -> bool:
-        """Whether a scheme passes the check that `topocli verify` makes."""
+        """Say whether a scheme passes the check that `topocli verify` makes."""
         return verify(*self.as_scheme()).verified
 
-    def as_slots(self) -> list["Transmission"]:
-        """The slots of a scheme in which users only take turns, and otherwise none."""
+    @property
+    def takes_turns(self) -> bool:
+        """Say whether each user of a scheme keeps to one channel use."""
         assert self.beams
-        used = (abs(self.beams.decoders) > _NEGLIGIBLE) | (abs(self.beams.precoders) > _NEGLIGIBLE)
-        if used.sum(axis=0).max() > 1:
+        return self.beams.uses is not None or bool(self._active().sum(axis=0).max() <= 1)
+
+    def as_slots(self) -> list["Transmission"]:
+        """Return the slots of a scheme in which users only take turns, and otherwise none."""
+        if not self.takes_turns:
             return []
-        return [slot(self.senders, self.powers * turn) for turn in used]
+        return [slot(self.senders, self.powers * is_active) for is_active in self._active()]
+
+    def _active(self) -> Bools:
+        """Return, as r × K, the channel uses in which each user listens or is sent to."""
+        assert self.beams
+        listens = abs(self.beams.decoders) > NEGLIGIBLE
+        return np.asarray(listens | (abs(self.beams.precoders) > NEGLIGIBLE))
 
 
 def slot(senders: Ints, powers: Floats) -> Transmission:
-    """One channel use. A user without power is silent."""
+    """Return one channel use. A user without power is silent."""
     return Transmission(np.where(powers > 0, senders, SILENT), np.array(powers, dtype=float))
 
 
 def all_at_once(own: Ints) -> Transmission:
-    """Treating interference as noise. A transmitter with several users splits its power evenly."""
+    """Treat interference as noise. A transmitter with several users splits its power evenly."""
     return slot(own, 1 / np.bincount(own)[own])
 
 
 def one_at_a_time(own: Ints) -> list[Transmission]:
-    """The slots of TDMA."""
-    return [slot(own, powers) for powers in np.eye(len(own))]
-
-
-def for_decoders(network: Network, decoders: Complexes, gains: Floats, own: Ints) -> Transmission:
-    """Complete a scheme's decoders: each symbol goes by the holder that delivers it best.
-
-    A user whose decoder is zero is left out.
-    """
-    served = decoders.any(axis=0)
-    U, links = decoders / np.linalg.norm(decoders + ~served, axis=0), network.links.T & served
-    V, senders, strongest = np.zeros_like(U), own.copy(), np.zeros(network.users)
-    turns = abs(U).argmax(axis=0) if np.count_nonzero(U) == served.sum() else None
-    for j in np.flatnonzero((links & network.sharing).any(axis=1)):
-        hearers = np.flatnonzero(links[j])
-        if turns is None:
-            users, precoders = _zero_forcing(U, hearers)
-        else:  # each decoder listens to one channel use, so no inverse is needed
-            users = hearers[np.bincount(turns[hearers])[turns[hearers]] == 1]
-            users = users[network.sharing[j, users] & (2 * gains[users, j] > strongest[users])]
-            precoders = U[:, users]
-        seen = abs((U[:, users].conj() * precoders).sum(axis=0)) ** 2
-        strength = network.sharing[j, users] * gains[users, j] * seen
-        strength[own[users] == j] *= 1 + _NEGLIGIBLE  # a tie is no reason to share
-        better = strength > strongest[users]
-        won = users[better]
-        V[:, won], senders[won], strongest[won] = precoders[:, better], j, strength[better]
-    load = np.zeros((network.transmitters, len(V)))
-    np.add.at(load, senders, abs(V.T) ** 2)
-    V /= np.sqrt(load.max(axis=1)[senders].clip(min=1))
-    return Beams(network, U, V, np.where(served, senders, SILENT)).with_powers(np.ones(len(own)))
-
-
-def _zero_forcing(U: Complexes, hearers: Ints) -> tuple[Ints, Complexes]:
-    """The hearers that one transmitter can address unseen by the rest, and precoders of peak 1.
-
-    These are the zero-forcing rows of the pseudo-inverse of the hearers' decoders.
-    """
-    inverse = np.linalg.pinv(U[:, hearers], rcond=_NEGLIGIBLE)
-    leaks = abs(inverse @ U[:, hearers] - np.eye(len(hearers))).max(axis=1)
-    precoders = inverse[leaks < _MOST_LEAK].conj().T
-    return hearers[leaks < _MOST_LEAK], precoders / abs(precoders).max(axis=0)
+    """Return the slots of TDMA."""
+    users = np.arange(len(own))
+    return [slot(own, (users == user).astype(float)) for user in users]

@@ -1,159 +1,128 @@
 """Every method's plan on one network's gains, at each SNR."""
 
 import decimal
-import math
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from topocli.core.array_types import Bools
+from topocli.core import limits
+from topocli.core.array_types import Bools, Floats
 from topocli.core.context import Context
-from topocli.core.errors import InputError, RunError
+from topocli.core.errors import InputError
 from topocli.network.channel import Gains
 from topocli.network.direct import own_transmitters
-from topocli.questions.rates.result import LABELS, Comparison, parts_of
-from topocli.questions.rates.topological import Schemes
-from topocli.scheduling.objectives import ROUNDING, Goal, score
-from topocli.scheduling.planning import Plan, Planner, with_alike_parts_merged, without_crumbs
-from topocli.scheduling.pool import Pool
-from topocli.scheduling.searches import Searches
-from topocli.scheduling.stage import Stage
-from topocli.scheduling.transmission import Channel, all_at_once, one_at_a_time
+from topocli.questions.rates.result import LABELS, Comparison
+from topocli.questions.rates.topological import ThresholdSearch
+from topocli.scheduling.goal import ROUNDING, RateGoal, score
+from topocli.scheduling.methods import Allowance, AtOneSnr, Methods
+from topocli.scheduling.transmission import Channels
 
 _LEAST_SNR = 1e-100  # of a direct link; squares of rates must still fit a double
 _FOR_THRESHOLDS = 0.25  # of a time limit
+_FOR_FINISHING = 1.0  # seconds after a stop, in which time is still shared among what was found
+_FLOOR_DIGITS = 4  # of the highest floor that an error names
 
 
-class Settings(NamedTuple):
+class RateSettings(NamedTuple):
     """What a comparison is asked for, apart from the gains and the sharing."""
 
     snr_db: tuple[float, ...]
-    goal: Goal
+    goal: RateGoal
     threshold: float | None = None  # for the topological scheme; None seeks the best
     time_limit: float | None = None  # seconds
 
 
-class _Outcome(NamedTuple):
-    """At one SNR."""
-
-    plans: dict[str, Plan]
-    scheduled_optimal: bool
-    matched_sum_rate: float | None
+Settings = RateSettings  # its former name
 
 
 def compare(
     gains: Gains,
     held: Bools,
-    settings: Settings,
-    progress: Callable[[str], None] | None = None,
+    settings: RateSettings,
+    context: Context | Callable[[str], None] | None = None,
     interrupted: Callable[[], bool] = bool,
 ) -> Comparison:
-    """One network, with `held` its T × K sharing. It reads no file and prints nothing.
+    """Take the former call too."""
+    if not isinstance(context, Context):
+        context = Context(interrupted=interrupted, announce=context or (lambda words: None))
+    return compare_methods(gains, held, settings, context.within(settings.time_limit))
 
-    The first three arguments and the result can be pickled, so it can run in a worker.
+
+def compare_methods(
+    gains: Gains, held: Bools, settings: RateSettings, context: Context
+) -> Comparison:
+    """Compare the methods on one network, with `held` its T × K sharing.
+
+    Work is counted and not timed, so only a stop makes the answer depend on the machine.
     """
     began = time.monotonic()
-    context = Context(began + (settings.time_limit or math.inf), interrupted)
-    stage = Stage(context, progress or (lambda words: None), set())
-    first = _attempt(gains, held, settings, stage)
-    if not first.stopped or context.stopped() or context.left() < time.monotonic() - began:
+    channels = _channels(gains, held, settings.snr_db)
+    allowance = Allowance(context, context.with_grace(_FOR_FINISHING), rationed=True)
+    first = _attempt(gains, channels, settings, allowance)
+    most_is_left = context.left() >= time.monotonic() - began and not context.stopped()
+    if not (first.stopped and most_is_left):
         return first
-    # A stage ran out of its share, but most of the time is left, and may do for the whole.
-    whole = stage._replace(cut_short=set(), name="in full: ", rationed=False)
-    second = _attempt(gains, held, settings, whole)
+    # A stage ran out of its share, but the time that is left may do for the whole.
+    allowance = allowance._replace(searching=context.stage("in full"), rationed=False)
+    second = _attempt(gains, channels, settings, allowance)
     return first if second.stopped else second
 
 
-def _attempt(gains: Gains, held: Bools, settings: Settings, stage: Stage) -> Comparison:
-    channels, goal = _channels(gains, held, settings.snr_db), settings.goal
-    schemes = Schemes(gains, channels, goal)
-    schemes.search(settings.threshold, stage.part(_FOR_THRESHOLDS, "topological"))
-    outcomes: dict[int, _Outcome] = {}
-    # The lowest SNR goes first, because a floor that is too high fails there.
-    for at in np.argsort(settings.snr_db).tolist():
-        name = f"{settings.snr_db[at]:g} dB"
-        part = stage.part(1 / (len(channels) - len(outcomes)), name)
-        outcomes[at] = _at_one_snr(channels[at], goal, schemes, at, part)
-        if not stage.cut_short:  # else the nearest plan is the best so far, and is marked
-            _require_floor(outcomes[at].plans["best"], goal, name)
-    in_order = [outcomes[at] for at in range(len(channels))]
-    return _result(gains.unit, settings, channels[0], schemes, in_order, bool(stage.cut_short))
-
-
-def _channels(gains: Gains, held: Bools, snr_db: tuple[float, ...]) -> list[Channel]:
+def _channels(gains: Gains, held: Bools, snr_db: tuple[float, ...]) -> Channels:
+    users = len(gains.power)
+    plan_bytes = users * users * np.dtype(np.float64).itemsize  # a part for each user
+    what = f"bytes for the plans of {users:,} users at {len(snr_db):,} SNRs (ask for fewer SNRs)"
+    limits.SOLVE_BYTES.check(len(snr_db) * plan_bytes, what)
     own = own_transmitters(gains.strength, held)
-    direct = (gains.power * held.T)[np.arange(len(own)), own]
+    direct = gains.power[np.arange(users), own] * held[own, np.arange(users)]
     if not direct.all():
         raise InputError(
             f"user {direct.argmin() + 1} has no gain from any holder of its message; "
             "share that message with a transmitter that it hears"
         )
-    if direct.min() * 10 ** (min(snr_db) / 10) < _LEAST_SNR:
+    transmit_powers = np.array([10 ** (each / 10) for each in snr_db])
+    if direct.min() * transmit_powers.min() < _LEAST_SNR:
         raise InputError(
             f"the direct link of user {direct.argmin() + 1} arrives more than 1000 dB below the "
             "noise; check the unit, or leave that user out"
         )
-    return [Channel(gains.power * 10 ** (each / 10), held, own) for each in snr_db]
+    return Channels(gains.power, transmit_powers, held, own)
 
 
-def _at_one_snr(channel: Channel, goal: Goal, schemes: Schemes, at: int, stage: Stage) -> _Outcome:
-    """All methods search first and mix afterwards, so each gains by what the others found."""
-    choice, aligned = schemes.choices[at], schemes.aligned(at)
-    fixed = {
-        "tdma": one_at_a_time(channel.own),
-        "tin": [all_at_once(channel.own)],
-        "topological": [choice.transmission],
-    }
-    plans = {name: Plan.in_equal_turns(parts, channel.snr) for name, parts in fixed.items()}
-    pool, searches = Pool(channel.snr), Searches(channel)
-    pool.add(fixed["tdma"], by_fplinq=True)  # FPLinQ's answers when one user has all the weight
-    pool.add([*fixed["tin"], *(choice.transmission.as_slots() or fixed["topological"]), *aligned])
+def _attempt(
+    gains: Gains, channels: Channels, settings: RateSettings, allowance: Allowance
+) -> Comparison:
+    def stage(name: str, share: float) -> Context:
+        return allowance.searching.share(share if allowance.rationed else 1).stage(name)
 
-    matched = Goal("sum", float(choice.rates.min()))
-    planners = {
-        "fplinq": Planner(pool, goal, searches.fplinq(goal)),
-        "scheduled": Planner(pool, goal, searches.on_off()),
-        "matched": Planner(pool, matched, searches.on_off()),
-        "power_control": Planner(pool, goal, searches.power_control()),
-        "best": Planner(pool, goal, searches.with_schemes()),
-    }
-    for done, (name, planner) in enumerate(planners.items()):
-        planner.improve(stage.part(1 / (len(planners) + 1 - done), name.replace("_", " ")))
-    stage.announce("sharing time")
-    plans |= {name: each.plan(stage) for name, each in planners.items()}
-
-    _nest(plans, goal)
-    for name in ("power_control", "best"):
-        plans[name] = without_crumbs(with_alike_parts_merged(plans[name], goal, pool, stage), goal)
-    _nest(plans, goal)
-    if not all(part.verified() for part in plans["best"].parts if part.beams):
-        raise RunError("a scheme of the best plan failed its check")
-    rates = plans.pop("matched").rates
-    optimal = planners["scheduled"].proves(plans["scheduled"])
-    return _Outcome(plans, optimal, float(rates.sum()) if matched.met(rates) else None)
+    goal = settings.goal
+    search = ThresholdSearch(gains, channels, goal, stage("topological", _FOR_THRESHOLDS))
+    search.run(settings.threshold)
+    methods = Methods(channels, goal, [each.transmission for each in search.best], search.rates)
+    cut_short = search.cut_short
+    found: dict[int, AtOneSnr] = {}
+    # The lowest SNR goes first, because a floor that is too high fails there.
+    for at in np.argsort(settings.snr_db).tolist():
+        name = f"{settings.snr_db[at]:g} dB"
+        if allowance.finishing.stopped():
+            found[at] = methods.unsearched(at)
+        else:
+            searching = stage(name, 1 / (len(settings.snr_db) - len(found)))
+            share = allowance._replace(searching=searching)
+            found[at] = methods.searched(at, search.aligned(at), share)
+        cut_short |= found[at].cut_short
+        if not cut_short:  # else the nearest plan is the best so far, and is marked
+            _require_floor(found[at].best.rates, goal, name)
+    in_order = [found[at] for at in range(len(found))]
+    return _result(gains.unit, settings, channels, search, in_order, cut_short)
 
 
-def _nest(plans: dict[str, Plan], goal: Goal) -> None:
-    """A method contains those before it, and takes their simpler plan unless its own is better."""
-    only_slots = not any(part.beams for part in plans["best"].parts)
-    if only_slots and goal.beats(plans["best"].rates, plans["power_control"].rates):
-        plans["power_control"] = plans["best"]
-    for name, within in [
-        ("scheduled", "fplinq"),
-        ("power_control", "scheduled"),
-        ("best", "topological"),
-        ("best", "power_control"),
-    ]:
-        if not goal.beats(plans[name].rates, plans[within].rates):
-            plans[name] = plans[within]
-
-
-def _require_floor(best: Plan, goal: Goal, where: str) -> None:
-    if not goal.met(best.rates):
-        rounding_down = decimal.Context(4, decimal.ROUND_DOWN)
-        highest = rounding_down.create_decimal((1 + ROUNDING / 10) * best.rates.min())
+def _require_floor(rates: Floats, goal: RateGoal, where: str) -> None:
+    if not goal.met(rates):
+        rounding_down = decimal.Context(_FLOOR_DIGITS, decimal.ROUND_DOWN)
+        highest = rounding_down.create_decimal((1 + ROUNDING / 10) * rates.min())
         raise InputError(
             f"at {where}, no plan was found that gives every user {goal.floor:g} bit/s/Hz; the "
             f"highest floor that one meets is {float(highest):g}"
@@ -162,21 +131,26 @@ def _require_floor(best: Plan, goal: Goal, where: str) -> None:
 
 def _result(
     unit: str,
-    settings: Settings,
-    channel: Channel,
-    schemes: Schemes,
-    outcomes: list[_Outcome],
+    settings: RateSettings,
+    channels: Channels,
+    search: ThresholdSearch,
+    found: list[AtOneSnr],
     stopped: bool,
 ) -> Comparison:
-    goal, choices = settings.goal, [schemes.choices[at] for at in range(len(outcomes))]
-    rates = {name: np.array([each.plans[name].rates for each in outcomes]) for name in LABELS}
-    meets = {name: [goal.met(row) for row in rates[name]] for name in LABELS}
+    goal = settings.goal
+    rates = {name: np.array([each.rates[name] for each in found]) for name in LABELS}
+    meets_floor = {name: goal.met(rates[name]).tolist() for name in LABELS}
 
     def scores(objective: str) -> dict[str, list[float]]:
         return {name: score(objective, rates[name]).tolist() for name in LABELS}
 
-    added = score(goal.objective, rates["best"]) / score(goal.objective, rates["power_control"]) - 1
-    senders = [choice.transmission.senders.tolist() for choice in choices]
+    best = score(goal.objective, rates["best"])
+    added = best / score(goal.objective, rates["power_control"]) - 1
+    shared = {}
+    for scheme in set(search.best):
+        senders = scheme.transmission.senders
+        messages = np.flatnonzero(senders != channels.own)
+        shared[scheme] = np.column_stack([senders[messages], messages]).tolist()
     return Comparison(
         snr_db=list(settings.snr_db),
         objective=goal.objective,
@@ -186,21 +160,20 @@ def _result(
         fair_rate=scores("fair"),
         worst_rate=scores("worst"),
         user_rates={name: each.tolist() for name, each in rates.items()},
-        meets_floor=meets,
-        scheduled_optimal=[each.scheduled_optimal for each in outcomes],
-        matched_sum_rate=[each.matched_sum_rate for each in outcomes],
+        meets_floor=meets_floor,
+        scheduled_optimal=[each.scheduled_optimal for each in found],
+        matched_sum_rate=[each.matched_sum_rate for each in found],
         schemes_add=[
             float(gain) if met else None
-            for gain, met in zip(added, meets["power_control"], strict=True)
+            for gain, met in zip(added, meets_floor["power_control"], strict=True)
         ],
-        plan=[parts_of(each.plans["best"]) for each in outcomes],
-        threshold=[choice.threshold for choice in choices],
-        cross_links=[choice.cross_links for choice in choices],
-        rank=[choice.transmission.rank for choice in choices],
-        shared=[[[j, i] for i, j in enumerate(each) if j != channel.own[i]] for each in senders],
-        thresholds_tried=schemes.tried or 1,
-        thresholds_distinct=schemes.ladder.last + 1,
+        threshold=[scheme.threshold for scheme in search.best],
+        cross_links=[scheme.cross_links for scheme in search.best],
+        rank=[scheme.transmission.rank for scheme in search.best],
+        shared=[shared[scheme] for scheme in search.best],
+        thresholds_tried=search.tried or 1,
+        thresholds_distinct=search.ladder.last + 1,
         stopped=stopped,
-        best_plans=[each.plans["best"] for each in outcomes],
-        topological_schemes=[choice.transmission for choice in choices],
+        best_plans=[each.best for each in found],
+        topological_schemes=[scheme.transmission for scheme in search.best],
     )
