@@ -14,17 +14,17 @@ from topocli import Network
 from topocli.exact import portfolio, scheduler
 from topocli.exact.agendas import rank
 from topocli.exact.knowledge import Knowledge
-from topocli.network.generators import drawn_network
+from topocli.sweep.network_source import network_of
 
 CONFLICTS, ITERATIONS = 20_000, 20_000
-# The topology, K, its parameter, q and d_k
+# The key of the topology, K, the value of that key, q and d_k
 GRID = [
-    *(("random", 8, 0.5, q, d) for q in (0, 1) for d in (1, 2)),
-    *(("random", 20, p, q, 1) for p in (0.2, 0.4, 0.6) for q in (0, 1)),
-    *(("random", 20, 0.3, 1, d) for d in (2, 3)),
-    *(("random", K, p, q, 1) for K, p in ((50, 0.2), (110, 0.5), (400, 0.01)) for q in (0, 1)),
-    *(("geometric", 30, 0.3, q, d) for q in (0, 1) for d in (1, 2)),
-    *(("ring", 11, 3, 0.5, d) for d in (1, 2)),
+    *(("p", 8, 0.5, q, d) for q in (0, 1) for d in (1, 2)),
+    *(("p", 20, p, q, 1) for p in (0.2, 0.4, 0.6) for q in (0, 1)),
+    *(("p", 20, 0.3, 1, d) for d in (2, 3)),
+    *(("p", K, p, q, 1) for K, p in ((50, 0.2), (110, 0.5), (400, 0.01)) for q in (0, 1)),
+    *(("radius", 30, 0.3, q, d) for q in (0, 1) for d in (1, 2)),
+    *(("neighbours", 11, 3, 0.5, d) for d in (1, 2)),
 ]
 PLANTED = [(12, 4), (16, 3), (16, 4), (20, 3), (20, 4)]  # users and rank
 DEPLOYED = [(60, 6), (100, 10), (200, 8)]  # users, and how many transmitters each hears
@@ -49,7 +49,10 @@ def planted(users: int, rank: int) -> Network:
 def networks() -> Iterator[Network]:
     yield from (planted(*size) for size in PLANTED)
     yield from (deployment(*size, TUNED_SEED) for size in DEPLOYED)
-    yield from (drawn_network(*point[:4], 0, TUNED_SEED, point[4]) for point in GRID)
+    for key, users, value, q, streams in GRID:
+        yield network_of(
+            {"K": users, key: value, "q": q, "d_k": str(streams), "trial": 0}, TUNED_SEED
+        )
 
 
 def alone(names: list[str], network: Network, conflicts: int = CONFLICTS) -> tuple[int, int]:

@@ -9,7 +9,8 @@ from commands import ROOT
 from families import ring, triangular
 
 from topocli import Network, solve
-from topocli.sweep.loading import load_plan
+from topocli.sweep.config_to_plan import load_plan
+from topocli.sweep.network_source import network_of
 
 
 def proved_rank(*arguments, **options):
@@ -86,8 +87,9 @@ def test_the_hardest_component_decides():
 
 
 def test_the_examples_of_the_paper():
-    given = load_plan(ROOT / "configs" / "examples.yaml").given
-    dof = {name: solve(network) for (name, _), network in given.items()}
+    tasks = load_plan(ROOT / "configs" / "examples.yaml").tasks()
+    given = {t.key.network: network_of(t.key.values(), t.seed, t.base) for t in tasks}
+    dof = {name: solve(network) for name, network in given.items()}
     assert all(solution.optimal for solution in dof.values())
     assert {name: str(solution.dof) for name, solution in dof.items()} == {
         "Fig. 2": "1/2",

@@ -15,8 +15,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from topocli import Network, solve, verify
+from topocli.core.context import Context
 from topocli.exact import trace
-from topocli.exact.transceivers import _assign, tightened
+from topocli.exact.assignment import assign_senders
+from topocli.exact.transceivers import tightened
 
 QUICK = {"conflicts": 4000, "iterations": 0}
 
@@ -144,7 +146,8 @@ def test_senders_are_chosen_as_well_as_by_trying_all(seed):
             for offer, j in zip(offers, senders, strict=True)
         )
 
-    assert worth(_assign(offers, 4).tolist()) == pytest.approx(max(map(worth, product(*offers))))
+    senders = assign_senders(offers, 4, Context()).tolist()
+    assert worth(senders) == pytest.approx(max(map(worth, product(*offers))))
 
 
 def test_spreading_decoders_keeps_a_dependency_that_leaves_a_direction_unused():

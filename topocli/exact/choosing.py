@@ -4,17 +4,18 @@
 list of its options. s is a user in the formulas for bounds, and a stream in those for schemes.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from topocli.exact.problem import Choices, Problem
 from topocli.exact.sat import Clause, Formula
-from topocli.exact.sets import as_set, members
+from topocli.exact.sets import as_set, members, without
 
 
 def takes(f: Formula, s: int, position: int) -> int:
-    """The variable for s taking the option at this position."""
+    """Return the variable for s taking the option at this position."""
     return f["sent", s, 1 << position, 1]
 
 
@@ -24,7 +25,8 @@ def choose(f: Formula, choices: Choices) -> Iterator[Clause]:
         yield [takes(f, s, i) for i in range(len(options))]
         for i, option in enumerate(options):
             taken = takes(f, s, i)
-            yield from ([-taken, f["meets", s, t]] for t in members(option ^ 1 << s))
+            for t in members(without(option, s)):
+                yield [-taken, f["meets", s, t]]
 
 
 def choose_by_stream(f: Formula, problem: Problem) -> Iterator[Clause]:
@@ -34,13 +36,14 @@ def choose_by_stream(f: Formula, problem: Problem) -> Iterator[Clause]:
 
 
 def paid_messages(problem: Problem) -> list[tuple[int, int]]:
-    """A user and a set of positions of its options, for each shared message that might be used.
+    """Return each shared message that might be used, as a user and positions of its options.
 
     A user with one stream needs one message at most, whichever of its options it takes.
     """
     messages = []
     for k, own in enumerate(problem.owns):
-        paid = np.flatnonzero(np.flatnonzero(own) != problem.free[k]).tolist()
+        options = np.flatnonzero(own)
+        paid = np.flatnonzero(options != problem.free[k]).tolist()
         if problem.streams[k] > 1:
             messages += [(k, 1 << position) for position in paid]
         elif paid:
@@ -55,10 +58,14 @@ def within_allowance(f: Formula, problem: Problem, user_of: Sequence[int]) -> It
     """
     if problem.allowance is None:
         return
+    streams_of: dict[int, list[int]] = defaultdict(list)
+    for s, user in enumerate(user_of):
+        streams_of[user].append(s)
     for i, (k, positions) in enumerate(paid_messages(problem)):
         used = f["shared", i, i + 1, 1]
-        for s in (s for s, user in enumerate(user_of) if user == k):
-            yield from ([-takes(f, s, position), used] for position in members(positions))
+        for s in streams_of[k]:
+            for position in members(positions):
+                yield [-takes(f, s, position), used]
         yield [-used, f["shared", 0, i + 1, 1]]
         for n in range(1, min(i, problem.allowance) + 1):
             yield [-f["shared", 0, i, n], f["shared", 0, i + 1, n]]

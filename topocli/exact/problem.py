@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from topocli.core.array_types import Bools, Ints
-from topocli.exact.sets import as_set, members, rows_of, sets_of, union
+from topocli.exact.sets import as_set, is_subset, members, rows_of, sets_of, union
 from topocli.network.model import Network
 
 # For each user or stream, its options, the smallest first: the sets, itself included, that a
@@ -35,94 +34,132 @@ class Problem:
         users: Iterable[int] | None = None,
         allowance: int | None = None,
     ) -> None:
-        self.network, self.all_streams, self.allowance = network, streams, allowance
+        self.network = network
+        self.all_streams = streams
+        self.allowance = allowance
         self.users: list[int] = np.flatnonzero(streams).tolist() if users is None else list(users)
         self.streams: Ints = streams[self.users]
+
         links = network.links[self.users]
         able = links & network.sharing.T[self.users]
-        senders = np.flatnonzero(able.any(axis=0))
-        reached = dict(zip(senders.tolist(), sets_of(links[:, senders].T), strict=True))
-        options = sorted(set(reached.values()), key=lambda option: (option.bit_count(), option))
-        number = {option: i for i, option in enumerate(options)}
-        owns = np.zeros((len(self.users), len(options)), np.bool_)
-        user, sender = np.nonzero(able[:, senders])
-        owns[user, np.array([number[option] for option in reached.values()])[sender]] = True
+        options, option_of = _options_of_senders(links, able)
         reach = rows_of(options, len(self.users))
+        owns = np.zeros((len(self.users), len(options)), np.bool_)
+        user, sender = np.nonzero(able)
+        owns[user, option_of[sender]] = True
         owns = _without_supersets(owns, options, sets_of(reach.T))
-        free = np.zeros_like(owns)
-        for i, k in enumerate(self.users if allowance is not None else ()):
-            if k < network.transmitters and able[i, k]:
-                free[i, number[reached[k]]] = True
-        used = (owns | free).any(axis=0)
+
+        is_free = np.zeros_like(owns)
+        if allowance is not None:
+            for i, k in enumerate(self.users):
+                if k < network.transmitters and able[i, k]:
+                    is_free[i, option_of[k]] = True
+        owns |= is_free
+        used = owns.any(axis=0)
         self.reach: Bools = reach[used]
-        self.owns: Bools = (owns | free)[:, used]
-        self.free: Ints = np.where(free.any(axis=1), free[:, used].argmax(axis=1), -1)
+        self.owns: Bools = owns[:, used]
+        self.free: Ints = np.where(is_free.any(axis=1), is_free[:, used].argmax(axis=1), -1)
 
     def part(self, users: Iterable[int]) -> "Problem":
-        """What is impossible for some of the users is impossible for all."""
+        """Return the problem of some of the users. What is impossible for them is so for all."""
         chosen = [self.users[i] for i in users]
         return Problem(self.network, self.all_streams, chosen, self.allowance)
 
     @cached_property
     def owner(self) -> Ints:
-        """The user of each stream."""
+        """Return the user of each stream."""
         return np.repeat(np.arange(len(self.users)), self.streams)
 
     @property
     def single_stream(self) -> bool:
-        """Whether every user has one stream."""
+        """Say whether every user has one stream."""
         return len(self.owner) == len(self.users)
 
     @cached_property
     def options(self) -> list[int]:
-        """The rows of `reach` as sets."""
+        """Return the rows of `reach` as sets."""
         return sets_of(self.reach)
 
     @cached_property
     def by_user(self) -> Choices:
-        """The options of each user, as sets of users."""
+        """Return the options of each user, as sets of users."""
         return _choices(self.options, self.owns)
 
     @cached_property
     def by_stream(self) -> Choices:
-        """The options of each stream, as sets of streams."""
+        """Return the options of each stream, as sets of streams."""
         choices = _choices(sets_of(self.reach[:, self.owner]), self.owns)
         return [choices[k] for k in self.owner]
 
     def total(self, users: int) -> int:
-        """How many streams a set of users has."""
+        """Return how many streams a set of users has."""
         return sum(count * (users & group).bit_count() for count, group in self._by_count)
 
     @cached_property
     def _by_count(self) -> list[tuple[int, int]]:
+        """Return each number of streams with the set of users that have so many."""
         counts = np.unique(self.streams)
-        return list(zip(counts.tolist(), sets_of(counts[:, None] == self.streams), strict=True))
+        groups = sets_of(counts[:, None] == self.streams)
+        return list(zip(counts.tolist(), groups, strict=True))
 
     def senders(self, user: int) -> list[list[int]]:
-        """For each of a user's options, the transmitters that it stands for: a partition."""
-        network, k = self.network, self.users[user]
-        able = np.flatnonzero(network.links[k] & network.sharing[:, k])
-        own = np.flatnonzero(self.owns[user])
-        heard = network.links[:, able][self.users]
-        fits: NDArray[np.int_] = 1 * (self.reach[own].astype(np.float32) @ ~heard == 0)
-        fits[own == self.free[user]] *= 2  # where the free option fits, it is the one
-        return [able[fits.argmax(axis=0) == i].tolist() for i in range(len(own))]
+        """Return, for each of a user's options, the transmitters that it stands for: a partition.
+
+        A transmitter goes with the first option that lies within what it reaches, but with the
+        free one if that does.
+        """
+        k = self.users[user]
+        own = np.flatnonzero(self.owns[user]).tolist()
+        position_of = {self.options[option]: position for position, option in enumerate(own)}
+        free = self.options[self.free[user]] if self.free[user] >= 0 else None
+        senders: list[list[int]] = [[] for _ in own]
+        for j in np.flatnonzero(self.network.links[k] & self.network.sharing[:, k]).tolist():
+            reached = self._reached[j]
+            if free is not None and is_subset(free, reached):
+                option = free
+            elif reached in position_of:  # no other option but the free one lies within an option
+                option = reached
+            else:
+                option = next(each for each in position_of if is_subset(each, reached))
+            senders[position_of[option]].append(j)
+        return senders
+
+    @cached_property
+    def _reached(self) -> list[int]:
+        """Return the set of these users that each transmitter reaches."""
+        return sets_of(self.network.links[self.users].T)
+
+
+def _options_of_senders(links: Bools, able: Bools) -> tuple[list[int], Ints]:
+    """Return the distinct sets that the able transmitters reach, and the position of each one's."""
+    senders = np.flatnonzero(able.any(axis=0))
+    reached = sets_of(links.T[senders])
+    options = sorted(set(reached), key=lambda option: (option.bit_count(), option))
+    position_of = {option: position for position, option in enumerate(options)}
+    option_of = np.full(links.shape[1], -1)
+    option_of[senders] = [position_of[option] for option in reached]
+    return options, option_of
 
 
 def _choices(options: list[int], owns: Bools) -> Choices:
-    return [[options[i] for i in np.flatnonzero(row).tolist()] for row in owns]
+    as_array = np.array(options, dtype=object)
+    return [as_array[row].tolist() for row in owns]
 
 
 def _without_supersets(owns: Bools, options: list[int], holding: list[int]) -> Bools:
-    """`holding[k]` is the set of options that hold user k."""
-    above = {}
+    """Drop each option that contains another of its user's. `holding[k]` is those that hold k."""
+    supersets = {}
     for i, option in enumerate(options):
         larger = ~(1 << i)
         for k in members(option):
-            if not (larger := larger & holding[k]):
+            larger &= holding[k]
+            if not larger:
                 break
         else:
-            above[i] = larger
-    inside = as_set(above)
-    kept = [own & ~union(above[i] for i in members(own & inside)) for own in sets_of(owns)]
+            supersets[i] = larger
+    within_another = as_set(supersets)
+    kept = []
+    for own in sets_of(owns):
+        needless = union(supersets[i] for i in members(own & within_another))
+        kept.append(own & ~needless)
     return rows_of(kept, len(options))

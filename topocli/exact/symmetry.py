@@ -3,6 +3,7 @@
 import numpy as np
 
 from topocli.core.array_types import Floats, Ints
+from topocli.core.context import Context
 from topocli.core.highs import SparseMatrix
 
 # Random marks of these sizes add up without rounding, and two different sums hardly ever agree.
@@ -10,10 +11,13 @@ _NEIGHBOUR_MARKS = 2**30
 _OWN_MARKS = 2**40
 
 
-def symmetry_classes(A: SparseMatrix, floor: Floats, cost: Floats) -> tuple[Ints, Ints]:
+def symmetry_classes(
+    A: SparseMatrix, floor: Floats, cost: Floats, context: Context | None = None
+) -> tuple[Ints, Ints]:
     """Return the classes of rows and of columns that the program cannot tell apart.
 
     It has a best solution that is constant on them, so a symmetric network's program shrinks.
+    At a stop the classes are unfinished, and of no use.
     """
     rng = np.random.default_rng(0)
 
@@ -28,11 +32,12 @@ def symmetry_classes(A: SparseMatrix, floor: Floats, cost: Floats) -> tuple[Ints
     while True:
         finer_rows = refined(rows, A.row, columns[A.column])
         finer_columns = refined(columns, A.column, finer_rows[A.row])
-        if finer_rows.max() <= rows.max() and finer_columns.max() <= columns.max():
+        is_stable = finer_rows.max() <= rows.max() and finer_columns.max() <= columns.max()
+        if is_stable or (context and context.stopped()):
             return finer_rows, finer_columns
         rows = finer_rows
         columns = finer_columns
 
 
-def _classes_of(values: Floats) -> Ints:
+def _classes_of(values: Floats | Ints) -> Ints:
     return np.unique(values, return_inverse=True)[1]

@@ -12,40 +12,65 @@ from topocli.exact.knowledge import Knowledge
 from topocli.exact.problem import Problem
 from topocli.exact.scheduler import Task
 
+_FIRST_BLOCKS = 4  # into which the users are divided at first
+
 
 class Bottleneck:
-    """The least tied users are left out first, in blocks that shrink when one proves too large."""
+    """The least tied users are left out first, in blocks that shrink when one proves too large.
+
+    Attributes:
+        bound: the answer's bound on the rank, from the fewest users so far.
+    """
 
     def __init__(self, known: Knowledge, streams: Ints) -> None:
-        self._known, self._streams, self.bound = known, streams, known.bound(streams)
-        self._untried = list(self.bound.users)
-        if not self.minimal:
+        self.bound = known.bound(streams)
+        self._known = known
+        self._streams = streams
+        self._untried = list(self.bound.users)  # the least tied come last
+        if not (self.minimal or known.context.stopped()):
             whole = Problem(known.network, streams, sorted(self._untried))
             self._untried = next(neighbourhoods(whole, len(whole.users))).users
-        self._block, self._started = max(1, len(self._untried) // 4), set[bytes]()
+        self._block = max(1, len(self._untried) // _FIRST_BLOCKS)
+        self._started: set[bytes] = set()
 
     @property
     def minimal(self) -> bool:
-        """Whether the users of `bound` are known to be needed, each of them."""
+        """Say whether each of the users of `bound` is known to be needed."""
         return self.bound.kind == "chain" or not self._untried
 
     def agenda(self) -> Iterator[Task]:
-        """Whether the users outside the next block have a scheme of one rank less."""
-        known, rank = self._known, self.bound.rank - 1
+        """Decide whether the users outside the next block have a scheme of one rank less."""
+        known = self._known
+        needed = self.bound.rank
         while not self.minimal and not known.context.stopped():
-            rest = np.zeros_like(self._streams)
-            users = [k for k in self.bound.users if k not in self._untried[-self._block :]]
-            rest[users] = self._streams[users]
-            if users and rest.tobytes() not in self._started:
+            rest = self._without_next_block()
+            if not rest.any():
+                self._keep_block()
+                continue
+            if rest.tobytes() not in self._started:
                 self._started.add(rest.tobytes())
                 portfolio.start(known, rest)
-            if users and (bound := known.bound(rest)).rank > rank:
-                self.bound = bound._replace(rank=rank + 1)  # explaining must not change the answer
+            bound = known.bound(rest)
+            if bound.rank >= needed:
+                self.bound = bound._replace(rank=needed)  # explaining must not change the answer
                 self._untried = [k for k in self._untried if k in bound.users]
-            elif users and known.rank(rest) > rank:
-                yield from deciding(known, rest, rank, rank)
-                return
-            elif self._block > 1:
-                self._block //= 2
+            elif known.rank(rest) < needed:
+                self._keep_block()
             else:
-                self._untried.pop()
+                yield from deciding(known, rest, reach=needed - 1, refute=needed - 1)
+                return
+
+    def _without_next_block(self) -> Ints:
+        """Return the stream counts of the bound's users outside the next block, and else 0."""
+        users = list(self.bound.users)
+        rest = np.zeros_like(self._streams)
+        rest[users] = self._streams[users]
+        rest[self._untried[-self._block :]] = 0
+        return rest
+
+    def _keep_block(self) -> None:
+        """The block cannot be spared: try half of it, or keep its one user for good."""
+        if self._block > 1:
+            self._block //= 2
+        else:
+            self._untried.pop()

@@ -1,1 +1,1 @@
-"""The searches for a scheme of a given rank. Each is an attempt that ends in a design."""
+"""The searches for a scheme of a given rank. Each yields the designs that it finds."""

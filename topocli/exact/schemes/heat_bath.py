@@ -19,7 +19,9 @@ Counts = NDArray[np.int32]
 CLASH = 32  # the weight of a clash, before any is added for being stubborn
 _HOPELESS = 2 * CLASH  # a decoder that is this much worse than the present state is not tried
 AWAKE = 8  # sweeps for which a stream moves after a clash nearby
-_LOOKS_PER_MOVE = 30  # looking at a stream is so much quicker than moving it
+LOOKS_PER_MOVE = 30  # looking at a stream is so much quicker than moving it
+_ANY_WEIGHT = 1 << 30
+_MOVES, _LOOKS = range(2)  # the entries of a slice's progress
 
 
 class Lists(NamedTuple):
@@ -46,7 +48,7 @@ class Layout(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """What a walk changes."""
+    """What a walk changes. A silent stream has the decoder and precoder after the last."""
 
     decoder: Ints  # for each stream
     precoder: Ints
@@ -56,7 +58,8 @@ class Walk(NamedTuple):
     weight: Counts  # options × streams, above CLASH
     raised: Ints  # a ring of the (option, stream) whose weights were last raised
     clock: Ints  # one number: how many ever were
-    best: Ints  # the decoders and the choices of the most valuable clash-free streams so far
+    best_decoder: Ints  # of the most valuable clash-free streams so far; the others are silent
+    best_choice: Ints
     best_worth: Floats  # one number
     moving: Ints  # for each stream, the sweeps for which it still moves
     precoder_odds: Floats  # scratch
@@ -64,27 +67,42 @@ class Walk(NamedTuple):
 
 
 @compiled
-def sweep(layout: Layout, walk: Walk, uniform: Floats) -> float:
-    """Sweep the streams while `uniform` lasts, which has a row for each move. Returns the work."""
-    m, moves, looks = len(walk.decoder), 0, 0
-    while moves + looks // _LOOKS_PER_MOVE + m <= len(uniform):
-        for s in range(m):
+def sweep(layout: Layout, walk: Walk, uniform: Floats, progress: Ints, most_moves: int) -> bool:
+    """Sweep the streams while `uniform` lasts, which has a row for each move.
+
+    `progress` counts the moves and the looks. Return False to pause after `most_moves`; a call
+    with the same arguments then goes on.
+    """
+    streams = len(walk.decoder)
+    pause = progress[_MOVES] + most_moves
+    while True:
+        first = progress[_LOOKS] % streams
+        work = progress[_MOVES] + progress[_LOOKS] // LOOKS_PER_MOVE
+        if first == 0 and work + streams > len(uniform):
+            return True
+        for s in range(first, streams):
             if walk.moving[s]:
-                _move(layout, walk, s, uniform[moves, 0], uniform[moves, 1])
-                moves += 1
-        looks += m
+                move = progress[_MOVES]
+                if move == pause:
+                    return False
+                _move(layout, walk, s, uniform[move, 0], uniform[move, 1])
+                progress[_MOVES] += 1
+            progress[_LOOKS] += 1
         _keep_if_best(layout, walk)
         if walk.best_worth[0] >= layout.enough:
-            break
+            return True
         if not layout.silence:
             _raise_weights(layout, walk)
-    return moves + looks / _LOOKS_PER_MOVE
 
 
 @compiled_within
 def _move(layout: Layout, walk: Walk, s: int, first: float, second: float) -> None:
-    sees, odds, silent = layout.sees, layout.odds, len(layout.sees) - 1
-    precoders, top = len(layout.seen_by) - 1, len(odds) - 1
+    """Draw a decoder by the first uniform number, and a precoder and option by the second."""
+    sees = layout.sees
+    odds = layout.odds
+    silent = len(sees) - 1
+    precoders = len(layout.seen_by) - 1
+    top = len(odds) - 1
     old = walk.decoder[s]
     places = range(layout.options_of.start[s], layout.options_of.start[s + 1])
 
@@ -93,24 +111,13 @@ def _move(layout: Layout, walk: Walk, s: int, first: float, second: float) -> No
         by_precoder[b] = 0
     for place in places:
         o = layout.options_of.items[place]
-        own, appeal = CLASH + walk.weight[o, s], layout.appeal[place]
+        own = CLASH + walk.weight[o, s]  # a stream does not clash with itself
+        appeal = layout.appeal[place]
         for b in range(precoders):
             clashes = min(walk.caused[o, b] - own * sees[old, b], top)
             by_precoder[b] += appeal * odds[np.uint32(clashes)]
 
-    worst = 1 << 30
-    if old != silent:
-        o = layout.options_of.items[walk.choice[s]]
-        caused = walk.caused[o, walk.precoder[s]] - CLASH - walk.weight[o, s]
-        worst = walk.suffered[s, old] + caused + _HOPELESS
-    total = 0.0
-    for a in range(silent):
-        if walk.suffered[s, a] <= worst:
-            total += odds[min(walk.suffered[s, a], top)] * _seeing(layout, walk, a)
-        walk.decoder_odds[a] = total
-    a, drawn = 0, first * (total + layout.silence)
-    while a < silent and walk.decoder_odds[a] <= drawn:
-        a += 1
+    a = _drawn_decoder(layout, walk, s, first)
     if a == silent:
         _set(layout, walk, s, silent, precoders, walk.choice[s])
         return
@@ -123,7 +130,8 @@ def _move(layout: Layout, walk: Walk, s: int, first: float, second: float) -> No
         left -= by_precoder[b]
     for place in places:
         o = layout.options_of.items[place]
-        clashes = min(walk.caused[o, b] - (CLASH + walk.weight[o, s]) * sees[old, b], top)
+        own = CLASH + walk.weight[o, s]
+        clashes = min(walk.caused[o, b] - own * sees[old, b], top)
         left -= layout.appeal[place] * odds[clashes]
         if left <= 0:
             break
@@ -131,8 +139,31 @@ def _move(layout: Layout, walk: Walk, s: int, first: float, second: float) -> No
 
 
 @compiled_within
+def _drawn_decoder(layout: Layout, walk: Walk, s: int, uniform: float) -> int:
+    """Return a decoder or silence, once the odds of the precoders are known."""
+    silent = len(layout.sees) - 1
+    top = len(layout.odds) - 1
+    old = walk.decoder[s]
+    worst = _ANY_WEIGHT
+    if old != silent:
+        o = layout.options_of.items[walk.choice[s]]
+        caused = walk.caused[o, walk.precoder[s]] - CLASH - walk.weight[o, s]
+        worst = walk.suffered[s, old] + caused + _HOPELESS
+    total = 0.0
+    for a in range(silent):
+        if walk.suffered[s, a] <= worst:
+            total += layout.odds[min(walk.suffered[s, a], top)] * _seeing(layout, walk, a)
+        walk.decoder_odds[a] = total
+    drawn = uniform * (total + layout.silence)
+    a = 0
+    while a < silent and walk.decoder_odds[a] <= drawn:
+        a += 1
+    return a
+
+
+@compiled_within
 def _seeing(layout: Layout, walk: Walk, a: int) -> float:
-    """The odds of all the precoders that could serve decoder a."""
+    """Return the odds of all the precoders that could serve decoder a."""
     total = 0.0
     for i in range(layout.precoders_for.start[a], layout.precoders_for.start[a + 1]):
         total += walk.precoder_odds[layout.precoders_for.items[i]]
@@ -146,17 +177,21 @@ def _set(layout: Layout, walk: Walk, s: int, a: int, b: int, place: int) -> None
         for i in range(layout.options_with.start[s], layout.options_with.start[s + 1]):
             o = layout.options_with.items[i]
             _exchange(walk.caused, o, layout.sees, walk.decoder[s], a, CLASH + walk.weight[o, s])
-    none, before = len(layout.seen_by) - 1, walk.precoder[s]
+    none = len(layout.seen_by) - 1
+    before = walk.precoder[s]
     if place != walk.choice[s]:
         _resend(layout, walk, s, walk.choice[s], before, none)
         before = none
     if b != before:
         _resend(layout, walk, s, place, before, b)
-    walk.decoder[s], walk.precoder[s], walk.choice[s] = a, b, place
+    walk.decoder[s] = a
+    walk.precoder[s] = b
+    walk.choice[s] = place
 
 
 @compiled_within
 def _resend(layout: Layout, walk: Walk, s: int, place: int, old: int, new: int) -> None:
+    """Change the precoder with which stream s reaches the other streams of an option."""
     o = layout.options_of.items[place]
     for i in range(layout.streams_in.start[o], layout.streams_in.start[o + 1]):
         t = layout.streams_in.items[i]
@@ -166,6 +201,7 @@ def _resend(layout: Layout, walk: Walk, s: int, place: int, old: int, new: int) 
 
 @compiled_within
 def _exchange(table: Counts, row: int, book: Counts, old: int, new: int, weight: int) -> None:
+    """In one row of a table, replace the clashes of one vector by those of another."""
     factor = np.int32(weight)
     for i in range(table.shape[1]):
         table[row, i] += factor * (book[new, i] - book[old, i])
@@ -174,7 +210,8 @@ def _exchange(table: Counts, row: int, book: Counts, old: int, new: int, weight:
 @compiled_within
 def _keep_if_best(layout: Layout, walk: Walk) -> None:
     """The streams that suffer no clash work together once the others fall silent."""
-    silent, worth = len(layout.sees) - 1, 0.0
+    silent = len(layout.sees) - 1
+    worth = 0.0
     for s in range(len(walk.decoder)):
         if walk.decoder[s] != silent and not walk.suffered[s, walk.decoder[s]]:
             worth += layout.worth[walk.choice[s]]
@@ -182,8 +219,8 @@ def _keep_if_best(layout: Layout, walk: Walk) -> None:
         walk.best_worth[0] = worth
         for s in range(len(walk.decoder)):
             a = walk.decoder[s]
-            walk.best[0, s] = silent if a == silent or walk.suffered[s, a] else a
-            walk.best[1, s] = walk.choice[s]
+            walk.best_decoder[s] = silent if a == silent or walk.suffered[s, a] else a
+            walk.best_choice[s] = walk.choice[s]
 
 
 @compiled_within
@@ -192,7 +229,8 @@ def _raise_weights(layout: Layout, walk: Walk) -> None:
     for s in range(len(walk.decoder)):
         walk.moving[s] = max(walk.moving[s] - 1, 0)
     for s in range(len(walk.decoder)):
-        o, b = layout.options_of.items[walk.choice[s]], walk.precoder[s]
+        o = layout.options_of.items[walk.choice[s]]
+        b = walk.precoder[s]
         if walk.caused[o, b] <= CLASH + walk.weight[o, s]:
             continue
         _wake_around(layout, walk, s)
@@ -202,7 +240,8 @@ def _raise_weights(layout: Layout, walk: Walk) -> None:
                 oldest = walk.clock[0] % len(walk.raised)
                 if walk.clock[0] >= len(walk.raised):
                     _reweigh(layout, walk, walk.raised[oldest, 0], walk.raised[oldest, 1], -1)
-                walk.raised[oldest, 0], walk.raised[oldest, 1] = o, t
+                walk.raised[oldest, 0] = o
+                walk.raised[oldest, 1] = t
                 walk.clock[0] += 1
                 _reweigh(layout, walk, o, t, 1)
                 _wake_around(layout, walk, t)
@@ -218,8 +257,10 @@ def _wake_around(layout: Layout, walk: Walk, s: int) -> None:
 
 @compiled_within
 def _reweigh(layout: Layout, walk: Walk, o: int, t: int, change: int) -> None:
+    """Change the weight of every clash that stream t suffers in option o."""
     walk.weight[o, t] += change
-    _exchange(walk.caused, o, layout.sees, len(layout.sees) - 1, walk.decoder[t], change)
+    silent = len(layout.sees) - 1
+    _exchange(walk.caused, o, layout.sees, silent, walk.decoder[t], change)
     none = len(layout.seen_by) - 1
     for i in range(layout.streams_in.start[o], layout.streams_in.start[o + 1]):
         s = layout.streams_in.items[i]

@@ -11,9 +11,12 @@ from topocli.exact.findings import Search
 from topocli.exact.transceivers import tightened
 
 _TRIES = 12
+_FIRST_SIZE = 2  # of the random weights; each try allows larger ones
+_CONFLICTS_PER_STREAM = 4.0  # the price of a try
 _LARGEST = 2**50  # exact as a double, so that MATLAB can read a certificate
 _LEAST_GAIN = 1e-2
-_PARALLEL, _ORTHOGONAL = 1 - 1e-9, 1e-5  # cosines, in the numerical solution
+_PARALLEL = 1 - 1e-9  # a cosine, in the numerical solution
+_ORTHOGONAL = 1e-5
 _DEPENDENT = 1e-9  # singular values, relative to the largest
 _CANDIDATES = 8  # random vectors, of which the one with the fewest accidents is placed
 
@@ -29,40 +32,49 @@ class _Pattern(NamedTuple):
 
 
 def realise(streams: Ints, U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Search:
-    """From a numerical solution in rows, where precoder s must null decoder t if `nulled[s, t]`.
+    """Seek a design like a numerical solution, in rows, whose precoder s nulls `nulled[s]`.
 
     Every other try keeps the observed orthogonalities too, since the needed ones may imply them.
     """
-    (m, rank), pattern = U.shape, _pattern(U, V, nulled)
+    pattern = _pattern(U, V, nulled)
     for attempt in range(_TRIES):
-        yield 4.0 * m
+        yield _CONFLICTS_PER_STREAM * len(U)
         ties = pattern.observed | pattern.needed if attempt % 2 else pattern.needed
-        if placed := _place(pattern, ties, rank, 2 + attempt, rng):
-            design = tightened(streams, np.transpose([placed[i] for i in pattern.of_decoder]))
-            if _least_gain(design.decoders, nulled) > _LEAST_GAIN:
-                yield design
-                return
+        placed = _place(pattern, ties, U.shape[1], _FIRST_SIZE + attempt, rng)
+        if placed is None:
+            continue
+        design = tightened(streams, np.transpose([placed[i] for i in pattern.of_decoder]))
+        if _least_gain(design.decoders, nulled) > _LEAST_GAIN:
+            yield design
+            return
 
 
 def _pattern(U: Floats, V: Floats, nulled: Bools) -> _Pattern:
-    m, zero = len(U), np.zeros_like(nulled)
+    """Merge the decoders that are parallel, and likewise the precoders."""
     unit = np.vstack([U, V])
     unit /= np.linalg.norm(unit, axis=1, keepdims=True)
-    cosine, opposite = abs(unit @ unit.T), np.block([[zero, ~zero], [~zero, zero]])
+    cosine = abs(unit @ unit.T)
+    is_precoder = np.arange(len(unit)) >= len(U)
+    opposite = is_precoder[:, None] != is_precoder
     first_parallel = ((cosine > _PARALLEL) & ~opposite).argmax(axis=1)
     leaders, direction = np.unique(first_parallel, return_inverse=True)
-    opposite, cosine = (matrix[np.ix_(leaders, leaders)] for matrix in (opposite, cosine))
-    needed, apart = np.zeros((2, *cosine.shape), dtype=np.bool_)
-    s, t = np.nonzero(nulled)
-    needed[direction[m + s], direction[t]] = apart[direction[m:], direction[:m]] = True
-    observed = opposite & (cosine < _ORTHOGONAL)
-    return _Pattern(direction[:m], opposite, needed | needed.T, observed, apart | apart.T)
+    of_decoder, of_precoder = np.split(direction, 2)
+
+    among_leaders = np.ix_(leaders, leaders)
+    opposite = opposite[among_leaders]
+    observed = opposite & (cosine[among_leaders] < _ORTHOGONAL)
+    sent, hit = np.nonzero(nulled)
+    needed = np.zeros_like(opposite)
+    needed[of_precoder[sent], of_decoder[hit]] = True
+    apart = np.zeros_like(opposite)
+    apart[of_precoder, of_decoder] = True
+    return _Pattern(of_decoder, opposite, needed | needed.T, observed, apart | apart.T)
 
 
 def _place(
     pattern: _Pattern, ties: Bools, rank: int, size: int, rng: np.random.Generator
 ) -> dict[int, list[int]] | None:
-    """Each direction at random among the integer vectors orthogonal to its ties before it.
+    """Put each direction at random among the integer vectors orthogonal to its ties before it.
 
     That fails if the pattern needs a coincidence.
     """
@@ -70,9 +82,10 @@ def _place(
     for i in _order(ties, rank, rng):
         basis = _orthogonal_to([placed[k] for k in placed if ties[i, k]], rank)
         others = [placed[k] for k in placed if pattern.opposite[i, k] and not ties[i, k]]
-        placed[i] = vector = _generic_in(basis, others, size, rng)
-        if not 0 < max(map(abs, vector), default=0) < _LARGEST:
+        vector = _generic_in(basis, others, size, rng)
+        if not vector or max(map(abs, vector)) >= _LARGEST:
             return None
+        placed[i] = vector
         if not all(_dot(vector, placed[k]) for k in placed if pattern.apart[i, k]):
             return None
     return placed
@@ -80,41 +93,51 @@ def _place(
 
 def _order(ties: Bools, rank: int, rng: np.random.Generator) -> list[int]:
     """A vector with fewer than r ties can always come last. The rest go most constrained first."""
-    left, last = np.ones(len(ties), dtype=np.bool_), list[int]()
-    while (loose := np.flatnonzero(left & (ties[:, left].sum(axis=1) < rank))).size:
-        last.insert(0, int(rng.choice(loose)))
-        left[last[0]] = False
-    first, urgency = [], np.where(left, rng.random(len(ties)), -np.inf)
+    left = np.ones(len(ties), dtype=np.bool_)
+    last: list[int] = []
+    while True:
+        loose = np.flatnonzero(left & (ties[:, left].sum(axis=1) < rank))
+        if not len(loose):
+            break
+        chosen = int(rng.choice(loose))
+        last.insert(0, chosen)
+        left[chosen] = False
+    first = []
+    urgency = np.where(left, rng.random(len(ties)), -np.inf)
     for _ in range(left.sum()):
-        first.append(int(urgency.argmax()))
-        urgency += ties[first[-1]]
-        urgency[first[-1]] = -np.inf
+        chosen = int(urgency.argmax())
+        first.append(chosen)
+        urgency += ties[chosen]
+        urgency[chosen] = -np.inf
     return first + last
 
 
 def _least_gain(U: Complexes, nulled: Bools) -> float:
-    """The least distance of a decoder from the span of those that its precoder nulls."""
-    pairs = ((U[:, row], u) for row, u in zip(nulled, U.T, strict=True))
-    rests = (u - A @ np.linalg.lstsq(A, u, _DEPENDENT)[0] for A, u in pairs)
-    return min(float(np.linalg.norm(rest)) for rest in rests)
+    """Return the least distance of a decoder from the span of those that its precoder nulls."""
+    distances = []
+    for decoder, its_nulled in zip(U.T, nulled, strict=True):
+        others = U[:, its_nulled]
+        nearest = others @ np.linalg.lstsq(others, decoder, _DEPENDENT)[0]
+        distances.append(float(np.linalg.norm(decoder - nearest)))
+    return min(distances)
 
 
 def _orthogonal_to(vectors: list[list[int]], rank: int) -> list[list[int]]:
-    """An integer basis of all that is orthogonal to the vectors."""
+    """Return an integer basis of all that is orthogonal to the vectors."""
     basis: list[list[int]] = np.eye(rank, dtype=int).tolist()
     for vector in vectors:
-        if pivot := next((b for b in basis if _dot(b, vector)), None):
-            weights = [
-                ((_dot(pivot, vector), -_dot(b, vector)), b) for b in basis if b is not pivot
-            ]
-            basis = [_combination(pair, [b, pivot]) for pair, b in weights]
+        pivot = next((b for b in basis if _dot(b, vector)), None)
+        if pivot is not None:
+            basis.remove(pivot)
+            along = _dot(pivot, vector)
+            basis = [_combination((along, -_dot(b, vector)), [b, pivot]) for b in basis]
     return basis
 
 
 def _generic_in(
     basis: list[list[int]], others: list[list[int]], size: int, rng: np.random.Generator
 ) -> list[int]:
-    """A small combination of the basis that is orthogonal to few of the others; [] if none."""
+    """Return a small combination of the basis that is orthogonal to few of the others, or []."""
     weights = rng.integers(-size, size + 1, (_CANDIDATES, len(basis))).tolist()
     candidates = [_combination(each, basis) for each in weights if any(each)]
     return min(candidates, key=lambda v: sum(not _dot(v, other) for other in others), default=[])
