@@ -6,7 +6,7 @@ from dataclasses import replace
 from topocli.algorithms.registry import Method
 from topocli.core import values
 from topocli.core.context import Context
-from topocli.core.errors import InputError, located
+from topocli.core.errors import InputError, Option, located
 from topocli.network.model import Network
 from topocli.questions.question import Request
 
@@ -26,5 +26,5 @@ def request_of(
     if method.proves and prove is not None:
         method = replace(method, options=method.options | {"check": bool(prove)})
     context = Context(announce=progress) if progress else Context()
-    with located("seed"):
+    with located(Option("seed")):
         return Request(method, values.whole(0)(seed), explain=bool(prove), context=context)

@@ -1,5 +1,6 @@
 """The questions that Python can ask of one network: its rank, its DoF, and what to share."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ from topocli.algorithms.registry import (
 )
 from topocli.api.arguments import ProgressCallback, request_of, require_network
 from topocli.core import values
-from topocli.core.errors import InputError, located
+from topocli.core.errors import InputError, Option, located
 from topocli.network.model import Network
 from topocli.questions.dof.answer import DofSolution
 from topocli.questions.dof.question import AnyStreams
@@ -23,7 +24,7 @@ from topocli.questions.solution import Solution
 if TYPE_CHECKING:
     from topocli.questions.sharing import SharingSolution
 
-Amounts = Iterable[float | Fraction]
+Amounts = Iterable[float | Fraction] | str | os.PathLike[str]
 
 
 def solve(
@@ -77,10 +78,10 @@ def best_dof(
 
     Args:
         network: its links and sharing.
-        demand: a DoF for each user. `value` is then the largest multiple of it that was reached,
-            so the demand is met if that is 1 or more.
-        weights: one for each user. `value` is then the largest weighted sum of the users' DoF,
-            and some users may get nothing.
+        demand: a DoF for each user, or a file of them. `value` is then the largest multiple of it
+            that was reached, so the demand is met if that is 1 or more.
+        weights: one for each user, or a file of them. `value` is then the largest weighted sum of
+            the users' DoF, and some users may get nothing.
         seed: of the searches' random numbers.
         options: `conflicts` is the budget, in SAT conflicts, and `time_limit` is in seconds.
         progress: is called with a few words at each stage.
@@ -130,7 +131,7 @@ def least_sharing(
     from topocli.questions.sharing import FewestMessages  # the other algorithms start without it
 
     require_network(network, "least_sharing")
-    with located("max_shared"):
+    with located(Option("max_shared")):
         question = FewestMessages(None if max_shared is None else values.whole(0)(max_shared))
     method = method_of(DEFAULT_ALGORITHM, options)
     return ask(question, network, request_of(method, seed, progress, prove))

@@ -1,27 +1,28 @@
 """Parse, call, print. Each command imports what it needs when it runs, so `--help` is quick."""
 
-import io
 import os
 import signal
 import sys
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NoReturn
 
 import click
 
+from topocli.cli import exits
+from topocli.cli.console import guarded_streams
 from topocli.cli.init import init
 from topocli.cli.rates import rates
-from topocli.cli.reading import as_flags
 from topocli.cli.region import region
 from topocli.cli.results import plot, report
 from topocli.cli.run import run
 from topocli.cli.solve import solve
 from topocli.cli.verify import verify
-from topocli.core.errors import InputError, RunError
+from topocli.core.errors import InputError, RunError, Spelling
 from topocli.core.version import __version__
 
 
 class _Terminated(KeyboardInterrupt):
-    pass
+    """SIGTERM ends a command as Ctrl-C does."""
 
 
 def _terminate(signal_number: int, frame: object) -> None:
@@ -29,14 +30,15 @@ def _terminate(signal_number: int, frame: object) -> None:
 
 
 class _Commands(click.Group):
-    """Turns the errors that users can meet into one line and an exit code."""
+    """The group of all commands, which turns the errors that users can meet into one line."""
 
-    def main(self, *arguments: Any, **settings: Any) -> Any:
-        # Redirected output on Windows is in a code page, which lacks most of the world's letters.
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
-        return super().main(*arguments, **settings)
+    def main(self, args: Sequence[str] | None = None, *more: Any, **settings: Any) -> Any:
+        if args is None and sys.platform == "win32":
+            # No shell has expanded the arguments. Click would, but also the patterns in quotes.
+            args = [os.path.expandvars(os.path.expanduser(each)) for each in sys.argv[1:]]  # noqa: PTH111
+        settings["windows_expand_args"] = False
+        with guarded_streams():
+            return super().main(args, *more, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
         usual = signal.signal(signal.SIGTERM, _terminate)
@@ -45,19 +47,24 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            message, code = f"error: {error}", 2
-            if ctx.invoked_subcommand in ("solve", "region", "rates"):
-                message = as_flags(message)
+            # The settings of a sweep are the keys of its config.
+            spelling = Spelling.KEY if ctx.invoked_subcommand == run.name else Spelling.FLAG
+            _end(f"error: {error.spelled(spelling)}", exits.BAD_INPUT)
         except RunError as error:
-            message, code = f"error: {error}", 1
+            _end(f"error: {error}", exits.FAILED)
         except MemoryError:
-            message, code = "error: out of memory; try a smaller problem", 1
-        except KeyboardInterrupt as error:
-            message, code = "stopped", 143 if isinstance(error, _Terminated) else 130
+            _end("error: out of memory; try a smaller problem", exits.FAILED)
+        except _Terminated:
+            _end("stopped", exits.signal_code(signal.SIGTERM))
+        except KeyboardInterrupt:
+            _end("stopped", exits.signal_code(signal.SIGINT))
         finally:
             signal.signal(signal.SIGTERM, usual)
-        click.echo(message, err=True)
-        sys.exit(code)
+
+
+def _end(message: str, code: int) -> NoReturn:
+    click.echo(message, err=True)
+    sys.exit(code)
 
 
 @click.group(

@@ -10,13 +10,18 @@ class GroupedCommand(click.Command):
 
     def __init__(self, *arguments: Any, groups: dict[str, list[str]], rest: str, **settings: Any):
         super().__init__(*arguments, **settings)
-        self._groups, self._rest = groups, rest
+        self._groups = groups
+        self._rest = rest
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = (each for each in self.get_params(ctx) if isinstance(each, click.Option))
         records = {each.name: each.get_help_record(ctx) for each in options}
-        sections = {title: [*map(records.pop, names)] for title, names in self._groups.items()}
+        sections = {}
+        for title, names in self._groups.items():
+            sections[title] = [records.pop(name) for name in names]
         *rest, help_line = records.values()
-        for title, lines in (sections | {self._rest: rest, "Help": [help_line]}).items():
+        sections[self._rest] = rest
+        sections["Help"] = [help_line]
+        for title, lines in sections.items():
             with formatter.section(title):
                 formatter.write_dl([line for line in lines if line])

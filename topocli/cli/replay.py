@@ -1,23 +1,33 @@
-"""`solve RESULT.npz --row N`: a stored run, with any flag in place of the stored setting."""
+"""`solve RESULT.npz --row N`: a stored run, with any flag in the place of the stored setting."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from numpy.typing import ArrayLike
-
-from topocli.algorithms.registry import DEFAULT_TOLERANCE, known_name, method_of
-from topocli.cli.reading import shown_matrix, stream_counts
-from topocli.core.errors import InputError, located
+from topocli.cli.question_flags import SolveQuestion
+from topocli.cli.search_flags import SearchFlags
+from topocli.core.errors import InputError, Note, located
 from topocli.network.model import Network
-from topocli.questions.request import LeastRank, Question, Request
-from topocli.reading.loading import OPTIONS, given_option, given_sharing, readings
+from topocli.questions.least_rank import LeastRank
+from topocli.questions.question import Request
+from topocli.reading.loader import read_sharing
+from topocli.reading.options import ReadOptions
 
 
-def wants_replay(path: Path, row: int | None) -> bool:
-    """Whether to solve a sweep's run again. A result file needs --row, and --row needs one."""
-    if row is None and path.suffix.lower() != ".npz":
-        return False
+class Replay(NamedTuple):
+    """A stored run as the flags have changed it."""
+
+    network: Network
+    question: SolveQuestion  # the run's own, or the least rank if the algorithm cannot answer that
+    request: Request
+    notes: list[Note]
+
+
+def check_row(path: Path, row: int | None) -> None:
+    """Refuse a result file without `--row`, and `--row` without a result file."""
+    is_archive = path.suffix.lower() == ".npz"
+    if row is None and not is_archive:
+        return
     from topocli.sweep.replay import is_result_file
 
     if row is None and is_result_file(path):
@@ -25,38 +35,35 @@ def wants_replay(path: Path, row: int | None) -> bool:
             f"{path} holds the runs of a sweep; choose one with --row N, "
             f"from those that `topocli report {path} --rows` lists"
         )
-    is_other_file = path.is_file() and path.suffix.lower() != ".npz"
-    if is_other_file and not is_result_file(path):
+    if not is_archive and path.is_file() and not is_result_file(path):
         raise InputError(f"{path} is no result file of a sweep, so it has no runs; leave out --row")
-    return row is not None
 
 
 def replayed(
-    path: Path, question: Question | None, options: dict[str, str], given: dict[str, Any]
-) -> tuple[Network, Request, list[str]]:
-    """The network, the request and some notes. Without a question, the run's own is asked."""
+    path: Path,
+    row: int,
+    search: SearchFlags,
+    read_options: ReadOptions,
+    sharing: str | None,
+    streams: int | list[int] | None,
+) -> Replay:
+    """Return the run in this row of a result file, with whatever the flags set anew."""
     from topocli.sweep.replay import stored_run
 
-    run = stored_run(path, given["row"])
-    stored, streams = run.request.method, given["streams"]
-    with located("algorithm"):
-        name = known_name(given["algorithm"] or stored.name)
-    options = (stored.options if name == stored.name else {}) | options
-    method = method_of(name, options, given["tolerance"] or stored.tolerance or DEFAULT_TOLERANCE)
-    question = question or (run.request.question if method.proves else LeastRank())
-    seed = run.request.seed if given["seed"] is None else given["seed"]
-    request = replace(run.request, method=method, question=question, seed=seed)
+    if unused := read_options.given():
+        raise InputError("a stored run has its links already; leave out ", unused[0])
+    run = stored_run(path, row)
+    usual = Request(run.request.method, run.request.seed, run.request.trial)
+    other = search.algorithm if search.algorithm != usual.method.name else None
+    request = replace(search.over(usual, other), explain=True)
+    question = run.request.question if request.method.proves else LeastRank()
 
-    links, notes = run.network.links, list(run.notes)
-    sharing: ArrayLike = run.network.sharing
-    reading, sharing_reading = readings({name: given[name] for name in OPTIONS})
-    if unused := given_option(reading):
-        raise InputError(f"a stored run has its links already; leave out the option {unused}")
-    if given["sharing"] or given_option(sharing_reading):
-        sharing, more = given_sharing(given["sharing"] or "none", sharing_reading, links, [])
-        notes += more
+    notes = [Note(note) for note in run.notes]
+    held = run.network.sharing
+    if sharing:
+        held, sharing_notes = read_sharing(sharing, read_options, run.network.links)
+        notes += sharing_notes
     with located(path):
-        counts = stream_counts(streams) if streams else run.network.streams
-        network = Network(links, sharing, counts)
-    notes += shown_matrix("Links (rows: receivers; columns: transmitters)", links)
-    return network, request, notes
+        counts = run.network.streams if streams is None else streams
+        network = Network(run.network.links, held, counts)
+    return Replay(network, question, request, notes)

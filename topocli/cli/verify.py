@@ -5,19 +5,25 @@ from pathlib import Path
 
 import click
 
-from topocli.core.errors import InputError, RunError, located
+from topocli.cli import exits, flags
+from topocli.core.errors import InputError, RunError, Spelling, located
 
 
 @click.command()
 @click.argument(
-    "paths", metavar="SCHEME...", nargs=-1, required=True, type=click.Path(path_type=Path)
+    "paths",
+    metavar="SCHEME...",
+    nargs=-1,
+    required=True,
+    type=flags.PATH,
+    callback=flags.matching_files,
 )
 @click.option("--optimal", is_flag=True, help="Also fail unless the proof shows the rank least.")
 @click.option(
     "--export-proof",
     "stem",
     metavar="STEM",
-    type=click.Path(path_type=Path),
+    type=flags.PATH,
     help="Write STEM.cnf and STEM.drat, or STEM.lp, for another checker.",
 )
 def verify(paths: tuple[Path, ...], optimal: bool, stem: Path | None) -> None:
@@ -31,23 +37,29 @@ def verify(paths: tuple[Path, ...], optimal: bool, stem: Path | None) -> None:
       topocli verify region/*.npz
     """
     if len(paths) == 1:
-        sys.exit(0 if _passes(paths[0], optimal, stem) else 1)
+        sys.exit(exits.exit_code(failed=not _passes(paths[0], optimal, stem)))
     if stem:
         raise InputError("--export-proof takes one scheme file at a time")
-    failed, unread = list[Path](), False
+    failed = []
+    unread = []
     for path in paths:
         click.echo(f"{path}:")
         try:
-            failed += [] if _passes(path, optimal, None) else [path]
-        except (InputError, RunError) as error:
-            click.echo(f"Error: {error}", err=True)
+            if not _passes(path, optimal, None):
+                failed.append(path)
+        except InputError as error:
+            click.echo(f"error: {error.spelled(Spelling.FLAG)}", err=True)
+            unread.append(path)
+        except RunError as error:
+            click.echo(f"error: {error}", err=True)
             failed.append(path)
-            unread |= isinstance(error, InputError)
         click.echo()
-    click.echo(f"{len(paths) - len(failed):,} of {len(paths):,} files pass.")
+    click.echo(f"{len(paths) - len(failed) - len(unread):,} of {len(paths):,} files pass.")
+    for path in unread:
+        click.echo(f"NOT READ: {path}")
     for path in failed:
         click.echo(f"FAILED: {path}")
-    sys.exit(2 if unread else 1 if failed else 0)
+    sys.exit(exits.exit_code(failed=bool(failed), bad_input=bool(unread)))
 
 
 def _passes(path: Path, optimal: bool, stem: Path | None) -> bool:
@@ -71,7 +83,8 @@ def _passes(path: Path, optimal: bool, stem: Path | None) -> bool:
     click.echo("\n".join(lines))
     if stem and scheme.proof and shown:
         for ending, text in exported(network, scheme.proof).items():
-            with replacing(target := stem.with_name(stem.name + ending)) as file:
+            target = stem.with_name(stem.name + ending)
+            with replacing(target) as file:
                 file.write(text.encode())
             click.echo(f"wrote {target}", err=True)
     return not verdict.faults and (verdict.optimal or not optimal)

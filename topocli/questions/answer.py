@@ -69,7 +69,7 @@ class AnswerFile(NamedTuple):
     """A file that an answer saves: a text, or a scheme with the network that it serves."""
 
     name: str
-    content: str | tuple[Network, Scheme]
+    content: str | Iterator[str] | tuple[Network, Scheme]  # a long text may come in pieces
     remark: str = ""  # what the user should know about the file
 
 

@@ -3,18 +3,26 @@
 import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from topocli.algorithms.registry import Method
 from topocli.core.context import Context
-from topocli.core.errors import InputError
+from topocli.core.errors import InputError, Option
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
 from topocli.questions.answer import Answer
 
-Subject = TypeVar("Subject")  # what a question is asked about: a network, or its gains
+
+class HasUsers(Protocol):
+    """What a question is asked about, such as a network or its gains."""
+
+    @property
+    def users(self) -> int: ...
+
+
+Subject = TypeVar("Subject", bound=HasUsers)
 AnswerT = TypeVar("AnswerT", bound=Answer, covariant=True)
 
 
@@ -70,7 +78,9 @@ class Question(ABC, Generic[Subject, AnswerT]):
         if self.needs_proofs and not method.proves:
             raise InputError(
                 f"{method.name} only looks for a low rank at fixed streams; any streams, "
-                "unequal rates and the least sharing need --algorithm exact"
+                "unequal rates and the least sharing need ",
+                Option("algorithm"),
+                " exact",
             )
 
 

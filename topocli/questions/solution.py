@@ -145,10 +145,9 @@ class Solution(Answer):
 
     def table_line(self) -> TableLine:
         """Return the line of this solution. A search that failed has no rank to show."""
-        users: dict[str, Number] = {"users": self.network.users}
         if not self.standing.found:
-            return TableLine(users, remark=f"A search failed: {self.failure}.")
-        return TableLine(users | self._cells(), self._open_words(), self.account().remark)
+            return TableLine({}, remark=f"A search failed: {self.failure}.")
+        return TableLine(self._cells(), self._open_words(), self.account().remark)
 
     def files(self) -> Iterator[AnswerFile]:
         """Yield the one scheme file, which holds the certificate and the proof too."""

@@ -1,74 +1,106 @@
-"""The sweep's runner without a result file: one piece of work for each network, in order."""
+"""One question for many networks: answered on the workers, and handed back in order."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeVar
+import pickle
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future
+from functools import partial
+from itertools import chain, islice
+from typing import TypeVar
 
+from topocli.core import limits
 from topocli.core.errors import InputError, RunError
-from topocli.reading.many import Found
+from topocli.questions.question import AnswerT, Question, Request, Subject, ask
+from topocli.reading.loader import Found
+from topocli.running.compiling import compile_ahead, prepare
 from topocli.running.completion import completed
 from topocli.running.executors import Workers
 from topocli.running.meter import Meter
 
-Value = TypeVar("Value")
-Answer = TypeVar("Answer")
 Kept = TypeVar("Kept")
 Fault = InputError | RunError
 
+_LOOK_AHEAD = 16  # networks that tell whether a solver must be compiled
 
-def run_batch(
-    work: Callable[[Value], Answer],
-    networks: Iterable[Found[Value]],
-    keep: Callable[[Found[Value], Answer | Fault], Kept],
+
+def answer_each(
+    question: Question[Subject, AnswerT],
+    request: Request,
+    networks: Iterator[Found[Subject]],
+    keep: Callable[[int, Found[Subject], AnswerT | Fault], Kept],
     workers: Workers,
     meter: Meter,
     stopped: Callable[[], bool],
-) -> Iterator[Kept]:
-    """What `keep` makes of each answer, in the order of the networks.
+) -> Generator[Kept, None, None]:
+    """Yield what `keep` makes of each answer, in the order of the networks.
 
-    `work` runs on a worker, so it must pickle. `keep` runs here as soon as an answer comes, and
-    should let go of all that is large, since its result waits for those before it. A fault names
-    its network. Once `stopped`, the work in flight is dropped, and all that is done is still given.
+    `keep` is called with a network's number, from 1, as soon as its answer comes. It should let go
+    of all that is large, since its result waits for those before it. Once `stopped`, the work in
+    flight is dropped, and all that is done is still given.
     """
+    pickle.dumps(request.method)  # refuses a user's function that cannot reach a worker
+    first = list(islice(_until(stopped, networks), _LOOK_AHEAD))
+    _compile_for(first, request, workers, meter, stopped)
+    tasks = _tasks(chain(first, _until(stopped, networks)), meter)
+    del first
+    work = partial(_answer_or_refusal, question, request)
     waiting: dict[int, Kept] = {}
-    due, calls = 0, _calls(work, networks, meter, stopped)
-    for (place, found), future in completed(_tried, calls, workers, meter.say, stopped=stopped):
-        answer: Answer | Fault
-        if error := future.exception():
-            if stopped():  # a signal to the whole process group has ended its worker
-                continue
-            answer = RunError(found.named(error))
-        elif isinstance(answer := future.result(), InputError):
-            answer = InputError(found.named(answer))
-        waiting[place] = keep(found, answer)
+    due = 1
+    for (number, found), future in completed(work, tasks, workers, meter.say, stopped=stopped):
+        if future.exception() and stopped():
+            continue  # a signal to the whole process group has ended its worker
+        waiting[number] = keep(number, found, _result_of(future))
         meter.advance()
         while due in waiting:
             yield waiting.pop(due)
             due += 1
-    yield from (waiting[place] for place in sorted(waiting))
+    for number in sorted(waiting):
+        yield waiting[number]
 
 
-def _calls(
-    work: Callable[[Value], Answer],
-    networks: Iterable[Found[Value]],
+def _until(
+    stopped: Callable[[], bool], networks: Iterator[Found[Subject]]
+) -> Iterator[Found[Subject]]:
+    for found in networks:
+        if stopped():  # Ctrl-C also ends the process that reads a .mat file, which is no fault
+            return
+        yield found
+
+
+def _compile_for(
+    first: Iterable[Found[Subject]],
+    request: Request,
+    workers: Workers,
     meter: Meter,
     stopped: Callable[[], bool],
-) -> Iterator[tuple[tuple[int, Found[Value]], Any]]:
-    for place, found in enumerate(networks):
-        if (
-            stopped()
-        ):  # Ctrl-C also ends the process that reads a .mat file, which is no fault of it
-            return
+) -> None:
+    sizes = [found.value.users for found in first if not isinstance(found.value, InputError)]
+    if request.time_limit:  # compiling would use it up, at any size
+        sizes = [limits.USERS.most] * len(sizes)
+    compile_ahead([(request.method, users) for users in sizes], workers, meter.say, stopped)
+
+
+def _tasks(
+    networks: Iterable[Found[Subject]], meter: Meter
+) -> Iterator[tuple[tuple[int, Found[Subject]], Subject | InputError]]:
+    for number, found in enumerate(networks, 1):
         if found.slice == 1:
             meter.expect(found.slices - 1)
-        yield (place, found), (work, found.value)
+        yield (number, found), found.value
 
 
-def _tried(call: tuple[Callable[[Value], Answer], Value | InputError]) -> Answer | InputError:
-    """Bad input is an answer, to tell it from work that failed."""
-    work, value = call
-    if isinstance(value, InputError):
-        return value
+def _answer_or_refusal(
+    question: Question[Subject, AnswerT], request: Request, subject: Subject | InputError
+) -> AnswerT | InputError:
+    """This runs on a worker. Bad input is returned, to tell it from work that failed."""
+    if isinstance(subject, InputError):
+        return subject
     try:
-        return work(value)
+        prepare(request.method)
+        return ask(question, subject, request)
     except InputError as error:
-        return InputError(str(error))
+        return InputError(error.message)
+
+
+def _result_of(future: Future[AnswerT | InputError]) -> AnswerT | Fault:
+    error = future.exception()
+    return RunError(str(error)) if error else future.result()

@@ -1,7 +1,6 @@
 """Getting the solvers ready on the workers: compiled once, aloud, and outside any run's clock."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -9,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from topocli.algorithms import attempts
 from topocli.algorithms.registry import Method, resolve
-from topocli.core.errors import RunError
+from topocli.running.completion import completed
 from topocli.running.executors import Workers
 from topocli.running.pool import LocalPool
 
@@ -19,25 +18,34 @@ class _NotCached(BaseException):
 
 
 def compile_ahead(
-    runs: Sequence[tuple[Method | str, int]], workers: Workers, say: Callable[[str], None]
+    runs: Sequence[tuple[Method | str, int]],
+    workers: Workers,
+    say: Callable[[str], None],
+    stopped: Callable[[], bool] = lambda: False,
 ) -> None:
     """Compile what the first runs will need. Each is given by its method and its number of users.
 
-    One local worker fills the cache for all. A cluster's workers may share none.
+    One local worker fills the cache for all. A cluster's workers may share none. A fault is passed
+    over here, since a run will meet it again and report it.
     """
-    runs_ = [(resolve(m, {}) if isinstance(m, str) else m, users) for m, users in set(runs)] if runs and isinstance(runs[0][0], str) else runs  # fmt: skip  # noqa: E501
-    needed: dict[str, Any] = {m.name: m for m, users in runs_ if m.algorithm.compiled_from <= users}  # type: ignore[union-attr]
-    pool = workers.executor
-    if not needed or not isinstance(pool, LocalPool):
+    needed = {}
+    for method, users in runs:
+        method = resolve(method, {}) if isinstance(method, str) else method
+        if method.algorithm.compiled_from <= users:
+            needed[method.name] = method
+    if not needed or not isinstance(workers.executor, LocalPool):
         return
-    with suppress(RunError):  # a fault will be met again by a run, and reported with its key
-        # Asking every worker lets them all start, and load the cache, at the same time.
-        asked = min(workers.capacity(), len(runs))
-        missing, *_ = pool.map(_not_cached, [list(needed.values())] * asked)
-        if missing:
-            say(f"compiling {', '.join(missing)} for this machine: up to a minute, and only once")
-            for name in missing:
-                pool.submit(_warm_up, needed[name]).result()
+    # Asking every worker lets them all start, and load the cache, at the same time.
+    asked = min(workers.capacity(), len(runs))
+    looks = ((number, list(needed.values())) for number in range(asked))
+    missing: list[str] = []
+    for _, look in completed(_not_cached, looks, workers, say, stopped=stopped):
+        if not look.exception():
+            missing = look.result()
+    if missing:
+        say(f"compiling {', '.join(missing)} for this machine: up to a minute, and only once")
+    for name in missing:  # one at a time, as they have code in common
+        list(completed(_warm_up, iter([(name, needed[name])]), workers, say, stopped=stopped))
 
 
 def prepare(method: Method | str) -> int | str:

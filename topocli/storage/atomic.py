@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from topocli.core.errors import RunError
+from topocli.core.errors import InputError, RunError
 
 _PAUSES = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0)  # seconds between tries
 
@@ -41,7 +41,7 @@ def writing(path: Path) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """Write beside `path`, then move into place. On any failure `path` is untouched."""
-    temporary = path.with_name(f".{path.name}.tmp")
+    temporary = _beside(path)
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -52,3 +52,22 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             once_free(path, lambda: temporary.replace(path))
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def check_writable(path: Path) -> None:
+    """Fail now if `replacing` would fail later for want of a place. Nothing is left behind."""
+    with writing(path):
+        first_new = path
+        for parent in path.parents:
+            if parent.exists():
+                break
+            first_new = parent
+        if first_new.parent.is_file():
+            raise InputError(f"cannot write {path}: {first_new.parent} is a file, not a folder")
+        probe = _beside(first_new.with_name(path.name))
+        probe.open("ab").close()
+        probe.unlink(missing_ok=True)
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{path.name}.tmp")

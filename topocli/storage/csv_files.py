@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -44,9 +45,11 @@ class GrowingTable:
         self._last_column = last_column
         self._columns: list[str] = []
         self._is_ascii = True
+        self._places: list[int] = []
 
-    def add(self, row: Mapping[str, Any]) -> None:
-        """Add one more row, as `write_table` would write it."""
+    def add(self, row: Mapping[str, Any], place: int) -> None:
+        """Add one more row at the end. `place` is where `put_in_order` will move it."""
+        self._places.append(place)
         cells = _cells(row)
         new_columns = [name for name in cells if name not in self._columns]
         needs_mark = self._is_ascii and not "".join(cells.values()).isascii()
@@ -57,6 +60,14 @@ class GrowingTable:
         _replace(self._path, columns, [*self._rows_so_far(), cells])
         self._columns = columns
         self._is_ascii &= not needs_mark
+
+    def put_in_order(self) -> None:
+        """Sort the rows by their places."""
+        if self._places == sorted(self._places):
+            return
+        placed = sorted(zip(self._places, self._rows_so_far(), strict=False), key=itemgetter(0))
+        _replace(self._path, self._columns, [cells for _, cells in placed])
+        self._places.sort()
 
     def _rows_so_far(self) -> list[Cells]:
         if not self._columns:

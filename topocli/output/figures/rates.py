@@ -1,5 +1,7 @@
 """Each method's score against SNR, on a user's own gains."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,12 +22,13 @@ LOOKS = {
     "tdma": {"color": "0.5", "linestyle": style.DASHES[4], "linewidth": 0.9},
     "tin": {"color": "0.5", "linestyle": style.DASHES[2], "linewidth": 0.9},
 }
+HEIGHT = 2.7  # inches
 _MOST_MARKERS = 12
 _LONE_MARKERS = {"fplinq": "^", "tdma": "x", "tin": "+"}  # for the curves that have no others
 
 
 def draw_rates(result: Comparison, caption: str = "") -> Figure:
-    """Curves or, at one SNR, bars. A method that misses the floor is left out there."""
+    """Draw curves or, at one SNR, bars. A method that misses the floor is left out there."""
     scores = {
         name: np.where(result.meets_floor[name], result.scores[name], np.nan) for name in LOOKS
     }
@@ -35,13 +38,14 @@ def draw_rates(result: Comparison, caption: str = "") -> Figure:
     if result.stopped:
         caption += " The search was stopped early."
     with style.house_style():
-        figure = style.HouseFigure((style.COLUMN, 2.7))
+        figure = style.HouseFigure((style.COLUMN, HEIGHT))
         axes = figure.subplots()
         if len(result.snr_db) == 1:
             _bars(axes, {name: float(each[0]) for name, each in scores.items()})
             axes.set_xlabel(f"{quantity} at {result.snr_db[0]:g} dB")
         else:
-            order, snrs = np.argsort(result.snr_db), sorted(result.snr_db)
+            order = np.argsort(result.snr_db)
+            snrs = sorted(result.snr_db)
             entries = {LABELS[name]: curve(axes, name, snrs, scores[name][order]) for name in LOOKS}
             axes.set(xlabel="Transmit power over noise, $P$ (dB)", ylabel=quantity, ylim=(0, None))
             style.legend(figure, entries)
@@ -51,11 +55,13 @@ def draw_rates(result: Comparison, caption: str = "") -> Figure:
 
 
 def curve(axes: Axes, method: str, snrs: list[float], scores: Floats) -> Line2D:
-    """A method against SNR. NaN leaves a gap, and a point that no line reaches gets a marker."""
+    """Draw a method against SNR. NaN leaves a gap, and a point without a line gets a marker."""
     shown = np.pad(np.isfinite(scores), 1)
-    look, marked = LOOKS[method], shown[1:-1] & ~shown[:-2] & ~shown[2:]
+    marked = shown[1:-1] & ~shown[:-2] & ~shown[2:]
+    look = LOOKS[method]
     if "marker" in look:
-        marked[:: -(-len(snrs) // _MOST_MARKERS)] = True
+        spacing = math.ceil(len(snrs) / _MOST_MARKERS)
+        marked[::spacing] = True
     elif marked.any():
         look = look | {"marker": _LONE_MARKERS[method]}
     return axes.plot(snrs, scores, markevery=marked.tolist(), clip_on=False, **look)[0]

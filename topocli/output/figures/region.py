@@ -1,6 +1,6 @@
 """A DoF region of two or three users: what schemes reach, the gap, and what sharing adds."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +14,7 @@ from topocli.exact.polytope import Polytope, Row
 from topocli.output.figures import style
 from topocli.output.text.region import point_text
 from topocli.questions.region.answer import Inequality, RegionAnswer
+from topocli.questions.region.question import DRAWN_AXES
 
 _GAP: dict[str, Any] = {"facecolor": "0.9", "edgecolor": "0.45", "linestyle": "--", "hatch": "////"}
 _REACHED: dict[str, Any] = {"facecolor": "#9ECAE1", "edgecolor": "#0072B2"}
@@ -27,22 +28,27 @@ _NAME: dict[str, Any] = {
 _TICKS = [0, 0.5, 1], ["0", "1/2", "1"]
 
 
+class _Layer(NamedTuple):
+    name: str
+    inequalities: list[Inequality]
+    look: dict[str, Any]
+
+
 def draw_region(region: RegionAnswer) -> Figure:
-    """A polygon or a solid, with its corners named."""
-    size, alone = len(region.axes), region.without_sharing
-    if size not in (2, 3):
+    """Draw a polygon or a solid, with its corners named."""
+    size = len(region.axes)
+    if size not in DRAWN_AXES:
         raise InputError(f"a picture shows two or three users, not {size}; choose them with axes")
-    layers = {} if region.exact else {"Gap: not ruled out": (region.inequalities, _GAP)}
-    layers["DoF region" if region.exact else "Reached"] = region.inner_inequalities, _REACHED
-    if alone:
-        same = alone.inner_inequalities == region.inner_inequalities
-        name = "Without sharing" if alone.exact else "Reached without sharing"
-        layers[f"{name}: the same" if same else name] = alone.inner_inequalities, _ALONE
+    layers = _layers(region)
     with style.house_style():
         figure = style.HouseFigure((style.COLUMN, style.COLUMN))
         axes: Any = figure.add_subplot(projection="3d" if size == 3 else None)
-        for inequalities, look in list(layers.values())[:: -1 if size == 3 else 1]:
-            (_solid if size == 3 else _polygon)(axes, inequalities, look)
+        if size == 3:
+            for layer in reversed(layers):
+                _solid(axes, layer.inequalities, layer.look)
+        else:
+            for layer in layers:
+                _polygon(axes, layer.inequalities, layer.look)
         for point in region.best_corners():
             place = np.array(point, np.float64)
             axes.plot(*place[:, None], "o", color=_REACHED["edgecolor"], zorder=9)
@@ -55,8 +61,21 @@ def draw_region(region: RegionAnswer) -> Figure:
             axes.set_box_aspect((1, 1, 1), zoom=0.86)
         else:
             axes.set_aspect("equal")
-        style.legend(figure, {name: Patch(**look) for name, (_, look) in layers.items()})
+        style.legend(figure, {layer.name: Patch(**layer.look) for layer in layers})
         return style.finished(figure)
+
+
+def _layers(region: RegionAnswer) -> list[_Layer]:
+    """Return the shapes from the outermost to the innermost."""
+    layers = [] if region.exact else [_Layer("Gap: not ruled out", region.inequalities, _GAP)]
+    name = "DoF region" if region.exact else "Reached"
+    layers.append(_Layer(name, region.inner_inequalities, _REACHED))
+    if alone := region.without_sharing:
+        name = "Without sharing" if alone.exact else "Reached without sharing"
+        if alone.inner_inequalities == region.inner_inequalities:
+            name += ": the same"
+        layers.append(_Layer(name, alone.inner_inequalities, _ALONE))
+    return layers
 
 
 def _polygon(axes: Axes, inequalities: list[Inequality], look: dict[str, Any]) -> None:
@@ -64,7 +83,7 @@ def _polygon(axes: Axes, inequalities: list[Inequality], look: dict[str, Any]) -
 
 
 def _solid(axes: Any, inequalities: list[Inequality], look: dict[str, Any]) -> None:
-    """Only the faces that look away from the origin, and so thin that inner solids show."""
+    """Draw only the faces that look away from the origin, and so thin that inner solids show."""
     corners = _corners(inequalities)
     on_faces = (np.isclose(corners @ each["weights"], each["bound"]) for each in inequalities)
     faces = Poly3DCollection([_around(corners[on]) for on in on_faces], **look)
@@ -80,7 +99,7 @@ def _corners(inequalities: list[Inequality]) -> Floats:
 
 
 def _around(corners: Floats) -> Floats:
-    """The corners of a flat convex shape, in their order along its edge."""
+    """Return the corners of a flat convex shape, in their order along its edge."""
     centred = corners - corners.mean(axis=0)
     x, y = np.linalg.svd(centred)[2][:2] @ centred.T
     return corners[np.argsort(np.arctan2(y, x))]

@@ -1,1 +1,1 @@
-"""Answers are saved as files here."""
+"""Where the files of answers go. Each place is checked before the work, and harms no input."""

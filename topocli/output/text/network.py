@@ -29,7 +29,16 @@ def network_line(network: Network) -> str:
     return f"Network: {size}, {links} {plural('link', links)} ({kind}); sharing: {sharing}"
 
 
-def matrix_lines(title: str, matrix: Bools) -> list[str]:
+def as_read_lines(network: Network, with_sharing: bool) -> list[str]:
+    """Return the links of a small network, perhaps its sharing, and then its line."""
+    lines = _matrix_lines("Links as read (rows: receivers; columns: transmitters)", network.links)
+    if with_sharing:
+        title = "Sharing as read (rows: transmitters; columns: messages)"
+        lines += _matrix_lines(title, network.sharing)
+    return [*lines, network_line(network)]
+
+
+def _matrix_lines(title: str, matrix: Bools) -> list[str]:
     """Return a matrix of 0 and 1 with row numbers, or nothing if it is too large to read."""
     if max(matrix.shape) > _MOST_SHOWN:
         return []

@@ -1,68 +1,73 @@
-"""The means over many slices, in words."""
+"""The mean rates of many networks, in words."""
 
 import math
 
+from topocli.core.phrases import counted
 from topocli.output.text.columns import aligned
-from topocli.output.text.rates import QUANTITIES, rate_text, wrapped
-from topocli.questions.rates.means import RIVAL, Means
+from topocli.output.text.rates import rate_text, table_title, wrapped
+from topocli.questions.rates.means import RIVAL, ROWS, Means
 from topocli.questions.rates.result import LABELS
 
-_ROWS = {name: row for row, name in enumerate(LABELS)}
 
+def means_text(means: Means, noun: str, total: int, unreached: int) -> str:
+    """Return each method's mean, and what topological schemes gain on the same networks.
 
-def summary(means: Means, slices: int, unreached: int) -> str:
-    """Each method's mean, and what topological schemes gain on the same slices.
-
-    The stack has `slices`, of which a stop left some `unreached`.
+    There were `total` networks or slices, as `noun` says, of which a stop left some `unreached`.
     """
-    text = _tables(means)
-    if left_out := slices - means.count:
+    if not means.count:
+        return f"No {noun} has an answer, so there are no means."
+    text = f"{_methods(means, noun)}\n\n{_verdict(means, noun)}"
+    if left_out := total - means.count:
         why = f", {unreached:,} of them by the stop" if unreached else ""
-        text += f"\nThe means leave out {left_out:,} of the {slices:,} slices{why}."
+        text += f"\nThe means leave out {left_out:,} of the {counted(total, noun)}{why}."
     return text
 
 
-def _tables(means: Means) -> str:
-    if means.stopped:  # a baseline that was cut short is no fair rival
-        cut = f"The time limit cut {means.stopped:,} of the searches short, so there is no verdict."
-        return f"{_methods(means)}\n\n{wrapped([cut])}"
-    unproved = int(means.unproved.max())
-    proof = f"only the best found on up to {unproved:,} slices"
-    sentence = f"Scheduled is {proof if unproved else 'the proved optimum on every slice'}."
-    return "\n\n".join([_methods(means), _leads(means), sentence])
-
-
-def _methods(means: Means) -> str:
-    asked, scores = means.first, means.scores
+def _methods(means: Means, noun: str) -> str:
+    scores = means.scores.value
+    margins = means.scores.margin
     rows = [["SNR (dB)", *LABELS.values()]]
-    for at, snr in enumerate(asked.snr_db):
-        marked = zip(scores.value[:, at], means.misses[:, at], strict=True)
+    for at, snr in enumerate(means.asked.snr_db):
+        marked = zip(scores[:, at], means.misses[:, at], strict=True)
         rows.append([f"{snr:g}", *(rate_text(mean) + ("*" if n else "") for mean, n in marked)])
         if means.count > 1:
-            rows.append(["", *(f"±{rate_text(margin)}" for margin in scores.margin[:, at])])
-    floor = f", with at least {asked.min_rate:g} for every user" if asked.min_rate else ""
-    over = (
-        f"mean of {means.count:,} slices, ± its 95 % interval" if means.count > 1 else "one slice"
-    )
-    lines = [f"{QUANTITIES[asked.objective]} in bit/s/Hz{floor}: {over}", aligned(rows)]
-    return "\n".join(lines + (["* misses the floor on some slices"] if means.misses.any() else []))
+            rows.append(["", *(f"±{rate_text(margin)}" for margin in margins[:, at])])
+    over = f"one {noun}"
+    if means.count > 1:
+        over = f"mean of {counted(means.count, noun)}, ± its 95 % interval"
+    goal = means.asked.goal
+    lines = [f"{table_title(goal.objective, goal.floor)}: {over}", aligned(rows)]
+    if means.misses.any():
+        lines.append(f"* misses the floor on some {noun}s")
+    return "\n".join(lines)
+
+
+def _verdict(means: Means, noun: str) -> str:
+    if means.stopped:  # a baseline that was cut short is no fair rival
+        cut = f"The time limit cut {means.stopped:,} of the searches short, so there is no verdict."
+        return wrapped([cut])
+    scheduled = f"the proved optimum on every {noun}"
+    if unproved := int(means.unproved.max()):
+        scheduled = f"only the best found on up to {counted(unproved, noun)}"
+    title = f"Against power control on the same {noun}s"
+    return f"{title}\n{_leads(means)}\n\nScheduled is {scheduled}."
 
 
 def _leads(means: Means) -> str:
+    margins = means.lead.margin
     rows = [["SNR (dB)", "Topological", "Better on", "Best", "Better on"]]
-    for at, snr in enumerate(means.first.snr_db):
+    for at, snr in enumerate(means.asked.snr_db):
+        percent = 100 / means.scores.value[ROWS[RIVAL], at]
         cells = [f"{snr:g}"]
-        for name in ("topological", "best"):
-            cells += [_lead(means, name, at), f"{means.wins[_ROWS[name], at]:,} of {means.count:,}"]
+        for row in (ROWS["topological"], ROWS["best"]):
+            if means.misses[[row, ROWS[RIVAL]], at].any():
+                cells.append("*")
+            else:
+                cells.append(_lead(percent * means.lead.value[row, at], percent * margins[row, at]))
+            cells.append(f"{means.wins[row, at]:,} of {means.count:,}")
         rows.append(cells)
-    return f"Against power control on the same slices\n{aligned(rows)}"
+    return aligned(rows)
 
 
-def _lead(means: Means, name: str, at: int) -> str:
-    if means.misses[[_ROWS[name], _ROWS[RIVAL]], at].any():
-        return "*"
-    percent = 100 / means.scores.value[_ROWS[RIVAL], at]
-    lead, margin = (
-        percent * each[_ROWS[name], at] for each in (means.lead.value, means.lead.margin)
-    )
-    return f"{lead:+.1f} %" if math.isnan(margin) else f"{lead:+.1f} ± {margin:.1f} %"
+def _lead(percent: float, margin: float) -> str:
+    return f"{percent:+.1f} %" if math.isnan(margin) else f"{percent:+.1f} ± {margin:.1f} %"

@@ -3,24 +3,32 @@
 import textwrap
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
+from topocli.core.phrases import first_few
 from topocli.network.channel import Gains
 from topocli.output.text.columns import aligned
-from topocli.questions.rates.result import AS_GOOD, LABELS, Comparison, PlanPart
+from topocli.questions.rates.result import AS_GOOD, LABELS, Comparison, PlanPart, parts_of
 
 QUANTITIES = {"sum": "Sum rate", "fair": "Geometric mean rate", "worst": "Worst user's rate"}
 
 _MOST_MESSAGES = 12  # that are spelled out
 _MOST_ENTRIES = 100  # pairs of a part and a user, in a plan that is printed
 _WIDTH = 80
+_SHORT_HEADINGS = {"SNR (dB)": "dB", "Power control": "Power"}
 
-Sentence = tuple[str, float]  # with {} for the number, which may differ from one SNR to the next
+
+class _Finding(NamedTuple):
+    """What is said of one SNR. Neighbouring SNRs with the same words share a sentence."""
+
+    words: str  # with {} for the number
+    number: float = 0
 
 
-def summary(result: Comparison) -> str:
-    """The two tables and the verdict."""
+def comparison_text(result: Comparison) -> str:
+    """Return the two tables and the verdict."""
     rules = [_silence, _optimality]
     if not result.stopped:  # a baseline that was cut short is no fair rival
         rules = [_standing, _addition, *rules]
@@ -31,8 +39,14 @@ def summary(result: Comparison) -> str:
 
 
 def wrapped(sentences: list[str]) -> str:
-    """Sentences as text for a terminal: each on a new line, and indented where it runs over."""
+    """Put each sentence on a new line, and indent it where it runs over."""
     return "\n".join(textwrap.fill(each, _WIDTH, subsequent_indent="  ") for each in sentences)
+
+
+def table_title(objective: str, floor: float) -> str:
+    """Return the words above a table of each method's score."""
+    condition = f", with at least {floor:g} for every user" if floor else ""
+    return f"{QUANTITIES[objective]} in bit/s/Hz{condition}"
 
 
 def _methods(result: Comparison) -> str:
@@ -41,9 +55,8 @@ def _methods(result: Comparison) -> str:
         marks = {name: "" if result.meets_floor[name][at] else "*" for name in LABELS}
         rows.append([f"{snr:g}", *(rate_text(result.scores[n][at]) + marks[n] for n in LABELS)])
     if max(map(len, aligned(rows).splitlines())) > _WIDTH:
-        rows[0][0], rows[0][-2] = "dB", "Power"
-    floor = f", with at least {result.min_rate:g} for every user" if result.min_rate else ""
-    lines = [f"{QUANTITIES[result.objective]} in bit/s/Hz{floor}", aligned(rows)]
+        rows[0] = [_SHORT_HEADINGS.get(heading, heading) for heading in rows[0]]
+    lines = [table_title(result.objective, result.min_rate), aligned(rows)]
     if not all(map(all, result.meets_floor.values())):
         lines.append("* misses the floor")
     return "\n".join(lines)
@@ -71,67 +84,71 @@ def _schemes(result: Comparison) -> str:
     return f"{title}\n{aligned(rows)}"
 
 
-def _standing(result: Comparison, at: int) -> Sentence | None:
-    ours, theirs = (result.meets_floor[name][at] for name in ("topological", "power_control"))
-    if not ours:
-        return "the topological scheme misses the floor", 0
-    if not theirs:
-        return "the topological scheme is better: power control misses the floor", 0
+def _standing(result: Comparison, at: int) -> _Finding | None:
+    if not result.meets_floor["topological"][at]:
+        return _Finding("the topological scheme misses the floor")
+    if not result.meets_floor["power_control"][at]:
+        return _Finding("the topological scheme is better: power control misses the floor")
     lead = result.scores["topological"][at] / result.scores["power_control"][at] - 1
+    percent = round(100 * abs(lead))
     if lead > AS_GOOD:
-        return "the topological scheme is better: {} % above power control", round(100 * lead)
+        return _Finding("the topological scheme is better: {} % above power control", percent)
     if lead < -AS_GOOD:
-        return "the topological scheme is {} % below power control", round(-100 * lead)
-    return "power control is as good as the topological scheme", 0
+        return _Finding("the topological scheme is {} % below power control", percent)
+    return _Finding("power control is as good as the topological scheme")
 
 
-def _addition(result: Comparison, at: int) -> Sentence | None:
-    if (added := result.schemes_add[at]) is None:
-        return "only a plan with topological schemes was found to meet the floor", 0
+def _addition(result: Comparison, at: int) -> _Finding | None:
+    added = result.schemes_add[at]
+    if added is None:
+        return _Finding("only a plan with topological schemes was found to meet the floor")
     if added < AS_GOOD / 10:
-        return (
-            f"topological schemes add {'under 0.1 %' if added else 'nothing'} to the best plan",
-            0,
-        )
-    return "topological schemes add {} % to the best plan", round(100 * added, 1)
+        amount = "under 0.1 %" if added else "nothing"
+        return _Finding(f"topological schemes add {amount} to the best plan")
+    return _Finding("topological schemes add {} % to the best plan", round(100 * added, 1))
 
 
-def _silence(result: Comparison, at: int) -> Sentence | None:
+def _silence(result: Comparison, at: int) -> _Finding | None:
     rates = result.user_rates["best"][at]
     words = f"the best plan leaves {{}} of the {len(rates)} users silent"
-    return (words, rates.count(0)) if 0 in rates else None
+    return _Finding(words, rates.count(0)) if 0 in rates else None
 
 
-def _optimality(result: Comparison, at: int) -> Sentence | None:
+def _optimality(result: Comparison, at: int) -> _Finding | None:
     proved = result.scheduled_optimal[at]
-    return f"Scheduled is {'the proved optimum' if proved else 'the best found'}", 0
+    return _Finding(f"Scheduled is {'the proved optimum' if proved else 'the best found'}")
 
 
 def _over_snrs(
-    result: Comparison, rule: Callable[[Comparison, int], Sentence | None]
+    result: Comparison, rule: Callable[[Comparison, int], _Finding | None]
 ) -> Iterator[str]:
-    """One sentence for each run of SNRs with the same outcome."""
-    said = [(result.snr_db[at], rule(result, at)) for at in np.argsort(result.snr_db).tolist()]
-    for words, group in groupby(said, lambda each: each[1] and each[1][0]):
-        run = [(snr, sentence[1]) for snr, sentence in group if sentence]
+    """Yield one sentence for each run of SNRs with the same finding."""
+    rising = np.argsort(result.snr_db).tolist()
+    findings = {at: rule(result, at) or _Finding("") for at in rising}
+    for words, group in groupby(rising, lambda at: findings[at].words):
+        run = list(group)
         if words:
-            snrs, numbers = map(_span, zip(*run, strict=True))
+            snrs = _span([result.snr_db[at] for at in run])
+            numbers = _span([findings[at].number for at in run])
             yield f"At {snrs} dB, {words.format(numbers)}."
 
 
 def remarks(result: Comparison, gains: Gains) -> list[str]:
-    """For the highest SNR, which comes last."""
-    lines, top = [], result.snr_db[-1]
+    """Return advice and details for the highest SNR, which comes last."""
+    lines = []
+    top = result.snr_db[-1]
     if 0 in result.user_rates["best"][-1]:
         lines.append("To serve everyone, give --objective fair or a --min-rate.")
     if 1 < result.thresholds_tried < result.thresholds_distinct:
-        tried, distinct = result.thresholds_tried, result.thresholds_distinct
-        lines.append(f"Tried {tried} of the {distinct:,} distinct thresholds.")
-    if pairs := [f"{i + 1} to transmitter {j + 1}" for j, i in result.shared[-1]]:
-        listed = ", ".join(pairs[:_MOST_MESSAGES]) + (", ..." if pairs[_MOST_MESSAGES:] else "")
+        distinct = f"{result.thresholds_distinct:,} distinct thresholds"
+        lines.append(f"Tried {result.thresholds_tried} of the {distinct}.")
+    if result.shared[-1]:
+        pairs = [f"{i + 1} to transmitter {j + 1}" for j, i in result.shared[-1]]
+        listed = first_few(pairs, _MOST_MESSAGES)
         lines.append(f"At {top:g} dB, the topological scheme shares message {listed}.")
     direct = gains.power.diagonal() if len(gains.power) == gains.power.shape[1] else gains.power
-    if (strongest := top + 10 * np.log10(direct.max())) < 0:
+    strongest = top + 10 * np.log10(direct.max())
+    if strongest < 0:
         lines.append(
             f"Even the best direct link arrives {-strongest:.0f} dB below the noise. The SNR is "
             "transmit power over noise: 20 dBm over -95 dBm is --snr-db 115."
@@ -139,14 +156,15 @@ def remarks(result: Comparison, gains: Gains) -> list[str]:
     return lines
 
 
-def plan(result: Comparison) -> str:
-    """What to run at the highest SNR."""
-    parts, title = result.plan[-1], f"The best plan at {result.snr_db[-1]:g} dB"
-    if sum(np.count_nonzero(part["power"]) for part in parts) > _MOST_ENTRIES:
-        count = f"{len(parts)} parts" if len(parts) > 1 else "one part"
+def plan_text(result: Comparison) -> str:
+    """Return what to run at the highest SNR, or only its size if it is long."""
+    best = result.best_plans[-1]
+    title = f"The best plan at {result.snr_db[-1]:g} dB"
+    if sum(len(part.served) for part in best.parts) > _MOST_ENTRIES:
+        count = f"{len(best.parts)} parts" if len(best.parts) > 1 else "one part"
         return f"{title} has {count}; --out saves it."
     lines = [f"{title} (J>K@X: transmitter J sends to user K at X times P)"]
-    for part in parts:
+    for part in parts_of(best):
         kind = "slot" if part["rank"] == 1 else f"rank {part['rank']}"
         head = f"{100 * part['time']:7.3g} %  {kind:7} "
         lines.append(
@@ -167,11 +185,13 @@ def _links(part: PlanPart) -> Iterator[str]:
 
 
 def rate_text(rate: float) -> str:
-    """With more decimals if it is small."""
-    return (
-        f"{rate:.2f}" if rate >= 1 or not rate else f"{rate:.3f}" if rate >= 0.01 else f"{rate:.0e}"
-    )
+    """Write a rate with two decimals, or with more if it is small."""
+    if rate >= 1 or not rate:
+        return f"{rate:.2f}"
+    return f"{rate:.3f}" if rate >= 0.01 else f"{rate:.0e}"
 
 
-def _span(numbers: tuple[float, ...]) -> str:
-    return " to ".join(dict.fromkeys(f"{each:g}" for each in (min(numbers), max(numbers))))
+def _span(numbers: list[float]) -> str:
+    least = f"{min(numbers):g}"
+    most = f"{max(numbers):g}"
+    return least if least == most else f"{least} to {most}"

@@ -1,8 +1,11 @@
 """A demand or weights as users give them: numbers, text such as `1, 0.5, 1/3`, or a file."""
 
+import os
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Rational
+from pathlib import Path
 from typing import Any
 
 from topocli.core.errors import InputError, shown
@@ -10,17 +13,40 @@ from topocli.core.phrases import listed_items
 
 _LARGEST = 10**12
 _SIMPLE_DENOMINATOR = 10**6
+_ONLY_NUMBERS = re.compile(r"[-+\d\s.,/\[\]()]*")
+_FILE_ENDING = re.compile(r"\.[a-z]{3,4}$|\.m$", re.IGNORECASE)
+
+
+def amounts_file(given: object) -> Path | None:
+    """Return the file that the user named in place of the numbers, if it is one."""
+    if isinstance(given, os.PathLike):
+        return Path(given)
+    if not isinstance(given, str) or _ONLY_NUMBERS.fullmatch(given):
+        return None
+    return Path(given) if os.path.lexists(given) or _FILE_ENDING.search(given) else None
 
 
 def amounts_of(given: object) -> tuple[Fraction, ...]:
     """Return the numbers as exact fractions, and refuse a list in which all are 0."""
-    parts = listed_items(given) if isinstance(given, str) else given
+    parts = given
+    if file := amounts_file(given):
+        parts = _in_file(file)
+    elif isinstance(given, str):
+        parts = listed_items(given)
     if not isinstance(parts, Iterable) or isinstance(parts, dict | set):
         raise InputError(f"must be a list with a number for each user, got {shown(given)}")
     amounts = tuple(map(_amount, parts))
     if not any(amounts):
         raise InputError("must be above 0 for at least one user")
     return amounts
+
+
+def _in_file(path: Path) -> list[Fraction | float]:
+    """A number with many digits was printed from a float, and counts as that float would."""
+    from topocli.reading.vectors import read_vector
+
+    numbers = read_vector(path)
+    return [each if each.denominator <= _SIMPLE_DENOMINATOR else float(each) for each in numbers]
 
 
 def _amount(value: object) -> Fraction:

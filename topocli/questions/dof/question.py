@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Self
 
-from topocli.core.errors import InputError, located
+from topocli.core.errors import InputError, Option, located
 from topocli.core.phrases import counted
 from topocli.network.model import Network
 from topocli.questions.dof.amounts import amounts_of
@@ -25,7 +25,7 @@ class AnyStreams(Question[Network, DofSolution]):
     @classmethod
     def of(cls, given: object, is_demand: bool) -> Self:
         """Return the question for a demand or for weights as the user gave them."""
-        with located("demand" if is_demand else "weights"):
+        with located(Option("demand" if is_demand else "weights")):
             return cls(amounts_of(given), is_demand)
 
     @property

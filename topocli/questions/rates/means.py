@@ -1,4 +1,4 @@
-"""The comparisons of many slices, averaged as they come, so that none has to be kept."""
+"""The comparisons of many networks, averaged as they come, so that none has to be kept."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from topocli.core.array_types import Floats
-from topocli.questions.rates.result import AS_GOOD, LABELS, Comparison
+from topocli.questions.rates.question import CompareRates
+from topocli.questions.rates.result import AS_GOOD, JSON_KEYS, LABELS, Comparison
 
 RIVAL = "power_control"  # the strongest method without a topological scheme
+ROWS = {name: row for row, name in enumerate(LABELS)}  # of each method, in an array by method
 
-_ASKED = ("snr_db", "objective", "min_rate", "gains_in")
 _SCORES = ("sum_rate", "fair_rate", "worst_rate")
-_AVERAGED = (
+_BY_METHOD = (*_SCORES, "user_rates")
+_PLAIN = (
     "matched_sum_rate",
     "threshold",
     "cross_links",
@@ -22,10 +24,11 @@ _AVERAGED = (
     "thresholds_tried",
     "thresholds_distinct",
 )
+_UPPER_QUANTILE = 0.975  # of a 95 % interval
 
 
-class Mean:
-    """Of arrays, by Welford's rule. An entry that was ever None is NaN, as are unlike shapes."""
+class RunningMean:
+    """The mean of arrays, by Welford's rule. It is NaN where one had None or another shape."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -33,7 +36,7 @@ class Mean:
         self._squares: Floats = np.zeros(())
 
     def add(self, sample: ArrayLike) -> None:
-        """One more."""
+        """Take one more array into the mean."""
         new = np.array(sample, dtype=float)
         if self.count and new.shape != self.value.shape:
             new = np.full(self.value.shape, np.nan)
@@ -45,88 +48,101 @@ class Mean:
 
     @property
     def margin(self) -> Floats:
-        """Half the width of the 95 % Student interval; NaN for a single sample."""
+        """Return half the width of the 95 % Student interval, which is NaN for a single sample."""
         if self.count < 2:
             return np.full(self.value.shape, np.nan)
         error = np.sqrt(self._squares / (self.count - 1) / self.count)
-        return np.asarray(stdtrit(self.count - 1, 0.975) * error)
+        return np.asarray(stdtrit(self.count - 1, _UPPER_QUANTILE) * error)
 
     @property
     def interval(self) -> Floats:
-        """Its two ends along a last axis, for a quantity that is never negative."""
+        """Return its two ends along a last axis, for a quantity that is never negative."""
         return np.stack([np.maximum(self.value - self.margin, 0), self.value + self.margin], -1)
 
 
 class Means:
-    """Arrays by method have a row for each of `LABELS`, and a column for each SNR.
+    """The means over many networks. An array by method has `ROWS`, and a column for each SNR.
 
     Attributes:
-        first: the first slice's comparison, which says what was asked.
-        lead: by method, its score less that of `RIVAL` on the same slice.
-        wins: by method, the slices on which it meets the floor, and `RIVAL` misses it or is
+        asked: the question that every network was asked.
+        lead: by method, its score less that of `RIVAL` on the same network.
+        wins: by method, the networks on which it meets the floor, and `RIVAL` misses it or is
             beaten by over 0.5 %.
-        misses: by method, the slices on which it misses the floor.
-        unproved: for each SNR, the slices on which `scheduled` is only the best found.
-        stopped: the slices whose search was cut short.
+        misses: by method, the networks on which it misses the floor.
+        unproved: for each SNR, the networks on which `scheduled` is only the best found.
+        stopped: the networks whose search was cut short.
     """
 
-    def __init__(self, first: Comparison, with_users: bool) -> None:
+    def __init__(self, asked: CompareRates, with_users: bool) -> None:
         """`with_users` keeps every user's rate at the last SNR, for `user_rates`."""
-        self.first, self.lead, self.stopped = first, Mean(), 0
-        self.wins = np.zeros((len(LABELS), len(first.snr_db)), np.int64)
-        self.misses, self.unproved = np.zeros_like(self.wins), np.zeros_like(self.wins[0])
-        self._means = {key: Mean() for key in (*_SCORES, "user_rates", *_AVERAGED)}
+        self.asked = asked
+        self.lead = RunningMean()
+        self.wins = np.zeros((len(LABELS), len(asked.snr_db)), np.int64)
+        self.misses = np.zeros_like(self.wins)
+        self.unproved = np.zeros(len(asked.snr_db), np.int64)
+        self.stopped = 0
+        self._means = {key: RunningMean() for key in (*_BY_METHOD, *_PLAIN)}
+        self._units: set[str] = set()
         self._users = bytearray() if with_users else None
-        self.add(first)
 
     def add(self, result: Comparison) -> None:
-        """One more slice."""
-        for key, mean in self._means.items():
-            value = getattr(result, key)
-            mean.add(_by_method(value) if isinstance(value, dict) else value)
-        scores, rival = _by_method(result.scores), np.array(result.scores[RIVAL])
+        """Take one more network into the means."""
+        numbers = vars(result)
+        for key in _BY_METHOD:
+            self._means[key].add(_by_method(numbers[key]))
+        for key in _PLAIN:
+            self._means[key].add(numbers[key])
+        scores = _by_method(result.scores)
         meets = _by_method(result.meets_floor).astype(bool)
-        self.lead.add(scores - rival)
-        rival_misses = ~np.array(result.meets_floor[RIVAL])
-        self.wins += meets & (rival_misses | (scores > (1 + AS_GOOD) * rival))
+        rival = ROWS[RIVAL]
+        is_ahead = scores > (1 + AS_GOOD) * scores[rival]
+        self.lead.add(scores - scores[rival])
+        self.wins += meets & (is_ahead | ~meets[rival])
         self.misses += ~meets
         self.unproved += ~np.array(result.scheduled_optimal)
         self.stopped += result.stopped
+        self._units.add(result.gains_in)
         if self._users is not None:
-            self._users += _by_method(result.user_rates)[:, -1].T.astype(np.float32).tobytes()
+            at_last_snr = _by_method(result.user_rates)[:, -1]
+            self._users += at_last_snr.T.astype(np.float32).tobytes()
 
     @property
     def count(self) -> int:
-        """Of the slices."""
+        """Return the number of networks in the means."""
         return self.lead.count
 
     @property
-    def scores(self) -> Mean:
-        """By method, the objective."""
-        return self._means[f"{self.first.objective}_rate"]
+    def scores(self) -> RunningMean:
+        """Return the mean of the objective, by method."""
+        return self._means[f"{self.asked.goal.objective}_rate"]
 
     @property
     def user_rates(self) -> dict[str, Floats]:
-        """For each method, the rates of all users of all slices at the last SNR."""
+        """Return for each method the rates of all users of all networks at the last SNR."""
         rates = np.frombuffer(self._users or b"", np.float32).reshape(-1, len(LABELS))
         return dict(zip(LABELS, rates.T.astype(float), strict=True))
 
     def as_json(self) -> dict[str, Any]:
-        """The keys of one comparison, with `intervals`. What has no mean is None."""
-        own = self.first.as_json()
-        keys = {key: value if key in _ASKED else None for key, value in own.items()}
-        for key, mean in self._means.items():
-            keys[key] = _named(mean.value) if isinstance(own[key], dict) else _plain(mean.value)
-        scores = dict(zip(LABELS, self.scores.value, strict=True))
-        rival_misses = self.misses[list(LABELS).index(RIVAL)]
-        added = np.where(rival_misses, np.nan, scores["best"] / scores[RIVAL] - 1)
-        return keys | {
-            "meets_floor": dict(zip(LABELS, (self.misses == 0).tolist(), strict=True)),
-            "scheduled_optimal": (self.unproved == 0).tolist(),
-            "schemes_add": _plain(added),
-            "stopped": bool(self.stopped),
-            "intervals": {key: _named(self._means[key].interval) for key in _SCORES},
-        }
+        """Return the keys of one comparison, and `intervals`. What has no mean is None."""
+        keys: dict[str, Any] = dict.fromkeys([*JSON_KEYS, "intervals"])
+        keys["snr_db"] = list(self.asked.snr_db)
+        keys["objective"] = self.asked.goal.objective
+        keys["min_rate"] = self.asked.goal.floor
+        keys["stopped"] = bool(self.stopped)
+        if not self.count:
+            return keys
+        keys |= {key: _named(self._means[key].value) for key in _BY_METHOD}
+        keys |= {key: _plain(self._means[key].value) for key in _PLAIN}
+        if len(self._units) == 1:
+            (keys["gains_in"],) = self._units
+        else:  # thresholds in different units have no mean
+            keys["threshold"] = [None] * len(self.asked.snr_db)
+        added = self.scores.value[ROWS["best"]] / self.scores.value[ROWS[RIVAL]] - 1
+        keys["schemes_add"] = _plain(np.where(self.misses[ROWS[RIVAL]], np.nan, added))
+        keys["meets_floor"] = dict(zip(LABELS, (self.misses == 0).tolist(), strict=True))
+        keys["scheduled_optimal"] = (self.unproved == 0).tolist()
+        keys["intervals"] = {key: _named(self._means[key].interval) for key in _SCORES}
+        return keys
 
 
 def _by_method(values: Mapping[str, ArrayLike]) -> Floats:
@@ -138,5 +154,5 @@ def _named(by_method: Floats) -> dict[str, Any]:
 
 
 def _plain(values: Floats) -> Any:
-    """JSON has no NaN."""
+    """Return lists in which None stands for NaN, which JSON lacks."""
     return np.where(np.isfinite(values), np.array(values, dtype=object), np.array(None)).tolist()

@@ -3,12 +3,12 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import Any, Self, TypedDict
 
 from topocli.questions.answer import Answer, AnswerFile, Standing, TableLine
-from topocli.scheduling.planning import Plan
+from topocli.scheduling.plan import TimePlan
 from topocli.scheduling.transmission import Transmission
 
 LABELS = {
@@ -78,7 +78,7 @@ class Comparison(Answer):
     thresholds_tried: int
     thresholds_distinct: int
     stopped: bool
-    best_plans: list[Plan]
+    best_plans: list[TimePlan]
     topological_schemes: list[Transmission]
 
     @cached_property
@@ -99,8 +99,7 @@ class Comparison(Answer):
 
     def as_json(self) -> dict[str, Any]:
         """Return what `topocli rates --json` prints, where users and transmitters count from 1."""
-        names = [each.name for each in fields(self) if each.name not in _NOT_IN_JSON]
-        keys = {name: getattr(self, name) for name in names}
+        keys = {name: getattr(self, name) for name in JSON_KEYS}
         keys["shared"] = [[[j + 1, i + 1] for j, i in pairs] for pairs in self.shared]
         keys["plan"] = [[_from_one(part) for part in parts] for parts in self.plan]
         return keys
@@ -141,17 +140,15 @@ class Comparison(Answer):
                     of_user = (k + 1, part.senders[k] + 1, powers[k], rates[k])
                     yield ",".join(map(str, (*of_part, *of_user, file)))
 
-    def __repr__(self) -> str:
-        from topocli.output.text.rates import summary
-
-        return summary(self)
-
-
-_init = Comparison.__init__  # until comparison.py no longer passes `plan`
-Comparison.__init__ = lambda self, plan=None, **keys: _init(self, **keys)  # type: ignore
+    def without_plans(self) -> Self:
+        """Return the numbers alone, which are all that a mean needs."""
+        return replace(self, best_plans=[], topological_schemes=[])
 
 
-def parts_of(plan: Plan) -> list[PlanPart]:
+JSON_KEYS = (*(each.name for each in fields(Comparison) if each.name not in _NOT_IN_JSON), "plan")
+
+
+def parts_of(plan: TimePlan) -> list[PlanPart]:
     """Return a plan as plain numbers and lists, with an entry for each transmission."""
     return [
         PlanPart(

@@ -166,12 +166,3 @@ def _to_compare_with(network: Network) -> Network | None:
     if plain is None or (plain.sharing > network.sharing).any():
         return None
     return plain if (plain.sharing < network.sharing).any() else None
-
-
-def __getattr__(name: str) -> object:
-    """Until `topocli/__init__.py` names the new home of `dof_region`."""
-    if name != "dof_region":
-        raise AttributeError(name)
-    from topocli.api.region import dof_region
-
-    return dof_region
