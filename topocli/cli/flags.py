@@ -50,7 +50,7 @@ def matching_files(
     expanded: list[Path] = []
     for path in paths:
         matches = [] if os.path.lexists(path) else glob.glob(str(path), recursive=True)  # noqa: PTH207
-        expanded += map(Path, sorted(matches) or [path])
+        expanded += [Path(match) for match in sorted(matches)] or [path]
     return tuple(expanded)
 
 

@@ -28,7 +28,7 @@ def check_row(path: Path, row: int | None) -> None:
     is_archive = path.suffix.lower() == ".npz"
     if row is None and not is_archive:
         return
-    from topocli.sweep.replay import is_result_file
+    from topocli.sweep.result_file import is_result_file
 
     if row is None and is_result_file(path):
         raise InputError(
@@ -52,11 +52,10 @@ def replayed(
 
     if unused := read_options.given():
         raise InputError("a stored run has its links already; leave out ", unused[0])
-    run = stored_run(path, row)
-    usual = Request(run.request.method, run.request.seed, run.request.trial)
-    other = search.algorithm if search.algorithm != usual.method.name else None
-    request = replace(search.over(usual, other), explain=True)
-    question = run.request.question if request.method.proves else LeastRank()
+    run = stored_run(path, row, search.algorithm)
+    request = replace(search.over(run.request), explain=True)
+    can_answer = request.method.proves or not run.question.needs_proofs
+    question = run.question if can_answer else LeastRank()
 
     notes = [Note(note) for note in run.notes]
     held = run.network.sharing

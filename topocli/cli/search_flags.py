@@ -6,6 +6,8 @@ from topocli.algorithms.registry import (
     DEFAULT_ACCEPT,
     DEFAULT_ALGORITHM,
     DEFAULT_TOLERANCE,
+    Method,
+    find_algorithm,
     method_of,
 )
 from topocli.cli.flags import say_no_effect
@@ -27,11 +29,13 @@ class SearchFlags:
 
     def request(self) -> Request:
         """Return the request that the flags make."""
-        return self.over(Request(method_of(DEFAULT_ALGORITHM, {})), self.algorithm)
+        with located(Option("algorithm")):
+            algorithm = find_algorithm(self.algorithm or DEFAULT_ALGORITHM)
+        return self.over(Request(Method(algorithm, {}, None, None)))
 
-    def over(self, usual: Request, algorithm: str | None = None) -> Request:
-        """Return a request with each flag in the place of its setting in the usual one."""
-        options = {} if algorithm else dict(usual.method.options)
+    def over(self, usual: Request) -> Request:
+        """Return the usual request, for its own algorithm, with the settings that were given."""
+        options = dict(usual.method.options)
         for option in self.options:
             name, _, value = option.partition("=")
             options[name] = value
@@ -39,7 +43,7 @@ class SearchFlags:
             options["time_limit"] = self.time_limit
         tolerance = usual.method.tolerance or DEFAULT_TOLERANCE
         method = method_of(
-            algorithm or usual.method.algorithm,
+            usual.method.algorithm,
             options,
             tolerance if self.tolerance is None else self.tolerance,
             self.accept or usual.method.accept or DEFAULT_ACCEPT,

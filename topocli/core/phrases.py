@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 _DIGITS = 4
 _MOST_NAMED = 30
+_READABLE_DENOMINATOR = 10_000
 
 
 def plural(noun: str, count: int) -> str:
@@ -54,3 +55,19 @@ def decimal(number: "Fraction", rounding: Callable[["Fraction"], int] = round) -
     places = max(_DIGITS, _DIGITS - math.ceil(math.log10(number)))
     whole, rest = divmod(rounding(number * 10**places), 10**places)
     return f"{whole}.{rest:0{places}}"
+
+
+def is_readable(number: "Fraction") -> bool:
+    """Say whether a fraction is short enough to be shown as one."""
+    return number.denominator <= _READABLE_DENOMINATOR
+
+
+def fraction_text(number: "Fraction") -> str:
+    """Write a positive number as a fraction, or with decimals if the fraction is too long."""
+    return str(number) if is_readable(number) else decimal(number)
+
+
+def inequality_text(weights: Iterable[int], bound: int, name: str = "d{}", sign: str = "<=") -> str:
+    """Write an inequality such as `d1 + 2 d3 <= 2`, with users counted from 1."""
+    terms = (f"{w} {name.format(k)}".removeprefix("1 ") for k, w in enumerate(weights, 1) if w)
+    return f"{' + '.join(terms) or 0} {sign} {bound}"

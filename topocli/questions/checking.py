@@ -1,6 +1,5 @@
 """Nothing that `exact` finds is reported before the judge or the checker of proofs has seen it."""
 
-import time
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -50,11 +49,7 @@ def checked_proof(network: Network, lines: Iterable[str], request: Request) -> C
     if not request.method.options["check"]:
         return CheckedProof(None, "checking was turned off")
     request.context.announce("writing and checking the proof")
-    began = time.monotonic()
-
-    def given_up() -> bool:
-        return request.context.interrupted() and time.monotonic() > began + _GRACE
-
+    given_up = request.context.with_grace(_GRACE).interrupted
     kept = []
     size = 0
     try:

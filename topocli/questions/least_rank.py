@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from topocli.algorithms.advice import why_failed
 from topocli.algorithms.attempts import seek_least_rank
 from topocli.core.errors import InputError
 from topocli.network.model import Network
@@ -27,17 +26,7 @@ class LeastRank(Question[Network, Solution]):
         if not network.streams.all():
             raise InputError(f"{method.name} needs a stream for every user; only exact allows none")
         attempt = seek_least_rank(network, method, request.generator(network), request.context)
-        solution = judged(network, attempt.scheme, attempt.effort)
-        if solution.standing.found:
-            return solution
-        return replace(solution, failure=_failure_words(method.name, attempt.effort.status))
-
-
-def _failure_words(algorithm: str, status: str) -> str:
-    failure = why_failed(algorithm, status)
-    words = f"{algorithm} accepted no rank, and at the last one it {failure.reason}"
-    remedies = " or ".join(f"{each.change} {each.setting}" for each in failure.remedies)
-    return f"{words}; try {remedies}" if remedies else words
+        return judged(network, attempt.scheme, attempt.effort, method.name)
 
 
 def _with_proof(network: Network, request: Request) -> Solution:

@@ -23,7 +23,8 @@ class HasUsers(Protocol):
 
 
 Subject = TypeVar("Subject", bound=HasUsers)
-AnswerT = TypeVar("AnswerT", bound=Answer, covariant=True)
+AnswerT = TypeVar("AnswerT", bound=Answer)
+AnswerT_co = TypeVar("AnswerT_co", bound=Answer, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Headings(NamedTuple):
     counted: tuple[str, ...]  # the summary says how many networks have each value of these
 
 
-class Question(ABC, Generic[Subject, AnswerT]):
+class Question(ABC, Generic[Subject, AnswerT_co]):
     """A question with its settings. It must pickle, as it may go to a worker."""
 
     needs_proofs: ClassVar[bool] = True
@@ -70,7 +71,7 @@ class Question(ABC, Generic[Subject, AnswerT]):
         """Return the headings under which the answers stand in a table."""
 
     @abstractmethod
-    def answer(self, subject: Subject, request: Request) -> AnswerT:
+    def answer(self, subject: Subject, request: Request) -> AnswerT_co:
         """Find the answer. Once the request's context has stopped, return the best so far."""
 
     def check_method(self, method: Method) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from topocli.algorithms.advice import why_failed
 from topocli.algorithms.effort import Effort
 from topocli.core.phrases import named
 from topocli.network.model import Network
@@ -78,7 +79,7 @@ class Solution(Answer):
     bottleneck_minimal: bool = field(default=False, kw_only=True)
     proof_checked: bool = field(default=False, kw_only=True)
     unchecked_because: str = field(default="", kw_only=True)
-    dof_ceiling: Fraction | None = field(default=float("nan"), kw_only=True)  # type: ignore[assignment]
+    dof_ceiling: Fraction | None = field(default=None, kw_only=True)
     network: Network = field(default=Network([[1]]), kw_only=True)
     effort: Effort = field(default=Effort(), kw_only=True)
 
@@ -203,7 +204,9 @@ class Solution(Answer):
         return []
 
 
-def judged(network: Network, scheme: Scheme, effort: Effort) -> Solution:
+def judged(
+    network: Network, scheme: Scheme, effort: Effort, algorithm: str = "the solver"
+) -> Solution:
     """Return what the check says of a scheme. Nothing is claimed yet about better ones."""
     verdict = verify(network, scheme)
     return Solution(
@@ -217,6 +220,14 @@ def judged(network: Network, scheme: Scheme, effort: Effort) -> Solution:
         proof="",
         witness=(),
         faults=verdict.faults,
+        failure=_failure_words(algorithm, effort.status) if effort.accepted is False else "",
         network=network,
         effort=effort,
     )
+
+
+def _failure_words(algorithm: str, status: str) -> str:
+    failure = why_failed(algorithm, status)
+    words = f"{algorithm} accepted no rank, and at the last that it tried it {failure.reason}"
+    remedies = " or ".join(f"{each.change} {each.setting}" for each in failure.remedies)
+    return f"{words}; try {remedies}" if remedies else words

@@ -7,7 +7,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from topocli.algorithms import attempts
-from topocli.algorithms.registry import Method, resolve
+from topocli.algorithms.registry import Method
 from topocli.running.completion import completed
 from topocli.running.executors import Workers
 from topocli.running.pool import LocalPool
@@ -18,7 +18,7 @@ class _NotCached(BaseException):
 
 
 def compile_ahead(
-    runs: Sequence[tuple[Method | str, int]],
+    runs: Sequence[tuple[Method, int]],
     workers: Workers,
     say: Callable[[str], None],
     stopped: Callable[[], bool] = lambda: False,
@@ -30,7 +30,6 @@ def compile_ahead(
     """
     needed = {}
     for method, users in runs:
-        method = resolve(method, {}) if isinstance(method, str) else method
         if method.algorithm.compiled_from <= users:
             needed[method.name] = method
     if not needed or not isinstance(workers.executor, LocalPool):
@@ -48,13 +47,11 @@ def compile_ahead(
         list(completed(_warm_up, iter([(name, needed[name])]), workers, say, stopped=stopped))
 
 
-def prepare(method: Method | str) -> int | str:
+def prepare(method: Method) -> None:
     """Load an algorithm's libraries on a worker, and hold each of them to one thread."""
-    method = resolve(method, {}) if isinstance(method, str) else method
     if method.algorithm.code:
         method.algorithm.code.load()
     _limit_threads(method.name, method.algorithm.iterative)
-    return method.revision_here()
 
 
 @cache

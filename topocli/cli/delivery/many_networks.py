@@ -59,7 +59,10 @@ def deliver_many(errand: Errand[Subject, AnswerT], inputs: Inputs[Subject]) -> N
 def _network_files(errand: Errand[Subject, AnswerT], inputs: Inputs[Subject]) -> NetworkFiles:
     """List the networks' files, without the others that the command reads or wrote before."""
     table = errand.outputs.table
-    also_read = errand.outputs.also_read
+    also_read = list(errand.outputs.also_read)
+    code = errand.request.method.algorithm.code
+    if code and code.file:
+        also_read.append(code.file)
     earlier = [table] if table and checks.is_earlier_table(table) else []
     listing = inputs.loader.files(inputs.paths, besides=[*also_read, *earlier])
     if table:

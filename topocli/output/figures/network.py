@@ -124,7 +124,7 @@ def _legend(figure: Figure, beams: _Beams, marks: _Marks, is_graph: bool) -> Non
     entries = {}
     for meaning, colour in zip(beams.meanings, _COLOURS, strict=False):
         entries[meaning] = Line2D([], [], color=colour, linewidth=3)
-    dashes = _LINK_DASHES if is_graph else "-"
+    dashes: Any = _LINK_DASHES if is_graph else "-"
     entries["Link"] = Line2D([], [], color=_GREY, linewidth=1.5, linestyle=dashes)
     if marks.bottleneck.any():
         band = Line2D([], [], color=_HIGHLIGHT, linewidth=6, solid_capstyle="butt")

@@ -10,7 +10,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-u
 
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError
-from topocli.exact.polytope import Polytope, Row
+from topocli.exact.polytope import Polytope, ScaledVector
 from topocli.output.figures import style
 from topocli.output.text.region import point_text
 from topocli.questions.region.answer import Inequality, RegionAnswer
@@ -93,7 +93,7 @@ def _solid(axes: Any, inequalities: list[Inequality], look: dict[str, Any]) -> N
 
 
 def _corners(inequalities: list[Inequality]) -> Floats:
-    rows = [Row.of(each["weights"], each["bound"]) for each in inequalities]
+    rows = [ScaledVector.of(each["weights"], each["bound"]) for each in inequalities]
     corners = Polytope(len(rows[0].numbers), rows).corners()
     return np.array([corner.fractions for corner in corners], np.float64)
 

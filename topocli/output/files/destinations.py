@@ -4,6 +4,7 @@ import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -197,7 +198,8 @@ def _entry(path: Path) -> str:
 def _distinct_stems(files: Sequence[Path]) -> list[str]:
     """Return the shortest names that tell the files apart, below the folder that holds them all."""
     paths = [Path(os.path.abspath(file)) for file in files]  # noqa: PTH100, links stay
-    common = os.path.commonprefix([path.parent.parts for path in paths])
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    common = list(takewhile(lambda level: len(set(level)) == 1, levels))
     depth = max(1, len(common))  # drives may differ, but are left out
     names = [Path(*path.parts[depth:]) for path in paths]
     without_endings = [str(name.with_suffix("")) for name in names]

@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
+from topocli.core.phrases import inequality_text
 from topocli.network.model import Network
 from topocli.proof.check import Shown
-from topocli.proof.inequalities import inequality_text
 from topocli.scheme.check import LEAST_SIGNAL, MOST_LEAK, Verdict
 from topocli.scheme.model import Scheme
 
@@ -12,17 +12,13 @@ from topocli.scheme.model import Scheme
 def verdict_words(
     network: Network, scheme: Scheme, verdict: Verdict, shown: Shown | None
 ) -> list[str]:
-    """The lines that `topocli verify` prints: each check, each fault, and the conclusion."""
-    certificate = (
-        "holds" if verdict.certified else "none" if scheme.certificate is None else "FALSE"
-    )
+    """Return the lines that `topocli verify` prints: each check, each fault, and the conclusion."""
+    certificate = "holds" if verdict.certified else _none_or_false(scheme.certificate)
     dofs = [Fraction(count, scheme.rank) for count in network.streams.tolist()]
     by_user = [f"DoF by user:    {', '.join(map(str, dofs))}"] if len(set(dofs)) > 1 else []
-    first, *claims = (
-        _claims(network, scheme.rank, shown, verdict.verified)
-        if shown
-        else ["none" if scheme.proof is None else "FALSE"]
-    )
+    claims = [_none_or_false(scheme.proof)]
+    if shown:
+        claims = _claims(network, scheme.rank, shown, verdict.verified)
     return [
         f"Rank {scheme.rank}, DoF {sum(dofs) / len(dofs)} per user",
         *by_user,
@@ -30,8 +26,8 @@ def verdict_words(
         f"Weakest signal: {verdict.weakest_signal:.2g} (needs {LEAST_SIGNAL:g})",
         f"Messages:       {'all held by their senders' if verdict.available else 'NOT all held'}",
         f"Certificate:    {certificate}",
-        f"Proof:          {first}",
-        *(f"                {claim}" for claim in claims),
+        f"Proof:          {claims[0]}",
+        *(f"                {claim}" for claim in claims[1:]),
         *(f"Fault: {fault}" for fault in verdict.faults),
         *(["The rank is proved least."] if verdict.optimal else []),
         f"{'Verified' if verdict.verified else 'NOT verified'}, "
@@ -40,7 +36,7 @@ def verdict_words(
 
 
 def why_not_optimal(scheme: Scheme, verdict: Verdict) -> str:
-    """What a scheme file lacks to pass `topocli verify --optimal`."""
+    """Say what a scheme file lacks to pass `topocli verify --optimal`."""
     if verdict.faults:
         return "the file has a fault"
     if scheme.proof is None:
@@ -48,6 +44,11 @@ def why_not_optimal(scheme: Scheme, verdict: Verdict) -> str:
     if not verdict.certified:
         return "the file holds no certificate, so its rank is not shown to be exactly achievable"
     return f"the scheme has rank {scheme.rank}, and the proof shows only {verdict.lower_bound}"
+
+
+def _none_or_false(part: object) -> str:
+    """Name the state of a certificate or a proof that does not hold."""
+    return "none" if part is None else "FALSE"
 
 
 def _claims(network: Network, rank: int, shown: Shown, works: bool) -> list[str]:

@@ -30,7 +30,7 @@ class Digest(ABC, Generic[AnswerT]):
     has_figure = False
 
     def kept(self, answer: AnswerT) -> AnswerT | None:
-        """Return what `add` needs of an answer beside its line and its JSON, without its schemes."""
+        """Return the little that `add` needs of an answer, beside its line and its JSON."""
         return None
 
     @abstractmethod

@@ -4,7 +4,9 @@ import json
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 
+from topocli.core.phrases import fraction_text
 from topocli.output.files.destinations import NetworkFiles
 from topocli.output.text.columns import aligned
 from topocli.output.views.digest import Digest, NetworkResult
@@ -88,12 +90,12 @@ class Tally(Digest[AnswerT]):
 
     def _padded(self, cells: Sequence[object]) -> str:
         pairs = zip(cells, self._widths, strict=True)
-        return "".join(f"{cell!s:{width}}  " for cell, width in pairs)
+        return "".join(f"{_text(cell):{width}}  " for cell, width in pairs)
 
     def _counts(self) -> str:
         has_bounds = any(self._outcomes[outcome] for outcome in _WITH_BOUNDS)
         rows = [
-            [*map(str, value), f"{count:,}", f"{self._proved[value]:,}" if has_bounds else ""]
+            [*map(_text, value), f"{count:,}", f"{self._proved[value]:,}" if has_bounds else ""]
             for value, count in sorted(self._values.items())
         ]
         return aligned([[*self._headings.counted, "networks", "proved"], *rows])
@@ -103,7 +105,7 @@ class Tally(Digest[AnswerT]):
         mean = total / self._values.total()
         values = [value[column] for value in self._values]
         heading = self._headings.counted[column]
-        return f"Mean {heading}: {mean:.4f}, from {min(values)} to {max(values)}"
+        return f"Mean {heading}: {mean:.4f}, from {_text(min(values))} to {_text(max(values))}"
 
     def _outcome_line(self, outcome: Outcome) -> str:
         count = self._outcomes[outcome]
@@ -113,3 +115,7 @@ class Tally(Digest[AnswerT]):
             return line
         more = f" and {count - _MOST_NAMED:,} more" if count > _MOST_NAMED else ""
         return f"{line} ({', '.join(self._names[outcome])}{more})"
+
+
+def _text(cell: object) -> str:
+    return fraction_text(cell) if isinstance(cell, Fraction) else str(cell)

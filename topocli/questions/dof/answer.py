@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from topocli.core import limits
-from topocli.core.phrases import decimal, named
+from topocli.core.phrases import decimal, fraction_text, is_readable, named
 from topocli.questions.answer import Number, Standing
 from topocli.questions.solution import Account, Solution
 
@@ -59,8 +59,8 @@ class DofSolution(Solution):
     @property
     def achieved(self) -> str:
         if self.aim is Aim.DEMAND:
-            return f"{self.value} times the demand"
-        return f"{self.aim.value} {self.value}"
+            return f"{fraction_text(self.value)} times the demand"
+        return f"{self.aim.value} {fraction_text(self.value)}"
 
     def as_json(self) -> dict[str, Any]:
         counts = self.network.streams.tolist()
@@ -111,9 +111,15 @@ class DofSolution(Solution):
     def _ceiling_words(self) -> str:
         """Write the ceiling as a fraction if it is a plain one, or if decimals are not exact."""
         ceiling = self.value_ceiling
-        is_plain = ceiling == self.value or ceiling.denominator < _SHOWN_DENOMINATOR
-        digits = decimal(ceiling)
-        words = str(ceiling) if is_plain or Fraction(digits) != ceiling else digits.rstrip("0")
+        digits = decimal(ceiling, math.ceil)
+        if ceiling == self.value:
+            words = fraction_text(ceiling)
+        elif ceiling.denominator < _SHOWN_DENOMINATOR:
+            words = str(ceiling)
+        elif Fraction(digits) == ceiling:
+            words = digits.rstrip("0")
+        else:  # rounding would hide that it is below 1
+            words = str(ceiling) if is_readable(ceiling) or Fraction(digits) == 1 else digits
         return f"{words} times the demand" if self.aim is Aim.DEMAND else words
 
     def _value_paragraphs(self) -> dict[str, list[str]]:
@@ -125,7 +131,7 @@ class DofSolution(Solution):
         served = [f"{named('user', users[dof])}: DoF {dof}" for dof in sorted(users, reverse=True)]
         if self.aim is Aim.DEMAND:
             return {"Served": served, "Demand": self._demand_paragraphs()}
-        total = f"{self.value} ({decimal(self.value)})"
+        total = _with_digits(self.value, decimal(self.value))
         if self.weighted:
             return {"Served": served, "Sum": [f"{total}, weighted"]}
         return {"Served": served, "Sum DoF": [total]}
@@ -140,10 +146,15 @@ class DofSolution(Solution):
         digits = decimal(self.value)
         if Fraction(digits) == 1:  # a demand that is not met may not look as if it were
             digits = decimal(self.value, math.floor)
-        paragraphs = [f"{self.value} ({digits}) times the demand is reached: {verdict}"]
+        multiple = _with_digits(self.value, digits)
+        paragraphs = [f"{multiple} times the demand is reached: {verdict}"]
         if not (self.optimal or self.effort.larger_budget):
             paragraphs.append(
                 "More search will not close the gap. A rounder demand may, as a user has at most "
                 f"{limits.STREAMS_PER_USER.most} streams."
             )
         return paragraphs
+
+
+def _with_digits(value: Fraction, digits: str) -> str:
+    return f"{value} ({digits})" if is_readable(value) else digits

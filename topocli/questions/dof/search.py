@@ -8,7 +8,7 @@ from itertools import chain
 
 from topocli.core.phrases import decimal
 from topocli.exact import portfolio, writing
-from topocli.exact.agendas.dof import BestDof
+from topocli.exact.agendas.dof import BestDof, usual_conflicts
 from topocli.exact.objective import Objective
 from topocli.exact.scheduler import Task, default_conflicts
 from topocli.network.model import Network
@@ -24,7 +24,7 @@ def best_dof(
     network: Network, amounts: Sequence[Fraction], aim: Aim, request: Request
 ) -> DofSolution:
     """Return the best scheme for this demand or these weights, with a ceiling and its proof."""
-    run = ExactRun(network, request, default_conflicts(network, True))
+    run = ExactRun(network, request, usual_conflicts(network))
     objective = Objective.of(amounts, is_demand=not aim.is_sum)
     scale = max(amounts) / max(objective.amounts)
     unit = scale if aim.is_sum else 1 / scale  # turns the objective's values into the user's

@@ -9,8 +9,8 @@ from typing import Any, Self, TypedDict
 
 import numpy as np
 
+from topocli.core.phrases import inequality_text
 from topocli.network.model import Network
-from topocli.proof.inequalities import inequality_text
 from topocli.questions.answer import Answer, AnswerFile, Number, Standing, TableLine
 from topocli.scheme.model import Scheme
 

@@ -14,7 +14,7 @@ from topocli.core.context import Context
 from topocli.core.errors import InputError, Option, RunError, located, shown
 from topocli.exact.agendas.region import RegionSearch, usual_conflicts
 from topocli.exact.findings import Design, OuterBound
-from topocli.exact.polytope import Polytope, Row, hull
+from topocli.exact.polytope import Polytope, ScaledVector, hull
 from topocli.exact.writing import region_claim
 from topocli.network.model import Network
 from topocli.questions.answer import model_remark
@@ -113,21 +113,23 @@ class DofRegion(Question[Network, RegionAnswer]):
         )
 
 
-def _in_order(polytope: Polytope) -> list[Row]:
+def _in_order(polytope: Polytope) -> list[ScaledVector]:
     """Return the faces by the number of users in them, and then as a dictionary would."""
 
-    def place(face: Row) -> tuple[int, list[int], Row]:
+    def place(face: ScaledVector) -> tuple[int, list[int], ScaledVector]:
         users = [k for k, weight in enumerate(face.numbers) if weight]
         return len(users), users, face
 
     return sorted(polytope.faces(), key=place)
 
 
-def _inequality(face: Row) -> Inequality:
+def _inequality(face: ScaledVector) -> Inequality:
     return {"weights": list(face.numbers), "bound": face.scale}
 
 
-def _reached_shares(corners: list[Row], faces: list[Row]) -> dict[Row, Fraction]:
+def _reached_shares(
+    corners: list[ScaledVector], faces: list[ScaledVector]
+) -> dict[ScaledVector, Fraction]:
     """Return for each corner its largest multiple that keeps to these inequalities."""
     weights = np.array([face.fractions for face in faces], np.float64)
     shares = {}
@@ -139,7 +141,7 @@ def _reached_shares(corners: list[Row], faces: list[Row]) -> dict[Row, Fraction]
 
 
 def _scheme_for(
-    network: Network, axes: tuple[int, ...], designs: dict[Row, Design], point: DofPoint
+    network: Network, axes: tuple[int, ...], designs: dict[ScaledVector, Design], point: DofPoint
 ) -> tuple[Network, Scheme]:
     """Return the scheme of a best corner, with some of its users silent."""
     for corner, design in designs.items():
