@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import signal
+import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
@@ -13,8 +14,9 @@ import pytest
 from commands import topocli
 
 import topocli as package
-from topocli.reading import loading
-from topocli.reading.formats import catalogue
+from topocli.reading import opening
+from topocli.reading.loader import links_loader
+from topocli.reading.options import ReadOptions
 
 RING = [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
 
@@ -100,9 +102,9 @@ def test_a_stack_and_its_sharing_are_read_once_and_a_bad_slice_is_skipped(monkey
     stack = np.array([clique(4), np.eye(4), 7 * clique(4), np.eye(4) + np.eye(4, k=1), clique(4)])
     np.save("H.npy", stack)
     write("held.txt", np.eye(4))
-    reads, read_bytes = Counter(), catalogue.read_bytes
+    reads, read_bytes = Counter(), opening.read_bytes
     monkeypatch.setattr(
-        catalogue,
+        opening,
         "read_bytes",
         lambda path, most: reads.update([path.name]) or read_bytes(path, most),
     )
@@ -124,7 +126,7 @@ def test_one_sharing_file_follows_each_networks_own_names():
     Path("a.txt").write_text("x y\ny z\nz x\n")
     Path("b.txt").write_text("w x\nx y\ny w\n")
     Path("held.txt").write_text("x y\ny x\nx x\n")
-    read = loading.network_reader("held.txt", 1, {})
+    read = links_loader(ReadOptions(), "held.txt").one
     held = [
         np.argwhere(read(Path(name))[0].sharing & ~np.eye(3, dtype=bool))
         for name in ("a.txt", "b.txt")
@@ -244,9 +246,9 @@ def test_a_stop_keeps_what_is_done(start, stop):
     )
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has another error for a closed pipe")
-def test_the_table_is_finished_though_nobody_reads_the_output(start):
-    np.save("H.npy", np.tile(RING, (5, 1, 1)))
-    process = start("solve", "H.npy", "--slice", "all", "--csv", "table.csv", "--jobs", 1)
+def test_the_table_is_finished_though_nobody_reads_the_output_or_the_messages(start):
+    np.save("H.npy", np.array([RING, np.full((3, 3), np.nan), RING, RING]))
+    flags = "--slice", "all", "--csv", "table.csv", "--jobs", 1
+    process = start("solve", "H.npy", *flags, stderr=subprocess.STDOUT)
     process.stdout.close()
-    assert (process.wait(120), len(table("table.csv"))) == (0, 5)
+    assert (process.wait(120), len(table("table.csv"))) == (2, 4)

@@ -11,7 +11,7 @@ import pytest
 from commands import FIXTURES, arrays, topocli, write_config
 from families import random_network, ring, triangular
 
-from topocli import Network, draw, least_sharing, load_scheme
+from topocli import Network, best_dof, draw, least_sharing, load_scheme
 from topocli import solve as least_rank
 from topocli.exact import scheduler
 
@@ -72,6 +72,30 @@ def test_a_demand_is_met_or_impossible_or_left_open(demand, conflicts, said):
 def test_the_first_user_may_have_no_weight(weights):
     found = json.loads(solve(RING, "--weights", weights, "--json").stdout)
     assert (found["value"], found["optimal"], found["dof_ceiling"]) == (2, True, None)
+
+
+@pytest.mark.parametrize("flag", ["--weights", "--demand"])
+def test_weights_and_demands_may_come_from_a_file(flag):
+    typed = solve(RING, flag, "1,1/3,0.25", "--json").stdout
+    np.savetxt("amounts.txt", [1, 1 / 3, 0.25])
+    np.save("amounts.npy", [1, 1 / 3, 0.25])
+    for file in ("amounts.txt", "amounts.npy"):
+        assert solve(RING, flag, file, "--json").stdout == typed
+        assert best_dof(Network(RING), **{flag[2:]: Path(file)}).as_json() == json.loads(typed)
+    assert "gone.csv: cannot be read" in solve(RING, flag, "gone.csv", code=2).stderr
+
+
+def test_a_sum_with_long_weights_is_shown_in_decimals():
+    flags = ["--weights", "0.5488135039273248,0.7151893663724195,0.6027633760716439"]
+    assert "Sum: 0.9334, weighted Ceiling: 0.9334 Status: proved" in words(solve(RING, *flags))
+
+
+def test_with_sharing_a_proof_is_said_to_hold_for_the_papers_model():
+    remark = "the paper's model, in which decoders do not depend on the channel gains"
+    for question in ([], ["--streams", "any"], ["--least-sharing"], ["--csv", "table.csv"]):
+        assert remark in words(solve(RING, "--sharing", "full", *question))
+    assert remark in words(topocli("region", "net.txt", "--sharing", "full"))
+    assert remark not in words(solve(RING)) + words(topocli("region", "net.txt"))
 
 
 def test_decimal_commas_are_not_read_as_more_users():

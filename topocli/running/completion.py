@@ -11,36 +11,38 @@ from topocli.running.executors import Workers
 
 Label = TypeVar("Label")
 Argument = TypeVar("Argument")
-Answer = TypeVar("Answer")
+Result = TypeVar("Result")
 
 _IN_FLIGHT_PER_WORKER = 3
 _TICK = 0.5  # seconds between looks at the clock and the workers
 
 
 def completed(
-    work: Callable[[Argument], Answer],
+    work: Callable[[Argument], Result],
     tasks: Iterator[tuple[Label, Argument]],
     workers: Workers,
     say: Callable[[str], None],
     *,
     tick: Callable[[], object] = lambda: None,
     stopped: Callable[[], bool] = lambda: False,
-) -> Iterator[tuple[Label, Future[Answer]]]:
-    """Each task's label as its work ends, with only a few in flight for each worker.
+) -> Iterator[tuple[Label, Future[Result]]]:
+    """Yield each task's label as its work ends, with only a few in flight for each worker.
 
     `tick` is called about twice a second. Once `stopped`, only the tasks that have ended are given.
     """
-    running: dict[Future[Answer], Label] = {}
-    ended: SimpleQueue[Future[Answer]] = SimpleQueue()
-    count, next_tick = -1, 0.0
+    running: dict[Future[Result], Label] = {}
+    ended: SimpleQueue[Future[Result]] = SimpleQueue()
+    capacity = -1  # not yet known
+    next_tick = 0.0
     while not stopped():
         if time.monotonic() >= next_tick:
             tick()
-            before, count = count, workers.capacity()
-            if before and not count:
+            had_workers = capacity != 0
+            capacity = workers.capacity()
+            if had_workers and not capacity:
                 say("waiting for a worker to join")
             next_tick = time.monotonic() + _TICK
-        room = _IN_FLIGHT_PER_WORKER * max(1, count) - len(running)
+        room = _IN_FLIGHT_PER_WORKER * max(1, capacity) - len(running)
         for label, argument in islice(tasks, max(0, room)):
             future = workers.executor.submit(work, argument)
             running[future] = label

@@ -26,14 +26,14 @@ class Workers(NamedTuple):
 
 @contextmanager
 def local_workers(jobs: int) -> Iterator[Workers]:
-    """So many processes on this machine, which end with the `with` block."""
+    """Give so many processes on this machine, which end with the `with` block."""
     with LocalPool(jobs) as pool:
         yield Workers(pool, lambda: jobs)
 
 
 @contextmanager
 def dask_workers(address: str) -> Iterator[Workers]:
-    """Dask itself runs a lost worker's task again, up to its `allowed-failures`."""
+    """Give a Dask cluster, which runs a lost worker's task again up to its `allowed-failures`."""
     try:
         import distributed
     except ImportError:
@@ -72,7 +72,10 @@ def dask_workers(address: str) -> Iterator[Workers]:
 
 
 def _same_version(client: Any, workers: list[str]) -> list[str]:
-    """Those of the workers that answered. The question needs only the standard library."""
+    """Refuse a worker with another version, and return those that answered.
+
+    The question needs only the standard library.
+    """
     try:
         answers = client.run(
             pkgutil.resolve_name,
@@ -94,7 +97,7 @@ def _same_version(client: Any, workers: list[str]) -> list[str]:
 
 
 def chosen_workers(jobs: int | None, scheduler: str | None) -> AbstractContextManager[Workers]:
-    """The Dask cluster at `scheduler`, or else `jobs` local processes: by default, one a CPU."""
+    """Give the Dask cluster at `scheduler`, or else `jobs` local processes, or one a CPU."""
     if scheduler is None:
         with located("jobs"):
             return local_workers(allowed_cpus() if jobs is None else whole(1)(jobs))

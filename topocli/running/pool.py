@@ -14,6 +14,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from multiprocessing import resource_tracker
 from pathlib import Path
 from types import ModuleType
@@ -29,7 +30,7 @@ _STARTING = threading.Lock()  # starting a worker changes settings of the whole 
 
 
 def allowed_cpus() -> int:
-    """The CPUs that this process may use: its affinity, capped by a container's quota."""
+    """Count the CPUs that this process may use: its affinity, capped by a container's quota."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with suppress(OSError, ValueError):
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
@@ -43,7 +44,8 @@ class LocalPool(ThreadPoolExecutor):
     def __init__(self, jobs: int) -> None:
         super().__init__(jobs)
         self._workers: dict[int, tuple[Any, Any]] = {}  # process and pipe, by thread
-        self._guard, self._closed = threading.Lock(), False
+        self._guard = threading.Lock()
+        self._closed = False
 
     def submit(
         self, fn: Callable[Arguments, Result], /, *args: Arguments.args, **kwargs: Arguments.kwargs
@@ -51,7 +53,7 @@ class LocalPool(ThreadPoolExecutor):
         return super().submit(self._call, (fn, args, kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """Ends running tasks too: nobody will read their results."""
+        """End the running tasks too, as nobody will read their results."""
         with self._guard:
             self._closed = True
             for process, _ in self._workers.values():
@@ -73,7 +75,7 @@ class LocalPool(ThreadPoolExecutor):
         return result
 
     def _worker(self) -> tuple[Any, Any]:
-        """This thread's process, started afresh if it has none that lives."""
+        """Return this thread's process and pipe, started afresh if it has none that lives."""
         with self._guard:
             if self._closed:
                 raise RunError("the pool is shut down")
@@ -101,14 +103,17 @@ def _start_apart(process: Any) -> None:
     """
     this = multiprocessing.current_process()
     with _STARTING:
-        main, daemon = sys.modules["__main__"], this.daemon
+        main = sys.modules["__main__"]
+        daemon = this.daemon
         method = multiprocessing.get_start_method(allow_none=True)
         try:
-            sys.modules["__main__"], this.daemon = ModuleType("__main__"), False
+            sys.modules["__main__"] = ModuleType("__main__")
+            this.daemon = False
             multiprocessing.set_start_method("spawn", force=True)
             process.start()
         finally:
-            sys.modules["__main__"], this.daemon = main, daemon
+            sys.modules["__main__"] = main
+            this.daemon = daemon
             multiprocessing.set_start_method(method, force=True)
 
 
@@ -121,13 +126,16 @@ def _serve(pipe: Any) -> None:
     with suppress(EOFError, ConnectionError):
         while True:
             function, args, kwargs = pipe.recv()
-            try:
-                answer: tuple[Any, RunError | None] = function(*args, **kwargs), None
-            except RunError as error:
-                answer = None, error
-            except Exception as error:  # as text, since not every exception can be pickled
-                answer = None, RunError(f"{type(error).__name__}: {error}")
-            pipe.send(answer)
+            pipe.send(_result_and_error(partial(function, *args, **kwargs)))
+
+
+def _result_and_error(call: Callable[[], object]) -> tuple[object, RunError | None]:
+    try:
+        return call(), None
+    except RunError as error:
+        return None, error
+    except Exception as error:  # as text, since not every exception can be pickled
+        return None, RunError(f"{type(error).__name__}: {error}")
 
 
 def _exit_with_parent() -> None:

@@ -8,9 +8,8 @@ import pytest
 from gains import RING, rates
 
 from topocli import InputError, compare_rates, draw
-from topocli.questions.rates.comparison import compare
 from topocli.questions.rates.means import Means
-from topocli.questions.rates.question import checked_settings, read_deployment
+from topocli.questions.rates.question import CompareRates
 from topocli.questions.rates.result import LABELS
 
 
@@ -22,7 +21,9 @@ def test_the_means_count_a_win_where_only_the_rival_misses_the_floor():
         meets_floor={name: [name in ("topological", "best")] for name in LABELS},
     )
     assert "the topological scheme is better" in repr(result)
-    assert Means(result, False).wins[list(LABELS).index("topological")] == 1
+    means = Means(CompareRates.of(40, "worst", 0), with_users=False)
+    means.add(result)
+    assert means.wins[list(LABELS).index("topological")] == 1
 
 
 def test_python_gives_what_the_json_has_and_all_of_it_can_be_pickled():
@@ -30,9 +31,7 @@ def test_python_gives_what_the_json_has_and_all_of_it_can_be_pickled():
     assert result.as_json() == found
     assert all(getattr(result, key) == found[key] for key in found.keys() - {"plan", "shared"})
     assert (result.plan[1][0]["sender"], found["plan"][1][0]["sender"]) == ([0, 1, 2], [1, 2, 3])
-    question = *read_deployment(RING, "none", {})[:2], checked_settings([10, 40], "sum", 0, None)
-    answer = compare(*pickle.loads(pickle.dumps(question)))
-    assert pickle.loads(pickle.dumps(answer)).user_rates == result.user_rates
+    assert pickle.loads(pickle.dumps(result)).as_json() == found
 
 
 def test_the_figure_shows_the_objective():

@@ -10,8 +10,9 @@ from scipy import stats
 
 import topocli as package
 from topocli.output.figures.rate_distribution import draw_distribution
-from topocli.output.text import rate_means as means_wording
-from topocli.questions.rates.means import Mean, Means
+from topocli.output.text.rate_means import means_text
+from topocli.questions.rates.means import Means, RunningMean
+from topocli.questions.rates.question import CompareRates
 
 RING = np.array([[1.0, 1, 0], [0, 1, 1], [1, 0, 1]])
 
@@ -46,14 +47,15 @@ def test_the_means_and_intervals_are_those_of_the_slices_alone():
 
 def test_the_verdict_and_the_distribution_count_every_slice_and_user():
     results = [package.compare_rates(gains, 40) for gains in (RING, 2 * RING, np.eye(3))]
-    means = Means(results[0], with_users=True)
+    means = Means(CompareRates.of(40, "sum", 0), with_users=True)
+    means.add(results[0])
     assert means.as_json()["intervals"]["sum_rate"]["best"] == [[None, None]]
-    assert "±" not in means_wording.summary(means, 1, 0)
+    assert "±" not in means_text(means, "slice", 1, 0)
     for result in results[1:]:
         means.add(result)
     ours, theirs = (sum(r.sum_rate[n][0] for r in results) for n in ("best", "power_control"))
     assert means.as_json()["schemes_add"] == pytest.approx([ours / theirs - 1])
-    verdict = means_wording.summary(means, 3, 0).splitlines()[-3]
+    verdict = means_text(means, "slice", 3, 0).splitlines()[-3]
     assert f"+{100 * (ours / theirs - 1):.1f} ± " in verdict
     assert verdict.endswith("2 of 3")
 
@@ -64,7 +66,7 @@ def test_the_verdict_and_the_distribution_count_every_slice_and_user():
 
 
 def test_what_a_slice_lacks_has_no_mean():
-    mean = Mean()
+    mean = RunningMean()
     for sample in ([1, None], [3, 5]):
         mean.add(sample)
     assert np.array_equal(mean.value, [2, np.nan], equal_nan=True)

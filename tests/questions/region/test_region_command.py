@@ -75,7 +75,7 @@ def test_verify_takes_a_whole_region_and_names_each_file_that_fails():
     np.savez(files[-1], **arrays | {"precoders": 0 * arrays["precoders"]})
     assert "reaches that" not in topocli("verify", files[-1], code=1).stdout
     assert f"6 of 7 files pass.\nFAILED: {files[-1]}\n" in topocli("verify", *files, code=1).stdout
-    assert "6 of 8 files pass" in topocli("verify", "missing.npz", *files, code=2).stdout
+    assert "6 of 8 files pass" in topocli("verify", "missing.npz", *files, code=1).stdout
 
 
 @pytest.mark.parametrize(
