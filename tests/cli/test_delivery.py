@@ -52,7 +52,11 @@ def test_region_takes_a_folder_and_its_output_folder_holds_one_run():
         assert keys == {"network": str(Path(file))} | alone
     assert "choose a few with --axes" in refused["error"]
     assert [row["status"] for row in rows()] == ["proved", "proved", "skipped"]
-    assert sorted(os.listdir("out")) == ["network_1_a", "network_2_b", "notes.txt"]
+    assert sorted(path.name for path in Path("out").iterdir()) == [
+        "network_1_a",
+        "network_2_b",
+        "notes.txt",
+    ]
     topocli("verify", "out/*/*.npz")
 
 
@@ -98,7 +102,7 @@ def test_an_unwritable_place_is_found_before_the_search(command, flag):
     assert "ring.csv is a file" in blocked.stderr
     assert "cannot write" in too_long.stderr
     assert not blocked.stdout + too_long.stdout
-    assert os.listdir() == ["ring.csv"]
+    assert tree(".") == {"ring.csv"}
 
 
 @pytest.mark.parametrize(

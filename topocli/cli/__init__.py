@@ -11,9 +11,10 @@ import click
 from topocli.cli import exits
 from topocli.cli.console import guarded_streams
 from topocli.cli.init import init
+from topocli.cli.plot import plot
 from topocli.cli.rates import rates
 from topocli.cli.region import region
-from topocli.cli.results import plot, report
+from topocli.cli.report import report
 from topocli.cli.run import run
 from topocli.cli.solve import solve
 from topocli.cli.verify import verify

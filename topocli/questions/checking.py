@@ -1,5 +1,6 @@
 """Nothing that `exact` finds is reported before the judge or the checker of proofs has seen it."""
 
+import time
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,9 +9,10 @@ import numpy as np
 
 from topocli.algorithms.effort import Effort
 from topocli.core import limits
+from topocli.core.context import Context
 from topocli.core.errors import InputError, RunError
 from topocli.exact.findings import Bound, Design
-from topocli.exact.sat import TraceLost
+from topocli.exact.trace import TraceLost
 from topocli.exact.transceivers import scheme_of
 from topocli.network.model import Network
 from topocli.proof.check import check_proof
@@ -19,7 +21,9 @@ from topocli.questions.answer import Number, is_optimal
 from topocli.questions.question import Request
 from topocli.questions.solution import Solution, judged
 
-_GRACE = 1.0  # seconds for which a check goes on although the user has asked to stop
+_GRACE = 1.0  # seconds that a check always gets, even after Ctrl-C or the time limit
+_OVERRUN = 1.5  # seconds by which a check may exceed a time limit
+_OVERRUN_SHARE = 0.05  # or this share of the limit, if that is more
 
 
 class CheckedProof(NamedTuple):
@@ -29,12 +33,13 @@ class CheckedProof(NamedTuple):
     unchecked_because: str = ""
 
 
-def first_verified(network: Network, designs: Iterable[Design]) -> Solution:
+def first_verified(network: Network, designs: Iterable[Design], context: Context) -> Solution:
     """Return the scheme of the first design that passes. A schedule always does."""
+    finishing = context.with_grace(_GRACE / 2)
     faults: tuple[str, ...] = ()
     for design in designs:
         served = Network(network.links, network.sharing, design.streams)
-        scheme = scheme_of(served, design)
+        scheme = scheme_of(served, design, finishing)
         if scheme is None:
             continue
         solution = judged(served, scheme, Effort())
@@ -49,7 +54,8 @@ def checked_proof(network: Network, lines: Iterable[str], request: Request) -> C
     if not request.method.options["check"]:
         return CheckedProof(None, "checking was turned off")
     request.context.announce("writing and checking the proof")
-    given_up = request.context.with_grace(_GRACE).interrupted
+    given_up = _for_checking(request).stopped
+    stopped = CheckedProof(None, "the check was stopped")
     kept = []
     size = 0
     try:
@@ -58,7 +64,7 @@ def checked_proof(network: Network, lines: Iterable[str], request: Request) -> C
             size += len(line) + 1
             limits.PROOF_BYTES.check(size, "bytes in the proof")
             if given_up():
-                break
+                return stopped
         text = "\n".join(kept) + "\n"
         check_proof(network, text, given_up)
     except TraceLost as error:
@@ -68,8 +74,7 @@ def checked_proof(network: Network, lines: Iterable[str], request: Request) -> C
     except FalseProof as error:
         if not given_up():
             raise _own_fault(str(error)) from None
-    if given_up():
-        return CheckedProof(None, "the check was stopped")
+        return stopped
     return CheckedProof(text)
 
 
@@ -98,6 +103,13 @@ def measured_against(solution: Solution, value: Number, bound: Number) -> Soluti
     optimal = is_optimal(solution.certified, value, bound)
     effort = solution.effort._replace(status="optimal" if optimal else "gap")
     return replace(solution, optimal=optimal, effort=effort)
+
+
+def _for_checking(request: Request) -> Context:
+    """Return the context of a check that begins now. It outlasts the search's a little."""
+    overrun = max(_OVERRUN, _OVERRUN_SHARE * (request.time_limit or 0))
+    deadline = max(request.context.deadline + overrun, time.monotonic() + _GRACE)
+    return request.context.with_grace(_GRACE)._replace(deadline=deadline)
 
 
 def _own_fault(reason: str) -> RunError:

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from topocli.algorithms.effort import Effort
 from topocli.core.stopwatch import cpu_seconds
 from topocli.exact import scheduler
@@ -60,8 +58,6 @@ class ExactRun:
 
 def warm_up() -> None:
     """Compile the searches that are compiled, or load them from the cache."""
-    from topocli.exact.schemes.local_search import Walker, codebook
+    from topocli.exact.schemes import local_search
 
-    network = Network([[1]])
-    problem = Knowledge(network).problem(network.streams)
-    Walker(problem, codebook("units", 1), np.random.default_rng(0)).advance(sweeps=1)
+    local_search.warm_up()

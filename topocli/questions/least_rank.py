@@ -44,7 +44,7 @@ def _with_proof(network: Network, request: Request) -> Solution:
         lambda: rank.agenda(known, streams),
         lambda: f"the least rank is {known.bound(streams).rank} to {known.rank(streams)}",
     )
-    found = first_verified(network, known.designs_for(streams))
+    found = first_verified(network, known.designs_for(streams), request.context)
     bottleneck = run.bottleneck()
     effort = run.effort()
     proof = checked_proof(network, writing.rank_claim(network, bottleneck.bound), request)

@@ -17,6 +17,8 @@ from topocli.questions.exact_run import ExactRun
 from topocli.questions.question import Headings, Question, Request
 from topocli.questions.solution import Account, Solution
 
+_FOR_STEPS = 1.0  # seconds after a stop in which the proofs of the other steps are still checked
+
 
 class SharingStep(NamedTuple):
     """A point of the trade-off between shared messages and rank."""
@@ -113,7 +115,9 @@ class FewestMessages(Question[Network, SharingSolution]):
         least = LeastSharing(run.known, allowed, self.most)
         run.work(least.agenda, lambda: "{} shared messages give rank {}".format(*least.chosen()))
         chosen = least.chosen()
-        found = first_verified(Network(allowed.links, chosen.sharing), [chosen.design])
+        found = first_verified(
+            Network(allowed.links, chosen.sharing), [chosen.design], request.context
+        )
         bound = run.known.bound(allowed.streams, self.most)
         # If the number of messages is what forces the rank, no set of users is to blame.
         bottleneck = run.bottleneck() if bound.allowance is None else None
@@ -123,12 +127,13 @@ class FewestMessages(Question[Network, SharingSolution]):
 
         claims = _claims(allowed, bound, least.against_fewer(chosen))
         proof = checked_proof(allowed, claims, request)
+        finishing = request.context.with_grace(_FOR_STEPS)
         steps = []
         for point in least.front():
             fewer = least.against_fewer(point)
             is_least = fewer is not None
             if is_least and point is not chosen and proof.text:
-                is_least = checked_proof(allowed, _claims(allowed, fewer), request).text is not None
+                is_least = not finishing.stopped() and _holds(allowed, fewer, request)
             steps.append(SharingStep(point.shared, point.rank, is_least or not point.shared))
 
         solution = with_bound(found, bound, proof, effort)
@@ -143,6 +148,10 @@ class FewestMessages(Question[Network, SharingSolution]):
             sharing_optimal=next(step.proved for step in steps if step.rank == chosen.rank),
             steps=tuple(steps),
         )
+
+
+def _holds(network: Network, bound: Bound | None, request: Request) -> bool:
+    return checked_proof(network, _claims(network, bound), request).text is not None
 
 
 def _claims(network: Network, *bounds: Bound | None) -> Iterator[str]:

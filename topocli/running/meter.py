@@ -1,4 +1,4 @@
-"""How many runs are done, on standard error: a live bar on a terminal, or a line a minute in a log."""
+"""How many runs are done, on standard error: a bar on a terminal, or a line a minute in a log."""
 
 import sys
 import time

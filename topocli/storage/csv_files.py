@@ -7,8 +7,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -85,24 +84,6 @@ class GrowingTable:
             except OSError:
                 os.truncate(self._path, size)  # half a line would pass for a whole one
                 raise
-
-
-class _Rows(list[Mapping[str, Any]]):
-    path: Path
-
-    def add(self, row: Mapping[str, Any]) -> None:
-        self.append(row)
-
-    def write(self, last: str = "") -> None:
-        write_table(self.path, self)
-
-
-@contextmanager
-def csv_table(path: Path) -> Iterator[_Rows]:
-    """Going away: use `write_table`."""
-    rows = _Rows()
-    rows.path = path
-    yield rows
 
 
 def _replace(path: Path, columns: Sequence[str], rows: Sequence[Cells]) -> None:

@@ -10,12 +10,17 @@ from commands import topocli
 from gains import RING, SHIPPED, random_gains, rates
 
 from topocli import Network, compare_rates, load_scheme, read_network, solve
-from topocli.reading.gains import read_gains
-from topocli.reading.options import Reading
-from topocli.scheduling import searches
+from topocli.reading.loader import gains_loader
+from topocli.reading.options import ReadOptions
+from topocli.scheduling import proposers
+from topocli.scheduling.precoding import for_decoders
 from topocli.scheduling.thresholds import steps_to_try
-from topocli.scheduling.transmission import for_decoders
 from topocli.scheme.rates import user_rates
+
+
+def read_gains(path, **options):
+    return gains_loader(ReadOptions(**options)).one(path).gains
+
 
 ALIGNED = ["10011", "01011", "11100", "01110", "10101"]
 
@@ -72,7 +77,7 @@ def test_the_slope_is_the_dof_until_weak_links_count():
 @pytest.mark.parametrize(("seed", "objective"), [(0, "sum"), (1, "fair"), (2, "worst")])
 def test_the_search_is_the_best_of_all_thresholds(seed, objective, monkeypatch):
     """A ring among weak links, so that a threshold between the two ends must be found."""
-    monkeypatch.setattr(searches, "_ROUNDS", 0)  # the schedules only take time here
+    monkeypatch.setattr(proposers, "_ROUNDS", 0)  # the schedules only take time here
     rng = np.random.default_rng(seed)
     g, snr = (RING + 1e-4) * rng.uniform(0.2, 1, (3, 3)), [-10, 35, 250]
 
@@ -143,17 +148,15 @@ def test_every_unit_gives_the_same_rates_and_what_was_assumed_is_said():
 
 def test_small_whole_gains_are_a_table_and_its_heading_can_give_the_unit():
     Path("g.csv").write_text("Measured at 20 dBm\n4,1,2\n1,5,1\n2,1,6")
-    assert read_gains(Path("g.csv"), Reading()).power[0].tolist() == [4, 1, 2]
+    assert read_gains(Path("g.csv")).power[0].tolist() == [4, 1, 2]
     Path("g.csv").write_text("SNR in dB\n20,10\n0,30")
-    assert read_gains(Path("g.csv"), Reading()).power[0] == pytest.approx([100, 10])
-    assert read_gains(Path("g.csv"), Reading(gains_in="power")).power[0].tolist() == [20, 10]
+    assert read_gains(Path("g.csv")).power[0] == pytest.approx([100, 10])
+    assert read_gains(Path("g.csv"), gains_in="power").power[0].tolist() == [20, 10]
 
 
 def test_an_edge_list_of_gains_has_no_gain_where_it_has_no_edge():
     Path("g.csv").write_text("tx,rx,gain_dB\n1,1,10\n2,2,0\n1,2,-10")
-    assert read_gains(Path("g.csv"), Reading()).power == pytest.approx(
-        np.array([[10, 0], [0.1, 1]])
-    )
+    assert read_gains(Path("g.csv")).power == pytest.approx(np.array([[10, 0], [0.1, 1]]))
 
 
 @pytest.mark.parametrize(
@@ -230,4 +233,4 @@ def test_the_shipped_gains_follow_their_stated_model():
     places = np.array(re.findall(r"\((-?\d+),(-?\d+)\)", SHIPPED.read_text()), float) @ [1, 1j]
     transmitters, receivers = np.split(places / 1000, 2)
     expected = -128.1 - 37.6 * np.log10(abs(receivers[:, None] - transmitters))
-    assert read_gains(SHIPPED, Reading()).level == pytest.approx(expected, abs=0.051)
+    assert read_gains(SHIPPED).level == pytest.approx(expected, abs=0.051)

@@ -36,7 +36,7 @@ def best_dof(
 
     best.start()
     run.work(best.agenda, stage)
-    found = first_verified(network, best.designs())
+    found = first_verified(network, best.designs(), request.context)
     outer = best.outer_bound()
     effort = run.effort()
 

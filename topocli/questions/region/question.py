@@ -148,7 +148,7 @@ def _scheme_for(
         if any(point) and all(a in (0, b) for a, b in zip(point, corner.fractions, strict=True)):
             streams = np.zeros_like(design.streams)
             streams[list(axes)] = [round(dof * design.rank) for dof in point]
-            solution = first_verified(network, [design.carrying(streams)])
+            solution = first_verified(network, [design.carrying(streams)], Context())
             return solution.network, solution.scheme
     raise InputError("a scheme needs one of the region's corners, other than the origin")
 
