@@ -31,6 +31,7 @@ class Case(NamedTuple):
     meant: np.ndarray = GAINS
     stored_sharing: object = HELD
     meant_sharing: np.ndarray = HELD
+    snr_db: int = 10  # at which the stored gains give what the meant ones give at 10 dB
 
     @property
     def has_gains(self):
@@ -47,7 +48,9 @@ CASES = {
     "threshold": Case(GAINS, ABOVE_1 | {"format": "table"}),
     "transpose": Case(GAINS.T, ABOVE_1 | {"transpose": True}),
     "db": Case(DECIBELS, {"threshold": 0, "gains_in": "db", "no_link": -300}),
-    "loss": Case(-DECIBELS, {"threshold": 0, "gains_in": "loss-db", "no_link": 300}),
+    "loss": Case(
+        60 - DECIBELS, {"threshold": 60, "gains_in": "loss-db", "no_link": 360}, snr_db=70
+    ),
     "amplitude": Case(np.sqrt(GAINS), ABOVE_1 | {"gains_in": "amplitude"}),
     "undirected": Case(UPPER, ABOVE_1 | {"undirected": True}, np.maximum(UPPER, UPPER.T)),
     "slice": Case(np.stack([OTHER, GAINS]), STACKED),
@@ -126,11 +129,13 @@ def test_solve_region_and_python_read_the_same_network(name):
 def test_rates_and_python_read_the_same_gains(name):
     case = CASES[name]
     files, sharing = saved(name, case)
-    flags = ["--sharing", sharing, *as_flags(case.options), "--snr-db", 10, "--json"]
+    flags = ["--sharing", sharing, *as_flags(case.options), "--snr-db", case.snr_db, "--json"]
     meant = package.compare_rates(case.meant, 10, case.meant_sharing, threshold=1).as_json()
     answers = [json.loads(topocli("rates", file, *flags).stdout) for file in files]
     if "variable" not in case.options:
-        result = package.compare_rates(case.stored, 10, case.stored_sharing, **case.options)
+        result = package.compare_rates(
+            case.stored, case.snr_db, case.stored_sharing, **case.options
+        )
         answers.append(result.as_json())
     for answer in answers:
         assert answer["cross_links"] == [case.links.sum() - 4]

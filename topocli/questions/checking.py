@@ -75,7 +75,7 @@ def checked_proof(network: Network, lines: Iterable[str], request: Request) -> C
         if not given_up():
             raise _own_fault(str(error)) from None
         return stopped
-    return CheckedProof(text)
+    return stopped if given_up() else CheckedProof(text)
 
 
 def with_bound(found: Solution, bound: Bound, proof: CheckedProof, effort: Effort) -> Solution:
