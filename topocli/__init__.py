@@ -14,14 +14,14 @@ if TYPE_CHECKING:
     from topocli.algorithms.fitting import fit, polish
     from topocli.algorithms.fixed_rank import FixedRank
     from topocli.algorithms.marking import fixed_rank_solver
+    from topocli.api.drawing import draw
+    from topocli.api.rates import compare_rates
     from topocli.api.region import Region, dof_region
     from topocli.api.solving import best_dof, least_sharing, solve
     from topocli.network.generators import random_network
     from topocli.network.model import Network
-    from topocli.output.figures.network import draw
     from topocli.output.figures.plotting import plot
     from topocli.output.tables.report_columns import report
-    from topocli.questions.rates.question import compare_rates
     from topocli.questions.solution import Solution
     from topocli.reading.loader import read_network
     from topocli.scheme.check import Verdict, verify
@@ -71,9 +71,9 @@ _HOMES = {
     "Solution": "questions.solution",
     "Verdict": "scheme.check",
     "best_dof": "api.solving",
-    "compare_rates": "questions.rates.question",
+    "compare_rates": "api.rates",
     "dof_region": "api.region",
-    "draw": "output.figures.network",
+    "draw": "api.drawing",
     "fit": "algorithms.fitting",
     "fixed_rank_solver": "algorithms.marking",
     "least_sharing": "api.solving",
