@@ -38,6 +38,15 @@ def dot(a, b):
     return np.vdot(a, b).real
 
 
+def grown(solver, A, tolerance):
+    generator = rng()
+
+    def fit_at(rank, previous):
+        return fit(solver, A, random_start(A, rank, generator), tolerance)
+
+    return grow_rank(fit_at, A.m)
+
+
 def costs(solver, A, start):
     seen = []
     found = fit(solver, A, start, 1e-12, lambda Y, f, seconds: seen.append(f))
@@ -48,7 +57,7 @@ def costs(solver, A, start):
 @pytest.mark.parametrize("name", MIXED)
 def test_rank_growth_ends_with_a_small_true_residual(solver, name):
     A, dense = build_operator(MIXED[name]), Dense(MIXED[name])
-    found = grow_rank(solver, A, 1e-3, 1, rng(), lambda stage: None)
+    found = grown(solver, A, 1e-3)
     true = np.linalg.norm(dense.residuals(dense.padded(A, found.Y))) / np.sqrt(A.m)
     assert found.status == Status.CONVERGED
     assert found.residual == pytest.approx(true, abs=1e-12)
@@ -77,7 +86,7 @@ def test_a_hopeless_solve_ends_with_a_status_and_finite_numbers(solver, start):
 
 def test_a_tolerance_out_of_reach_stops_at_full_rank(solver):
     A = build_operator(MIXED["plain"])
-    found = grow_rank(solver, A, 1e-150, 1, rng(), lambda stage: None)
+    found = grown(solver, A, 1e-150)
     assert found.Y.shape[1] == A.m
     assert found.status != Status.CONVERGED
     assert np.isfinite(found.Y).all()
