@@ -4,7 +4,7 @@ K: 20
 p: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
 q: 1
 d_k: 1
-algorithm: [altmin, rcg, rtr, exact]
+algorithm: [altmin, rcg, rtr, varpro, exact]
 accept: verified
 trials: 50
 seed: 1

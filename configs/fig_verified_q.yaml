@@ -4,7 +4,7 @@ K: 20
 p: 0.2
 q: [0, 0.2, 0.4, 0.6, 0.8, 1]
 d_k: 1
-algorithm: [altmin, rcg, rtr, exact]
+algorithm: [altmin, rcg, rtr, varpro, exact]
 accept: verified
 trials: 100
 seed: 1

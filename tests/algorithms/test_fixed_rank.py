@@ -53,7 +53,7 @@ def test_the_hessian_follows_a_point_that_is_changed_in_place_or_lacks_full_rank
     assert np.isfinite(problem.hessian(Y, eta)).all()
 
 
-@pytest.mark.parametrize("algorithm", ["rtr", "rcg", "altmin", descend])
+@pytest.mark.parametrize("algorithm", ["rtr", "rcg", "altmin", "varpro", descend])
 def test_a_fit_reports_its_own_point_and_trace(algorithm):
     problem = FixedRank(RING, 2)
     start = problem.random_start(np.random.default_rng(5))
@@ -63,7 +63,10 @@ def test_a_fit_reports_its_own_point_and_trace(algorithm):
     assert found.residual == pytest.approx(np.sqrt(2 * problem.cost(found.Y) / 3))
     assert found.residual < 1e-3
     assert len(found.trace_cost) == found.iterations + 1
-    assert found.trace_cost[0] == pytest.approx(problem.cost(start))
+    if algorithm == "varpro":  # it starts with the best precoders for these decoders
+        assert found.trace_cost[0] < problem.cost(start)
+    else:
+        assert found.trace_cost[0] == pytest.approx(problem.cost(start))
     assert np.array_equal(given, start)
     assert fit(RING, 2, algorithm, start=given).trace_cost is None
 

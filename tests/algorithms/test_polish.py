@@ -38,7 +38,7 @@ def test_a_shaken_scheme_comes_back_near_where_it_was(name, most_dense, monkeypa
         np.testing.assert_allclose(after @ np.linalg.pinv(after) @ before, before, atol=0.05)
 
 
-@pytest.mark.parametrize("algorithm", ["rtr", "rcg", "altmin"])
+@pytest.mark.parametrize("algorithm", ["rtr", "rcg", "altmin", "varpro"])
 @pytest.mark.parametrize(("K", "q", "streams"), [(8, 0, 1), (8, 1, 1), (5, 0.5, 2)])
 def test_a_verified_rank_is_never_below_the_proved_one(algorithm, K, q, streams):
     for seed in range(2):

@@ -17,6 +17,7 @@ from topocli.lowrank.growth import Fit, Observer, first_accepted, fit, grow_rank
 from topocli.lowrank.operator import build_operator
 from topocli.lowrank.polishing.polish import polish
 from topocli.lowrank.solver import Status
+from topocli.lowrank.varpro.search import VariableProjection, fit_varpro, search_varpro
 from topocli.network.model import Network
 from topocli.scheme.rates import leakage_meter
 
@@ -25,6 +26,9 @@ def search_ranks(
     network: Network, method: Method, rng: np.random.Generator, context: Context
 ) -> Attempt:
     """Return the scheme of the least rank that is accepted, or else the failed fit at rank m."""
+    if _is_varpro(method):  # It is quick on a rank with room to spare, so it searches downwards.
+        solver = VariableProjection(**method.options)
+        return attempt_of(network, search_varpro(solver, network, rng, context.announce))
 
     def fit_at(rank: int, previous: Complexes | None) -> Fit:
         context.announce(f"trying rank {rank}")
@@ -81,6 +85,10 @@ def attempt_of(network: Network, found: Fit) -> Attempt:
     return Attempt(found.scheme or transceivers(build_operator(network), found.Y), effort)
 
 
+def _is_varpro(method: Method) -> bool:
+    return method.name == "varpro" and not method.algorithm.code
+
+
 def _starts(method: Method) -> int:
     """A user's generator that has a parameter `starts` makes them itself."""
     code = method.algorithm.code
@@ -96,6 +104,9 @@ def _tested_fit(
     rng: np.random.Generator,
     observe: Observer | None,
 ) -> Fit:
+    if _is_varpro(method):  # It accepts nothing but a verified scheme.
+        solver = VariableProjection(**method.options)
+        return fit_varpro(solver, problem.network, problem.rank, start, rng, observe)
     assert method.tolerance is not None
     if code := method.algorithm.code:
         found = fit_by_generator(code, method, problem, start, rng, observe)

@@ -25,6 +25,13 @@ class AltminOptions(Section):
     starts: Count = 1
 
 
+class VarproOptions(Section):
+    """The budget of variable projection is the number of gradients for each start at each rank."""
+
+    max_iterations: Count | None = None  # by the size of the network and the rank
+    starts: Count = 1
+
+
 class GeneratorOptions(Section):
     """What a user's fixed-rank solver gets besides its own parameters, unless it has these too."""
 

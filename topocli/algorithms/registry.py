@@ -20,6 +20,7 @@ from topocli.algorithms.options import (
     GeneratorOptions,
     RcgOptions,
     RtrOptions,
+    VarproOptions,
 )
 from topocli.algorithms.own_code import entry_points
 from topocli.algorithms.own_code.function import (
@@ -53,6 +54,8 @@ class Algorithm(NamedTuple):
     proves: bool = False  # answers every question with a bound, and can stop at any time
     compiled_from: float = 0  # users, from which a run is likely to need compiled code
     code: OwnFunction | None = None  # None if it is built in
+    # An earlier revision that gives the same rows, except those with `d_k: any` that left a gap.
+    closes_gaps_of: int | None = None
 
     @property
     def options(self) -> type[Section]:
@@ -69,8 +72,9 @@ _ALGORITHMS = (
     Algorithm("altmin", "AltMin", 1, AltminOptions, iterative=True, has_tolerance=True),
     Algorithm("rcg", "RCG", 1, RcgOptions, iterative=True, has_tolerance=True),
     Algorithm("rtr", "RTR", 1, RtrOptions, iterative=True, has_tolerance=True),
+    Algorithm("varpro", "VarPro", 1, VarproOptions, iterative=True),
     Algorithm("nuclear", "Nuclear norm", 1, compiled_from=math.inf),
-    Algorithm("exact", "Exact", 3, ExactOptions, proves=True, compiled_from=12),
+    Algorithm("exact", "Exact", 3, ExactOptions, proves=True, compiled_from=12, closes_gaps_of=3),
 )
 BUILT_IN = {algorithm.name: algorithm for algorithm in _ALGORITHMS}
 ITERATIVE = tuple(algorithm.name for algorithm in _ALGORITHMS if algorithm.iterative)
