@@ -165,6 +165,8 @@ class _Mixture:
 
     def remix(self, tolerance: float, context: Context) -> bool:
         """Drop idle transmissions and take in promising ones. At a stop, return False instead."""
+        if self.goal.needs_mixing and context.stopped():
+            return False
         kept = self.in_use(LEAST_SHARE) if tolerance == _ROUGH else self._places
         places = np.unique(np.concatenate([kept, self._always, self.newcomers()]))
         shares = mix(self._candidates.rates[places], self.goal, tolerance, context)
