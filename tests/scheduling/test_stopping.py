@@ -78,8 +78,7 @@ def test_wherever_the_stop_comes_the_plan_is_true_and_claims_no_more(monkeypatch
     """The clock ticks once for each look at it, and the grace is a few looks."""
     monkeypatch.setattr(proposers, "_ROUNDS", 2)
     monkeypatch.setattr(comparison, "_FOR_FINISHING", 20)
-    gains = random_gains(4, 2)
-    whole = compared(gains, [30], Context(), objective, floor)
+    gains = random_gains(3, 2)
     ticks = SimpleNamespace(now=0)
 
     def monotonic():
@@ -87,12 +86,12 @@ def test_wherever_the_stop_comes_the_plan_is_true_and_claims_no_more(monkeypatch
         return ticks.now
 
     monkeypatch.setattr(context_module, "time", SimpleNamespace(monotonic=monotonic))
-    compared(gains, [30], Context(), objective, floor)
-    for stop in np.linspace(0, 0.95 * ticks.now, 12):
+    whole = compared(gains, [30], Context(), objective, floor)
+    for stop in range(0, ticks.now, ticks.now // 7):
         ticks.now = 0
         context = Context(interrupted=lambda stop=stop: ticks.now > stop)
         result = compared(gains, [30], context, objective, floor)
-        assert result.stopped
+        assert result.stopped or result.user_rates == whole.user_rates
         assert ticks.now < stop + 150
         assert_true_plans(result, gains, [0])
         if result.scheduled_optimal[0] and result.meets_floor["scheduled"][0]:

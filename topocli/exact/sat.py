@@ -13,7 +13,6 @@ from pysat.solvers import Cadical195
 
 from topocli.exact.findings import Slices
 from topocli.exact.trace import TraceFile
-from topocli.exact.trace import TraceLost as TraceLost
 
 Clause = list[int]
 

@@ -215,6 +215,3 @@ class _Mixture:
         """Return the bound that holds if the best transmission at these weights is a candidate."""
         most = self._candidates.rates[self.ranked()[0]] @ self.weights
         return self.goal.upper_bound(self.weights, float(most))
-
-
-Plan = TimePlan  # its former name

@@ -9,8 +9,7 @@ from topocli.exact.knowledge import Goal
 from topocli.exact.objective import Objective
 from topocli.exact.problem import Problem
 from topocli.exact.schemes import heat_bath
-from topocli.exact.schemes.walker import Walker as Walker
-from topocli.exact.schemes.walker import codebook as codebook
+from topocli.exact.schemes.walker import Walker, codebook
 from topocli.exact.transceivers import tightened
 from topocli.network.model import Network
 

@@ -2,7 +2,6 @@
 
 import decimal
 import time
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,23 +30,6 @@ class RateSettings(NamedTuple):
     snr_db: tuple[float, ...]
     goal: RateGoal
     threshold: float | None = None  # for the topological scheme; None seeks the best
-    time_limit: float | None = None  # seconds
-
-
-Settings = RateSettings  # its former name
-
-
-def compare(
-    gains: Gains,
-    held: Bools,
-    settings: RateSettings,
-    context: Context | Callable[[str], None] | None = None,
-    interrupted: Callable[[], bool] = bool,
-) -> Comparison:
-    """Take the former call too."""
-    if not isinstance(context, Context):
-        context = Context(interrupted=interrupted, announce=context or (lambda words: None))
-    return compare_methods(gains, held, settings, context.within(settings.time_limit))
 
 
 def compare_methods(
