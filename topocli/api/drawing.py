@@ -7,7 +7,7 @@ from topocli.network.model import Network
 from topocli.output.figures.network import draw_network
 from topocli.output.figures.rates import draw_rates
 from topocli.output.figures.region import draw_region
-from topocli.questions.rates.result import Comparison
+from topocli.questions.rates.answer import Comparison
 from topocli.questions.region.answer import RegionAnswer
 from topocli.questions.solution import Solution
 from topocli.scheme.model import Scheme

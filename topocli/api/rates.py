@@ -8,8 +8,8 @@ from topocli.api.arguments import ProgressCallback, request_of
 from topocli.core.errors import tell_caller
 from topocli.output.text.rates import comparison_text
 from topocli.questions.question import ask
+from topocli.questions.rates.answer import Comparison
 from topocli.questions.rates.question import CompareRates, Deployment, rates_method
-from topocli.questions.rates.result import Comparison
 from topocli.reading.loader import FileOrArray, gains_loader
 from topocli.reading.options import ReadOptions
 from topocli.reading.sharing import Sharing

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 _DIGITS = 4
 _MOST_NAMED = 30
-_READABLE_DENOMINATOR = 10_000
+_READABLE_DENOMINATOR = 10**6
 
 
 def plural(noun: str, count: int) -> str:

@@ -8,9 +8,9 @@ import pytest
 from gains import RING, rates
 
 from topocli import InputError, compare_rates, draw
+from topocli.questions.rates.answer import LABELS
 from topocli.questions.rates.means import Means
 from topocli.questions.rates.question import CompareRates
-from topocli.questions.rates.result import LABELS
 
 
 def test_the_means_count_a_win_where_only_the_rival_misses_the_floor():
@@ -57,7 +57,7 @@ def test_the_figure_marks_a_method_that_meets_the_floor_at_one_snr_only():
         ({"gains": [[1, 2], [3]]}, "differ in length"),
         ({"gains": None}, "must be a matrix of numbers or a file"),
         ({"gains": [[1, np.nan], [1, 1]]}, "gains: .*nan"),
-        ({"gains": np.ones((2, 3))}, "give the sharing"),
+        ({"gains": np.ones((2, 3))}, "2 rows and 3 columns"),
         ({"gains": np.eye(2), "sharing": [[0, 1], [1, 0]]}, "user 1 has no gain from any holder"),
         ({"snr_db": []}, "snr_db"),
         ({"objective": "mean"}, "objective"),
@@ -66,6 +66,7 @@ def test_the_figure_marks_a_method_that_meets_the_floor_at_one_snr_only():
         ({"treshold": 1}, "treshold"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*lacks its own message")
 def test_bad_arguments(given, words):
     with pytest.raises(InputError, match=f"(?i){words}"):
         compare_rates(**{"gains": RING, "snr_db": 10} | given)

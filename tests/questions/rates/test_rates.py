@@ -214,6 +214,7 @@ def test_bad_input(text, flags, words):
         ([[0.4, 0.3], [0.5, 0.2]], [[1, 1], [0, 0]]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*lacks its own message")
 def test_another_holder_stands_in_for_the_diagonal_in_rates_and_in_solve(gains, sharing):
     np.savetxt("gains.csv", gains, delimiter=",")
     result = compare_rates("gains.csv", 20, sharing, threshold=0.6)

@@ -47,7 +47,7 @@ class Outputs:
         if self.draw:
             checks.check_file(self.draw, checks.DRAW, checks.PICTURE_ENDINGS)
             checks.check_no_input(self.draw, checks.DRAW, [*self.networks, *self.also_read])
-        if self.out and self.out.suffix:  # a folder is checked once its files are known
+        if self.out:  # the rest of its checks need the list of the networks
             checks.check_no_input(self.out, checks.OUT, self.also_read)
 
     def takes_many(self, inputs: Inputs[Subject]) -> bool:
@@ -85,9 +85,9 @@ class Errand(Generic[Subject, AnswerT]):
         protected = [*(many.files if many else outputs.networks), *outputs.also_read]
         if outputs.table:
             protected.append(outputs.table)
-        if not many:
-            checks.check_no_input(outputs.out, checks.OUT, protected)
-        return destination_for(outputs.out, self.question.file_names, protected, many)
+        destination = destination_for(outputs.out, self.question.file_names, protected, many)
+        checks.check_no_input(outputs.out, checks.OUT, protected)
+        return destination
 
 
 def note_lines(notes: Iterable[Note]) -> list[str]:

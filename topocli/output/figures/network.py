@@ -233,10 +233,3 @@ def _link_map(axes: Axes, network: Network, beams: _Beams, marks: _Marks) -> Non
     axes.set(xlabel="Transmitter", ylabel="Receiver")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
-
-
-def __getattr__(name: str) -> object:
-    """Until `topocli/__init__.py` names the new home of `draw`."""
-    if name != "draw":
-        raise AttributeError(name)
-    return __import__("topocli.api.drawing", fromlist=[name]).draw

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from topocli.output.figures import style
 from topocli.output.figures.rates import HEIGHT, LOOKS, curve
 from topocli.output.text.rates import QUANTITIES
+from topocli.questions.rates.answer import LABELS
 from topocli.questions.rates.means import ROWS, Means
-from topocli.questions.rates.result import LABELS
 
 _MOST_STEPS = 1000  # of one distribution; more would not show, but would swell a PDF
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from topocli.core.array_types import Floats
 from topocli.output.figures import style
 from topocli.output.text.rates import QUANTITIES
-from topocli.questions.rates.result import LABELS, Comparison
+from topocli.questions.rates.answer import LABELS, Comparison
 
 # The best plan often lies exactly on another curve, so it is a broad, pale band beneath them.
 LOOKS = {

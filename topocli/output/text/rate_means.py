@@ -5,8 +5,8 @@ import math
 from topocli.core.phrases import counted
 from topocli.output.text.columns import aligned
 from topocli.output.text.rates import rate_text, table_title, wrapped
+from topocli.questions.rates.answer import LABELS
 from topocli.questions.rates.means import RIVAL, ROWS, Means
-from topocli.questions.rates.result import LABELS
 
 
 def means_text(means: Means, noun: str, total: int, unreached: int) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from topocli.core.phrases import first_few
 from topocli.network.channel import Gains
 from topocli.output.text.columns import aligned
-from topocli.questions.rates.result import AS_GOOD, LABELS, Comparison, PlanPart, parts_of
+from topocli.questions.rates.answer import AS_GOOD, LABELS, Comparison, PlanPart, parts_of
 
 QUANTITIES = {"sum": "Sum rate", "fair": "Geometric mean rate", "worst": "Worst user's rate"}
 

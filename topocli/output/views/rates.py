@@ -15,9 +15,9 @@ from topocli.output.views.digest import Digest, NetworkResult
 from topocli.output.views.view import View
 from topocli.questions.answer import AnswerFile
 from topocli.questions.question import Headings, Request
+from topocli.questions.rates.answer import Comparison
 from topocli.questions.rates.means import Means
 from topocli.questions.rates.question import CompareRates, Deployment
-from topocli.questions.rates.result import Comparison
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from topocli.core.array_types import Floats
+from topocli.questions.rates.answer import AS_GOOD, JSON_KEYS, LABELS, Comparison
 from topocli.questions.rates.question import CompareRates
-from topocli.questions.rates.result import AS_GOOD, JSON_KEYS, LABELS, Comparison
 
 RIVAL = "power_control"  # the strongest method without a topological scheme
 ROWS = {name: row for row, name in enumerate(LABELS)}  # of each method, in an array by method

@@ -12,8 +12,8 @@ from topocli.core.array_types import Bools
 from topocli.core.errors import Option, located
 from topocli.network.channel import Gains
 from topocli.questions.question import Headings, Question, Request
+from topocli.questions.rates.answer import FILE_NAMES, LABELS, Comparison
 from topocli.questions.rates.comparison import RateSettings, compare_methods
-from topocli.questions.rates.result import FILE_NAMES, LABELS, Comparison
 from topocli.reading.loader import LoadedGains
 from topocli.scheduling.goal import OBJECTIVES, RateGoal
 
@@ -76,10 +76,3 @@ def rates_method(time_limit: object) -> Method:
     with located(Option("time_limit")):
         seconds = None if time_limit is None else values.positive(time_limit)
     return method_of(DEFAULT_ALGORITHM, {"time_limit": seconds})
-
-
-def __getattr__(name: str) -> object:
-    """Until `topocli/__init__.py` names the new home of `compare_rates`."""
-    if name != "compare_rates":
-        raise AttributeError(name)
-    return __import__("topocli.api.rates", fromlist=[name]).compare_rates
