@@ -10,7 +10,7 @@ import click
 from topocli.core.errors import Note, Spelling
 from topocli.output.files import checks
 from topocli.output.files.destinations import Destination, NetworkFiles, destination_for
-from topocli.output.views.view import View
+from topocli.output.views.answer_view import AnswerView
 from topocli.questions.question import AnswerT, Question, Request, Subject
 from topocli.reading.loader import Loader
 
@@ -70,7 +70,7 @@ class Errand(Generic[Subject, AnswerT]):
     command: str
     question: Question[Subject, AnswerT]
     request: Request
-    view: View[Subject, AnswerT]
+    view: AnswerView[Subject, AnswerT]
     outputs: Outputs
     jobs: int | None
 

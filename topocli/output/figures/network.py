@@ -28,7 +28,7 @@ _LINK_DASHES: Any = style.DASHES[4]
 _STAR: dict[str, Any] = {"marker": "*", "mfc": "white", "mec": "black", "mew": 0.7, "ls": "none"}
 
 
-class _Beams(NamedTuple):
+class _Precoders(NamedTuple):
     """Each precoder has a sender, a user, a colour, and a place from 0 to 1 among that user's."""
 
     sender: Ints
@@ -39,7 +39,7 @@ class _Beams(NamedTuple):
 
 
 class _Marks(NamedTuple):
-    """What a solution highlights."""
+    """The users, links and messages that a solution highlights."""
 
     bottleneck: Bools  # by user
     argued: Bools  # links: those from the transmitters able to serve the bottleneck, into it
@@ -51,25 +51,25 @@ def draw_network(
     network: Network, scheme: Scheme | None = None, solution: Solution | None = None
 ) -> Figure:
     """Draw the links and who sends what. A solution adds the title, and marks its bottleneck."""
-    beams = _beams(network, scheme)
+    precoders = _precoders(network, scheme)
     marks = _marks(network, solution)
     side = max(network.links.shape)
-    matrix_fits = len(network.owner) <= _MOST_STREAMS and len(beams.user) <= _MOST_COLUMNS
+    matrix_fits = len(network.owner) <= _MOST_STREAMS and len(precoders.user) <= _MOST_COLUMNS
     with style.house_style(), matplotlib.rc_context({"axes.grid": False}):
         if side > _MOST_NODES:
             figure = style.HouseFigure((6, 6.4))
-            _link_map(figure.subplots(), network, beams, marks)
+            _link_map(figure.subplots(), network, precoders, marks)
         elif scheme and matrix_fits:
             figure = style.HouseFigure((2 * style.COLUMN, 1.9 + 0.36 * side))
             left, right = figure.subplots(1, 2)
-            _graph(left, network, beams, marks)
-            _matrix(right, network, scheme, beams.colours)
+            _graph(left, network, precoders, marks)
+            _matrix(right, network, scheme, precoders.colours)
         else:
             figure = style.HouseFigure((1.6 * style.COLUMN, 1.4 + 0.36 * side))
-            _graph(figure.subplots(), network, beams, marks)
+            _graph(figure.subplots(), network, precoders, marks)
         if solution:
             figure.suptitle(style.literal(_title(solution)), fontsize=9.5)
-        _legend(figure, beams, marks, is_graph=side <= _MOST_NODES)
+        _legend(figure, precoders, marks, is_graph=side <= _MOST_NODES)
         return style.finished(figure)
 
 
@@ -80,10 +80,10 @@ def _title(solution: Solution) -> str:
     return title if solution.optimal else title.replace("; ", ";\n", 1)
 
 
-def _beams(network: Network, scheme: Scheme | None) -> _Beams:
+def _precoders(network: Network, scheme: Scheme | None) -> _Precoders:
     if scheme is None:
         nobody = np.zeros(0, np.int64)
-        return _Beams(nobody, nobody, [], np.zeros(0), [])
+        return _Precoders(nobody, nobody, [], np.zeros(0), [])
     require_fit(network, scheme)
     stream = scheme.precoder_stream
     user = network.owner[stream]
@@ -91,7 +91,7 @@ def _beams(network: Network, scheme: Scheme | None) -> _Beams:
     place = (stream - first_stream + 0.5) / network.streams[user]
     direction, meanings = _directions(scheme)
     colours = [_COLOURS[i] for i in direction[stream]]
-    return _Beams(scheme.precoder_transmitter, user, colours, place, meanings)
+    return _Precoders(scheme.precoder_transmitter, user, colours, place, meanings)
 
 
 def _directions(scheme: Scheme) -> tuple[Ints, list[str]]:
@@ -120,9 +120,9 @@ def _marks(network: Network, solution: Solution | None) -> _Marks:
     return _Marks(bottleneck, argued, account.bottleneck_role, account.marked)
 
 
-def _legend(figure: Figure, beams: _Beams, marks: _Marks, is_graph: bool) -> None:
+def _legend(figure: Figure, precoders: _Precoders, marks: _Marks, is_graph: bool) -> None:
     entries = {}
-    for meaning, colour in zip(beams.meanings, _COLOURS, strict=False):
+    for meaning, colour in zip(precoders.meanings, _COLOURS, strict=False):
         entries[meaning] = Line2D([], [], color=colour, linewidth=3)
     dashes: Any = _LINK_DASHES if is_graph else "-"
     entries["Link"] = Line2D([], [], color=_GREY, linewidth=1.5, linestyle=dashes)
@@ -141,7 +141,7 @@ def _legend(figure: Figure, beams: _Beams, marks: _Marks, is_graph: bool) -> Non
     )
 
 
-def _graph(axes: Axes, network: Network, beams: _Beams, marks: _Marks) -> None:
+def _graph(axes: Axes, network: Network, precoders: _Precoders, marks: _Marks) -> None:
     """Draw the transmitters at x = 0 and the receivers at x = 1, each side centred."""
     most = max(network.links.shape)
     rx = np.arange(network.users) + (most - network.users) / 2
@@ -151,7 +151,7 @@ def _graph(axes: Axes, network: Network, beams: _Beams, marks: _Marks) -> None:
     for k, j in np.argwhere(network.links):
         axes.plot([0, 1], [tx[j], rx[k]], color=_GREY, linewidth=0.8, linestyle=_LINK_DASHES)
     for j, k, colour, place in zip(
-        beams.sender, beams.user, beams.colours, beams.place, strict=True
+        precoders.sender, precoders.user, precoders.colours, precoders.place, strict=True
     ):
         shift = min(0.12 * network.streams[k], 0.4) * (place - 0.5)
         if network.links[k, j]:
@@ -162,9 +162,9 @@ def _graph(axes: Axes, network: Network, beams: _Beams, marks: _Marks) -> None:
         _node(axes, (0, y), f"Tx {j + 1}", "square", "white")
     for k, y in enumerate(rx):
         _node(axes, (1, y), f"Rx {k + 1}", "round", _HIGHLIGHT if marks.bottleneck[k] else "white")
-    if len(beams.user):
+    if len(precoders.user):
         for j, y in enumerate(tx):
-            axes.text(-0.14, y, _messages(beams, j), ha="right", va="center")
+            axes.text(-0.14, y, _messages(precoders, j), ha="right", va="center")
         axes.set(xlim=(-0.6, 1.15), title="Who sends which message $W$")
     else:
         axes.set(xlim=(-0.15, 1.15), title="Who hears whom")
@@ -177,8 +177,8 @@ def _node(axes: Axes, place: tuple[float, float], name: str, shape: str, colour:
     axes.text(*place, name, ha="center", va="center", bbox=frame)
 
 
-def _messages(beams: _Beams, transmitter: int) -> str:
-    users = sorted(set(beams.user[beams.sender == transmitter]))
+def _messages(precoders: _Precoders, transmitter: int) -> str:
+    users = sorted(set(precoders.user[precoders.sender == transmitter]))
     if len(users) > _MOST_MESSAGES:
         return f"{len(users)} messages"
     return ", ".join(f"$W_{{{k + 1}}}$" for k in users) or "silent"
@@ -213,7 +213,7 @@ def _matrix(axes: Axes, network: Network, scheme: Scheme, colours: list[str]) ->
     axes.set_title(r"$X = U^{\mathsf{H}} V$: 1 wanted, 0 nulled, $\ast$ not heard")
 
 
-def _link_map(axes: Axes, network: Network, beams: _Beams, marks: _Marks) -> None:
+def _link_map(axes: Axes, network: Network, precoders: _Precoders, marks: _Marks) -> None:
     K, T = network.links.shape
     side = max(0.5, 300 / max(K, T))  # of a cell, in points
     square: dict[str, Any] = {"marker": "s", "linewidths": 0}
@@ -222,11 +222,13 @@ def _link_map(axes: Axes, network: Network, beams: _Beams, marks: _Marks) -> Non
     k, j = np.nonzero(network.links)
     axes.scatter(j + 1, k + 1, side**2, _GREY, rasterized=len(k) > _MOST_VECTOR_LINKS, **square)
     # A user's later streams are drawn smaller, inside the earlier ones.
-    later = beams.place - 0.5 / network.streams[beams.user]
-    if len(set(beams.colours)) <= 1:
+    later = precoders.place - 0.5 / network.streams[precoders.user]
+    if len(set(precoders.colours)) <= 1:
         later = np.zeros_like(later)
     sizes = (max(side, 3) * (1 - later)) ** 2
-    axes.scatter(beams.sender + 1, beams.user + 1, sizes, beams.colours or None, **square)
+    axes.scatter(
+        precoders.sender + 1, precoders.user + 1, sizes, precoders.colours or None, **square
+    )
     for sender, user in marks.shared:
         axes.plot(sender + 1, user + 1, markersize=max(0.8 * side, 5), **_STAR)
     axes.set(xlim=(0.5, T + 0.5), ylim=(K + 0.5, 0.5), aspect="equal")

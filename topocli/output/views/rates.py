@@ -11,8 +11,8 @@ from topocli.output.files.destinations import NetworkFiles
 from topocli.output.text.network import size_words
 from topocli.output.text.rate_means import means_text
 from topocli.output.text.rates import comparison_text, plan_text, remarks, wrapped
+from topocli.output.views.answer_view import AnswerView
 from topocli.output.views.digest import Digest, NetworkResult
-from topocli.output.views.view import View
 from topocli.questions.answer import AnswerFile
 from topocli.questions.question import Headings, Request
 from topocli.questions.rates.answer import Comparison
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class RatesView(View[Deployment, Comparison]):
+class RatesView(AnswerView[Deployment, Comparison]):
     """The methods side by side, the verdict and the best plan."""
 
     question: CompareRates

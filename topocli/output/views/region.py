@@ -8,7 +8,7 @@ from topocli.network.model import Network
 from topocli.output.text.network import as_read_lines
 from topocli.output.text.region import region_lines
 from topocli.output.text.solution import more_search
-from topocli.output.views.view import View
+from topocli.output.views.answer_view import AnswerView
 from topocli.questions.question import Request
 from topocli.questions.region.answer import RegionAnswer
 from topocli.questions.region.question import DRAWN_AXES, DofRegion
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class RegionView(View[Network, RegionAnswer]):
+class RegionView(AnswerView[Network, RegionAnswer]):
     """The inequalities and the corners, and then the LaTeX if it is wanted."""
 
     question: DofRegion

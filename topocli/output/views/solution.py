@@ -7,7 +7,7 @@ from topocli.network.model import Network
 from topocli.output.text.network import as_read_lines
 from topocli.output.text.scheme import scheme_lines
 from topocli.output.text.solution import solution_lines
-from topocli.output.views.view import View
+from topocli.output.views.answer_view import AnswerView
 from topocli.questions.question import Request
 from topocli.questions.solution import Solution
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class SolutionView(View[Network, Solution]):
+class SolutionView(AnswerView[Network, Solution]):
     """The rank, the status and the reason, and then the scheme if it is wanted."""
 
     shows_sharing: bool

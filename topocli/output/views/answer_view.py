@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class View(ABC, Generic[Subject, AnswerT]):
+class AnswerView(ABC, Generic[Subject, AnswerT]):
     """The text and the figure of one kind of answer. Many networks get a table by default."""
 
     @abstractmethod
