@@ -5,7 +5,6 @@ from pathlib import Path
 from commands import write_config
 
 import topocli
-from topocli.output.tables.report_columns import report
 from topocli.sweep.columns import COLUMNS
 from topocli.sweep.config_to_plan import load_plan
 from topocli.sweep.result_file import read_results, write_results
@@ -32,7 +31,7 @@ def made_up(values=lambda key: {}, path=RESULT, **keys):
             row |= {"success": True, "dof_ceiling": float("nan"), "least_rank": 0} | values(key)
             rows.append(row | {"dof": row["dof"] or 1 / row["rank"]})
     write_results(Path(path), Results.of(rows, plan.meta()))
-    return report(read_results(Path(path)))
+    return topocli.report(read_results(Path(path)))
 
 
 def figures(**view):

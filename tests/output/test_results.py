@@ -89,20 +89,21 @@ def test_any_other_sweep_gets_a_figure(keys, across, panels):
     (figure,) = figures()
     assert figure.axes[0].get_xlabel().startswith(across)
     assert len(figure.axes) == panels
-    assert topocli("plot", RESULT, "--format", "svg").stdout == "results/sweep.svg\n"
+    assert topocli("plot", RESULT, "--format", "csv").stdout == "results/sweep.csv\n"
 
 
 def test_figures_mirror_folders_repeat_exactly_and_have_no_type_3_font(monkeypatch):
     Path("results/deep").mkdir(parents=True)
     shutil.copy(FIXTURES / "result_v1_sum_rate.npz", "results/deep/a.b.npz")
-    topocli("plot", "results", "--format", "pdf,png,svg")
+    topocli("plot", "results", "--format", "pdf,png,svg,eps")
     monkeypatch.setitem(matplotlib.rcParams, "lines.linewidth", 9)
-    topocli("plot", "results", "--out", "again", "--format", "SVG, png, pdf")
-    for kind in ("pdf", "png", "svg"):
+    topocli("plot", "results", "--out", "again", "--format", "SVG, png, pdf, eps")
+    for kind in ("pdf", "png", "svg", "eps"):
         assert (
             Path(f"results/deep/a.b.{kind}").read_bytes()
             == Path(f"again/deep/a.b.{kind}").read_bytes()
         )
+    assert b"Date" not in Path("again/deep/a.b.eps").read_bytes()[:1000]
     pdf = Path("again/deep/a.b.pdf").read_bytes()
     assert (b"/Type3" in pdf, b"/FontFile2" in pdf, b"Date" in pdf) == (False, True, False)
 
@@ -146,6 +147,9 @@ def test_odd_names_stay_text_and_inside_the_folder():
 def test_bad_arguments():
     Path("empty").mkdir()
     assert "no .npz" in topocli("plot", "empty", code=2).stderr
+    assert "*.npz does not exist" in topocli("report", "*.npz", code=2).stderr
+    made_up()
+    assert "results/sweep.npz: dof" in topocli("report", "*/*.npz").stdout
     assert "did you mean png" in topocli("plot", "empty", "--format", "pngg", code=2).stderr
 
 

@@ -132,16 +132,21 @@ class _FigureWriter:
         """Write the figures of one file, or of several together, and tell of failed runs."""
         from topocli.output.figures.plotting import figures_wanted
         from topocli.output.tables.failures import failure_notes
+        from topocli.output.tables.tabulate import chosen_rows
 
-        for figure in figures_wanted(list(group.values()), settings):
+        tables = list(group.values())
+        figures_before = len(self._stems)
+        for figure in figures_wanted(tables, settings):
             place = ", ".join(map(str, group))
             if figure is not settings:
                 place += f": figure {figure.name}"
             with self._skipper.skipping(), located(place):
                 self._write(group, figure, folder)
-        for file, table in group.items():
-            for note in failure_notes(table.results):
-                click.echo(f"{file}: {note}", err=True)
+        if len(self._stems) > figures_before:
+            files = {table.name: file for file, table in group.items()}
+            for table in chosen_rows(tables, settings.only):
+                for note in failure_notes(table.results):
+                    click.echo(f"{files[table.name]}: {note}", err=True)
 
     def _write(
         self, group: dict[Path, "RunTable"], settings: "FigureSettings", folder: Path

@@ -1,5 +1,6 @@
 """Finding and opening the result files that `plot` and `report` are given."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from topocli.cli.flags import matching_files
 from topocli.core.errors import InputError, Spelling
 
 if TYPE_CHECKING:
@@ -17,7 +19,8 @@ result_paths = click.argument(
     metavar="PATH...",
     nargs=-1,
     required=True,
-    type=click.Path(exists=True, path_type=Path),
+    type=click.Path(path_type=Path),
+    callback=matching_files,
 )
 
 
@@ -25,6 +28,8 @@ def result_files(paths: Sequence[Path]) -> dict[Path, Path]:
     """Return each file, with its path within the folder that was named."""
     files: dict[Path, Path] = {}
     for path in paths:
+        if not path.exists():
+            raise InputError(f"{path} does not exist; name a result file, or a folder of them")
         if not path.is_dir():
             files[path] = Path(path.name)
             continue
@@ -68,8 +73,8 @@ class Skipper:
 
 def _short_names(files: Sequence[Path]) -> dict[Path, str]:
     """A file goes by its stem, or by its whole path if another has the same stem."""
-    stems = [file.stem for file in files]
+    stems = Counter(file.stem for file in files)
     return {
-        file: file.stem if stems.count(file.stem) == 1 else file.with_suffix("").as_posix()
+        file: file.stem if stems[file.stem] == 1 else file.with_suffix("").as_posix()
         for file in files
     }

@@ -6,7 +6,7 @@ from itertools import chain, count, cycle
 from typing import Any
 
 from topocli.output.figures.style import DASHES, Look
-from topocli.output.tables.curves import Curve, CurveTable, Form
+from topocli.output.tables.curves import Curve, CurveTable, FigureForm
 from topocli.output.tables.points import grouped
 
 Identity = tuple[str, str]  # see `Curve.identity`
@@ -22,8 +22,8 @@ BUILT_IN_LOOKS = {
 }
 _ANY_STREAMS_LOOK = Look("#7B3294", "s", DASHES[0])
 _SPARE_COLOURS = ("#E69F00", "#56B4E9", "#7B3294", "#8C510A")
-_SPARE_MARKERS = "X*<>"
-_VARIANT_MARKERS = "os^DvPX*<>ph"
+_SPARE_MARKERS = "v*<>"  # none may look like the cross that marks failed runs
+_VARIANT_MARKERS = "os^DvP*<>ph"
 
 
 def looks_of(table: CurveTable, taken_markers: Collection[str] = ()) -> dict[Identity, Look]:
@@ -40,7 +40,9 @@ def looks_of(table: CurveTable, taken_markers: Collection[str] = ()) -> dict[Ide
     looks = {family[0].identity: palette.claim(_usual_look(family[0])) for family in claiming}
 
     variants = list(dict.fromkeys(curve.variant for curve in curves))
-    is_crossed = sum(len(family) > 1 for family in families) > 1 and table.form is not Form.DOTS
+    is_crossed = (
+        sum(len(family) > 1 for family in families) > 1 and table.form is not FigureForm.DOTS
+    )
     for family in families:
         first = looks[family[0].identity]
         if has_keys_apart(table):
@@ -62,7 +64,7 @@ def has_keys_apart(table: CurveTable) -> bool:
     variants = {frozenset(curve.variant for curve in own) for own in by_algorithm}
     is_grid = len(variants) == 1 and len(next(iter(variants))) > 1
     is_unlabelled = all(c.label == f"{c.algorithm_label}, {c.variant}" for c in curves)
-    return table.form is Form.POWERS and is_grid and is_unlabelled
+    return table.form is FigureForm.POWERS and is_grid and is_unlabelled
 
 
 def _usual_look(curve: Curve) -> Look:

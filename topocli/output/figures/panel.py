@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from topocli.output.figures import ticks
 from topocli.output.figures.looks import BUILT_IN_LOOKS, Identity
 from topocli.output.figures.style import Look, displayed
-from topocli.output.tables.curves import Curve, CurvePoint, CurveTable, Form, Panel
+from topocli.output.tables.curves import Curve, CurvePanel, CurvePoint, CurveTable, FigureForm
 
 PUBLISHED = "Published"
 PUBLISHED_RTR = "Published RTR, one stream"
@@ -40,7 +40,7 @@ class PanelPainter:
         self.table = table
         self.looks = looks
         self.places = ticks.places_of(table)
-        self.is_sideways = table.form is Form.DOTS
+        self.is_sideways = table.form is FigureForm.DOTS
         self.is_logarithmic = ticks.is_logarithmic(table)
         self.drawn = {curve.identity for curve in table.curves if not curve.is_empty}
         self.lines: dict[Identity, Line2D] = {}
@@ -52,7 +52,7 @@ class PanelPainter:
         in_order = [label for label in _MARKS if label in self._keys]
         return {label: self._keys[label] for label in [*in_order, *self._keys]}
 
-    def draw_curves(self, axes: Axes, panel: Panel) -> None:
+    def draw_curves(self, axes: Axes, panel: CurvePanel) -> None:
         """Draw the curves of a panel, and the paper's points."""
         if self.table.is_difference:
             zero = axes.axvline if self.is_sideways else axes.axhline
@@ -69,7 +69,7 @@ class PanelPainter:
             )
         ticks.set_up_across(axes, self.table)
 
-    def draw_ceiling(self, axes: Axes, panel: Panel) -> None:
+    def draw_ceiling(self, axes: Axes, panel: CurvePanel) -> None:
         """Shade what is proved impossible. This fixes the shared range, so it comes last."""
         if not panel.ceiling:
             return
@@ -97,7 +97,7 @@ class PanelPainter:
         estimates = np.array([point.estimate for point in curve.points]).reshape(-1, 3)
         means, lows, highs = estimates.T
         line = look._asdict() | _sized(look.marker)
-        if self.table.form is Form.TRACES:
+        if self.table.form is FigureForm.TRACES:
             if self.is_logarithmic:
                 means = np.where(means > 0, means, math.nan)
             if not np.isnan(lows).all():

@@ -11,13 +11,15 @@ from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from topocli.output.figures import style
 from topocli.output.tables import markup
-from topocli.output.tables.curves import CurveTable, Form
-from topocli.output.tables.measures import Kind
+from topocli.output.tables.curves import CurveTable, FigureForm
+from topocli.output.tables.measures import MeasureKind
 from topocli.output.tables.points import Value
 
 _WIDE_RANGE = 100  # the ratio of the largest value to the least, from which a scale may be log
 _SHARE_MARGIN = 0.03
 _ROOM_AFTER_DOTS = 1.15
+_ROOM_ABOVE_START = 1000  # factors, on the log scale of a trace
+_ROOM_UNDER_TRACES = 3
 _LONGEST_TICK = 43  # letters; a longer name loses its middle
 _KEPT_AT_END = 16
 _LEAST_GAP = 2  # points between two labels
@@ -33,13 +35,13 @@ def places_of(table: CurveTable) -> dict[Value, float]:
 def is_numeric(table: CurveTable) -> bool:
     """Say whether the values across are numbers, unlike `d_k` = 1,2,1 or a network's name."""
     are_numbers = all(not isinstance(x, str) or x.isdecimal() for x in table.x_values)
-    return are_numbers and table.form is not Form.DOTS
+    return are_numbers and table.form is not FigureForm.DOTS
 
 
 def set_up_across(axes: Axes, table: CurveTable) -> None:
     """Label the axis of the key, and give it room for all values, even those with no point."""
     places = list(places_of(table).values())
-    if table.form is Form.DOTS:
+    if table.form is FigureForm.DOTS:
         axes.set_yticks(places, [_shortened(text) for text in table.x_values.values()])
         axes.set_ylim(len(places) - 0.5, -0.5)
         return
@@ -47,9 +49,9 @@ def set_up_across(axes: Axes, table: CurveTable) -> None:
     axes.update_datalim([(place, 1) for place in places], updatey=False)
     if not is_numeric(table):
         axes.set_xticks(places, [_shortened(text) for text in table.x_values.values()])
-    elif table.form is Form.CURVES and _is_geometric(places):
+    elif table.form is FigureForm.CURVES and _is_geometric(places):
         axes.set_xscale("log")
-    elif table.form is Form.CURVES and all(place.is_integer() for place in places):
+    elif table.form is FigureForm.CURVES and all(place.is_integer() for place in places):
         steps = [1, 2, 5, 10]
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=steps, integer=True, min_n_ticks=1))
     axes.autoscale_view()
@@ -58,8 +60,8 @@ def set_up_across(axes: Axes, table: CurveTable) -> None:
 def set_up_measure(axes: Axes, table: CurveTable) -> None:
     """Give the measure its scale and range, once all panels that share them are drawn."""
     means = [point.estimate.mean for point in table.points]
-    is_share = table.kind is Kind.SHARE and not table.is_difference
-    if table.form is Form.DOTS:
+    is_share = table.kind is MeasureKind.SHARE and not table.is_difference
+    if table.form is FigureForm.DOTS:
         ceilings = [value for panel in table.panels for value in panel.ceiling.values()]
         highs = [point.estimate.high for point in table.points if point.estimate.high > 0]
         farthest = max([*(_ROOM_AFTER_DOTS * each for each in means + ceilings), *highs], default=0)
@@ -73,18 +75,20 @@ def set_up_measure(axes: Axes, table: CurveTable) -> None:
         axes.set_ylim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
     elif table.is_difference:
         return
-    elif table.kind is Kind.RATE:
+    elif table.kind is MeasureKind.RATE:
         axes.set_ylim(bottom=0)
     elif is_logarithmic(table):
         axes.set_yscale("log")
+        if table.kind is MeasureKind.TRACE:
+            _cut_off_divergence(axes, table)
 
 
 def is_logarithmic(table: CurveTable) -> bool:
     """Say whether the measure has a log scale. With no interference, none leaks at all."""
     means = [point.estimate.mean for point in table.points]
-    if table.kind is Kind.TRACE:
+    if table.kind is MeasureKind.TRACE:
         return any(mean > 0 for mean in means)
-    return table.kind is Kind.EFFORT and not table.is_difference and _is_wide(means)
+    return table.kind is MeasureKind.EFFORT and not table.is_difference and _is_wide(means)
 
 
 def untangle(axes: Axes, may_turn: bool) -> bool:
@@ -111,6 +115,15 @@ def height_of_labels(axes: Axes) -> float:
     """Return the inches that the labels under a panel take."""
     heights = (label.get_window_extent().height for label in _labels_in_view(axes))
     return max(heights, default=0.0) / axes.figure.dpi
+
+
+def _cut_off_divergence(axes: Axes, table: CurveTable) -> None:
+    """A trace that runs away leaves by the top, and does not flatten the others."""
+    starts = (curve.points[0].estimate.mean for curve in table.curves if curve.points)
+    top = _ROOM_ABOVE_START * max((start for start in starts if start > 0), default=math.inf)
+    values = [value for point in table.points for value in point.estimate if value > 0]
+    if max(values) > top:
+        axes.set_ylim(min(values) / _ROOM_UNDER_TRACES, top)
 
 
 def _labels_in_view(axes: Axes) -> list[Text]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from topocli.core.errors import InputError, Option
-from topocli.output.tables.curves import Form
-from topocli.output.tables.measures import Kind
+from topocli.output.tables.choice import FigureChoice
+from topocli.output.tables.curves import FigureForm
+from topocli.output.tables.measures import MeasureKind
 from topocli.output.tables.pairing import paired
 from topocli.output.tables.points import (
     FILE,
@@ -21,7 +22,6 @@ from topocli.output.tables.points import (
     varying,
 )
 from topocli.output.tables.sets import with_sets_pooled
-from topocli.output.tables.view import View
 from topocli.sweep.figure_settings import TRACE_KEYS
 
 _MOST_OVERLAID = 4  # values of the other keys that one algorithm has as curves of one panel
@@ -29,7 +29,7 @@ _LARGE_SET = 13  # networks, from which a set has one line of dots and not one f
 # What one page holds: panels, rows of two panels, markers, figures of traces, and lines of dots.
 _PANELS_PER_PAGE = 12
 _RATE_ROWS_PER_PAGE = 4
-_PER_PAGE = {Form.POWERS: 4, Form.TRACES: 1, Form.DOTS: 30}
+_PER_PAGE = {FigureForm.POWERS: 4, FigureForm.TRACES: 1, FigureForm.DOTS: 30}
 
 
 @dataclass(frozen=True)
@@ -37,40 +37,40 @@ class Sheet:
     """The points of one figure, and the part that each key plays in it."""
 
     ending: str  # of its file's name
-    form: Form
+    form: FigureForm
     points: list[GridPoint]
     x_keys: list[str]  # one key, or for dots all that tell the lines apart
     curve_keys: list[str]
     panel_keys: list[str]
 
 
-def arrange(points: list[GridPoint], view: View) -> Iterator[Sheet]:
+def arrange(points: list[GridPoint], choice: FigureChoice) -> Iterator[Sheet]:
     """Yield the figures that these points make."""
-    for prefix, family in _families(points, view).items():
-        pooled = family if view.picks_networks else with_sets_pooled(family, prefix="")
-        x = _key_across(pooled, view)
+    for prefix, family in _families(points, choice).items():
+        pooled = family if choice.picks_networks else with_sets_pooled(family, prefix="")
+        x = _key_across(pooled, choice)
         if x is None:
-            is_each = view.x == "network" or view.picks_networks
+            is_each = choice.x == "network" or choice.picks_networks
             pooled = family if is_each else with_sets_pooled(family, _LARGE_SET)
-        shown = at_each_power(pooled) if view.kind is Kind.RATE else pooled
-        if view.versus is not None:
-            shown = paired(shown, view.versus)
+        shown = at_each_power(pooled) if choice.kind is MeasureKind.RATE else pooled
+        if choice.versus is not None:
+            shown = paired(shown, choice.versus, x)
         shown = _with_files(shown)
         if x is not None:
             shown = _repeated_across(shown, x)
-        yield from _pages(_sheet(prefix, shown, x, view), view)
+        yield from _pages(_sheet(prefix, shown, x, choice), choice)
 
 
-def _families(points: list[GridPoint], view: View) -> dict[str, list[GridPoint]]:
+def _families(points: list[GridPoint], choice: FigureChoice) -> dict[str, list[GridPoint]]:
     """Split the points that cannot share a figure, by the ending of each part's file name."""
-    if view.is_one_figure or view.kind is Kind.TRACE:
+    if choice.is_one_figure or choice.kind is MeasureKind.TRACE:
         return {"": points}
-    is_rate = view.kind is Kind.RATE
+    is_rate = choice.kind is MeasureKind.RATE
     families = {}
     channels = grouped(points, lambda point: point.channel if is_rate else "")
     for channel, on_channel in channels.items():
         prefix = f"_{channel}" if len(channels) > 1 else ""
-        if is_rate and view.x in (None, POWER):
+        if is_rate and choice.x in (None, POWER):
             families[prefix] = on_channel
         else:
             families |= {prefix + ending: each for ending, each in _by_model(on_channel).items()}
@@ -98,18 +98,19 @@ def _by_model(points: list[GridPoint]) -> dict[str, list[GridPoint]]:
     return by_ending
 
 
-def _key_across(points: list[GridPoint], view: View) -> str | None:
+def _key_across(points: list[GridPoint], choice: FigureChoice) -> str | None:
     """Return the key asked for, or else that with the most values. None stands for dots."""
-    if view.kind is Kind.TRACE:
-        return view.x or TRACE_KEYS[0]
-    if view.x is not None and (view.x == POWER or _can_go_across(points, view.x)):
-        return None if view.x == "network" else view.x
-    if view.x is not None and view.is_one_figure:
+    if choice.kind is MeasureKind.TRACE:
+        return choice.x or TRACE_KEYS[0]
+    if choice.x is not None and (choice.x == POWER or _can_go_across(points, choice.x)):
+        return None if choice.x == "network" else choice.x
+    if choice.x is not None and choice.is_one_figure:
         raise InputError(
-            Option("x", bare=True), f" cannot be {view.x}, as only some of these runs have that key"
+            Option("x", bare=True),
+            f" cannot be {choice.x}, as only some of these runs have that key",
         )
-    keys = [key for key in _swept_keys(points) if key not in view.curves]
-    if view.kind is Kind.RATE and (len(points[0].table.powers) > 1 or not keys):
+    keys = [key for key in _swept_keys(points) if key not in choice.curves]
+    if choice.kind is MeasureKind.RATE and (len(points[0].table.powers) > 1 or not keys):
         return POWER
     if "rank" in keys:
         return "rank"
@@ -127,8 +128,7 @@ def _swept_keys(points: list[GridPoint]) -> list[str]:
     keys = [key for key in varying(points) if key != "network" and _can_go_across(points, key)]
     if not all(point.is_given for point in points):
         return keys
-    networks = split_by(points, ["network"])
-    within_a_network = {key for network in networks for key in varying(network)}
+    within_a_network = _varying_within_a_network(points)
     if all(point.is_set for point in points):
         return [key for key in keys if key in within_a_network or key == "K"]
     return [key for key in keys if key in within_a_network and key != "d_k"]
@@ -157,24 +157,29 @@ def _repeated_across(points: list[GridPoint], x: str) -> list[GridPoint]:
     return repeated
 
 
-def _sheet(ending: str, points: list[GridPoint], x: str | None, view: View) -> Sheet:
+def _sheet(ending: str, points: list[GridPoint], x: str | None, choice: FigureChoice) -> Sheet:
     """Give each key that varies its part."""
     settings = setting_keys(points)
     if x is None:
-        form = Form.DOTS
-        x_keys = _keys_of_lines(points, [*view.curves, *settings, POWER])
+        form = FigureForm.DOTS
+        x_keys = _keys_of_lines(points, [*choice.curves, *settings, POWER])
     else:
         form = (
-            Form.TRACES if view.kind is Kind.TRACE else Form.POWERS if x == POWER else Form.CURVES
+            FigureForm.TRACES
+            if choice.kind is MeasureKind.TRACE
+            else FigureForm.POWERS
+            if x == POWER
+            else FigureForm.CURVES
         )
         x_keys = [x]
     others = _keys_beside(points, x_keys, form)
 
     def makes_curves(key: str) -> bool:
-        if key in view.curves or view.is_one_panel or form is Form.POWERS:
+        is_asked = key.removeprefix(f"{choice.versus}.") in choice.curves
+        if is_asked or choice.is_one_panel or form is FigureForm.POWERS:
             return True
         if key in settings:
-            return form is not Form.CURVES or key == FILE or not _all_sweep_alike(points, key)
+            return form is not FigureForm.CURVES or key == FILE or not _all_sweep_alike(points, key)
         if key == "d_k":
             return any(point.any_streams for point in points)
         return key == "network" and all(point.is_set for point in points)
@@ -183,32 +188,39 @@ def _sheet(ending: str, points: list[GridPoint], x: str | None, view: View) -> S
     panel_keys = [key for key in others if key not in curve_keys]
     is_one_curve = not curve_keys and len({point.entry.name for point in points}) == 1
     is_few = len(split_by(points, panel_keys)) <= _MOST_OVERLAID
-    if form is Form.CURVES and view.kind is not Kind.RATE and is_one_curve and is_few:
+    if (
+        form is FigureForm.CURVES
+        and choice.kind is not MeasureKind.RATE
+        and is_one_curve
+        and is_few
+    ):
         return Sheet(ending, form, points, x_keys, panel_keys, [])
     return Sheet(ending, form, points, x_keys, curve_keys, panel_keys)
 
 
 def _keys_of_lines(points: list[GridPoint], taken: Sequence[str]) -> list[str]:
     """Return the keys that name a line of dots: the network, and what varies within one."""
-    networks = split_by(points, ["network"])
-    within_a_network = {key for network in networks for key in varying(network)}
+    within_a_network = _varying_within_a_network(points)
     keys = (key for key in all_keys(points) if key == "network" or key in within_a_network)
     return [key for key in keys if key not in taken or key == "network"]
 
 
-def _keys_beside(points: list[GridPoint], x_keys: list[str], form: Form) -> list[str]:
+def _keys_beside(points: list[GridPoint], x_keys: list[str], form: FigureForm) -> list[str]:
     """Return the keys that vary and are not across, without those that only follow others."""
     others = [key for key in varying(points) if key not in x_keys]
-    networks = split_by(points, ["network"])
-    within_a_network = {key for network in networks for key in varying(network)}
-    if form is Form.DOTS:
-        return [key for key in others if key in within_a_network or key in setting_keys(points)]
+    if form is FigureForm.DOTS:
+        own = _varying_within_a_network(points) | set(setting_keys(points))
+        return [key for key in others if key in own]
     # Given networks that each have a value across of their own, such as a size, make one curve.
-    own_values = [values_of(network, x_keys[0]) for network in networks]
-    is_one_each = all(len(values) == 1 for values in own_values)
-    if is_one_each and len(values_of(points, x_keys[0])) == len(networks):
+    pairs = {point.under(["network", *x_keys]) for point in points}
+    is_one_each = len(pairs) == len(values_of(points, "network")) == len(values_of(points, *x_keys))
+    if is_one_each and all(point.is_given for point in points):
         return [key for key in others if key != "network"]
     return others
+
+
+def _varying_within_a_network(points: list[GridPoint]) -> set[str]:
+    return {key for network in split_by(points, ["network"]) for key in varying(network)}
 
 
 def _all_sweep_alike(points: list[GridPoint], setting: str) -> bool:
@@ -217,19 +229,19 @@ def _all_sweep_alike(points: list[GridPoint], setting: str) -> bool:
     return len({tuple(values_of(own, setting)) for own in algorithms}) == 1
 
 
-def _pages(sheet: Sheet, view: View) -> Iterator[Sheet]:
+def _pages(sheet: Sheet, choice: FigureChoice) -> Iterator[Sheet]:
     """Split a figure that would hold too much. Its pages end in `_1`, `_2` and so on."""
-    if sheet.form is Form.DOTS:
+    if sheet.form is FigureForm.DOTS:
         keys = sheet.x_keys
-    elif sheet.form is Form.POWERS:
-        unpaged = [*view.curves, *setting_keys(sheet.points)]
+    elif sheet.form is FigureForm.POWERS:
+        unpaged = [*choice.curves, *setting_keys(sheet.points)]
         keys = [key for key in sheet.curve_keys if key not in unpaged]
     else:
         keys = sheet.panel_keys
     groups = split_by(sheet.points, keys)
-    panels = _RATE_ROWS_PER_PAGE if view.kind is Kind.RATE else _PANELS_PER_PAGE
+    panels = _RATE_ROWS_PER_PAGE if choice.kind is MeasureKind.RATE else _PANELS_PER_PAGE
     size = _PER_PAGE.get(sheet.form, panels)
-    if len(groups) <= size or view.is_one_panel:
+    if len(groups) <= size or choice.is_one_panel:
         yield sheet
         return
     for number, start in enumerate(range(0, len(groups), size), start=1):

@@ -7,9 +7,10 @@ import numpy as np
 from topocli.algorithms.registry import DEFAULT_ACCEPT, DEFAULT_TOLERANCE
 from topocli.core.phrases import plural
 from topocli.output.tables.arrangement import Sheet
-from topocli.output.tables.curves import Form
+from topocli.output.tables.choice import FigureChoice
+from topocli.output.tables.curves import FigureForm
 from topocli.output.tables.failures import HOW_FAILURES_COUNT
-from topocli.output.tables.measures import EQUAL_POWER_RATE, Kind
+from topocli.output.tables.measures import EQUAL_POWER_RATE, MeasureKind
 from topocli.output.tables.naming import Labels
 from topocli.output.tables.points import (
     GridPoint,
@@ -22,23 +23,22 @@ from topocli.output.tables.points import (
     varying,
 )
 from topocli.output.tables.summary import radiated_power
-from topocli.output.tables.view import View
 from topocli.sweep.config import CHANNELS
 
 _USUAL_SETTINGS = {"tolerance": DEFAULT_TOLERANCE, "accept": DEFAULT_ACCEPT}
 _MUCH_DEARER = 10  # times the first iteration
 
 
-def caption(sheet: Sheet, view: View, labels: Labels) -> str:
+def caption(sheet: Sheet, choice: FigureChoice, labels: Labels) -> str:
     """Return the caption of a figure of means."""
     sentences = []
-    if sheet.form is not Form.DOTS:
+    if sheet.form is not FigureForm.DOTS:
         sentences.append(_setting(sheet, labels))
-    if view.versus is not None:
+    if choice.versus is not None:
         sentences.append("Differences are paired, trial by trial.")
-    if view.kind is Kind.RATE:
-        sentences += _on_rates(sheet, view, labels)
-    if view.kind is not Kind.SHARE:
+    if choice.kind is MeasureKind.RATE:
+        sentences += _on_rates(sheet, choice, labels)
+    if choice.kind is not MeasureKind.SHARE:
         sentences += _on_failures(sheet.points)
     return " ".join(sentences)
 
@@ -51,9 +51,13 @@ def trace_caption(points: Sequence[GridPoint], x: str) -> str:
 
 
 def common_values(points: Sequence[GridPoint]) -> dict[str, Value]:
-    """Return the keys that have one value wherever they apply, with that value."""
-    varied = varying(points)
-    values = {key: values_of(points, key) for key in all_keys(points) if key not in varied}
+    """Return the keys that have one value wherever they apply, with that value.
+
+    A setting that no algorithm here sweeps is a part of what its name stands for, and is left out.
+    """
+    swept = {key for point in points for key in point.entry.swept}
+    left_out = {*varying(points), *(set(setting_keys(points)) - swept)}
+    values = {key: values_of(points, key) for key in all_keys(points) if key not in left_out}
     return {key: each[0] for key, each in values.items() if len(each) == 1}
 
 
@@ -62,7 +66,9 @@ def _setting(sheet: Sheet, labels: Labels) -> str:
     common = common_values(points)
     settings = setting_keys(points)
     networks = labels.describe(common, (key for key in common if key not in settings))
-    chosen = _unusual_settings(points) | {key: common[key] for key in settings if key in common}
+    chosen = _unusual_settings(_with_rivals(points)) | {
+        key: common[key] for key in settings if key in common
+    }
     parts = [networks, labels.describe(chosen, chosen), _trials(points)]
     front = "" if points[0].is_given or not networks else "Networks: "
     return f"{front}{'; '.join(filter(None, parts))}."
@@ -78,10 +84,16 @@ def _unusual_settings(points: Sequence[GridPoint]) -> dict[str, Value]:
     return unusual
 
 
+def _with_rivals(points: Sequence[GridPoint]) -> list[GridPoint]:
+    return [*points, *(point.rival for point in points if point.rival)]
+
+
 def _trials(points: Sequence[GridPoint]) -> str:
     fewest = min(map(len, points))
     most = max(map(len, points))
     count = str(most) if fewest == most else f"{fewest} to {most}"
+    if any(point.is_set for point in points):
+        return f"{count} {plural('run', most)} on given networks"
     return f"{count} {plural('trial', most)}"
 
 
@@ -89,10 +101,9 @@ def _on_failures(points: Sequence[GridPoint]) -> Iterator[str]:
     """A point may be shown more than once, and its runs count only once."""
     if not points[0].table.seeks_least_rank:
         return
-    both = [*points, *(point.rival for point in points if point.rival)]
     runs = 0
     failures = 0
-    for table, own in grouped(both, lambda point: point.table).items():
+    for table, own in grouped(_with_rivals(points), lambda point: point.table).items():
         rows = np.unique(np.concatenate([point.rows for point in own]))
         runs += len(rows)
         failures += int(np.count_nonzero(~table.columns["success"][rows]))
@@ -100,12 +111,12 @@ def _on_failures(points: Sequence[GridPoint]) -> Iterator[str]:
         yield f"{failures:,} of {runs:,} {plural('run', runs)} failed. {HOW_FAILURES_COUNT}"
 
 
-def _on_rates(sheet: Sheet, view: View, labels: Labels) -> Iterator[str]:
+def _on_rates(sheet: Sheet, choice: FigureChoice, labels: Labels) -> Iterator[str]:
     for channel in dict.fromkeys(point.channel for point in sheet.points):
         yield f"Channel: {CHANNELS[channel].replace('-', '−')}."
     if not all(map(EQUAL_POWER_RATE.applies, sheet.points)):
         yield "Schemes differ in total power, which rows of format 1 do not record."
-    if sheet.form is not Form.POWERS or len(view.measures) == 1:
+    if sheet.form is not FigureForm.POWERS or len(choice.measures) == 1:
         return
     by_algorithm = grouped(sheet.points, lambda point: point.entry.name)
     totals = []

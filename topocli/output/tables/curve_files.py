@@ -3,12 +3,11 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 
 from topocli.output.tables import markup
-from topocli.output.tables.curves import CurvePoint, CurveTable, Form, Panel
+from topocli.output.tables.curves import CurvePanel, CurvePoint, CurveTable, FigureForm
 from topocli.output.tables.intervals import UNKNOWN
-from topocli.output.tables.measures import Kind
+from topocli.output.tables.measures import MeasureKind
 from topocli.output.tables.naming import value_text
 from topocli.output.tables.points import Value
 
@@ -59,7 +58,7 @@ def tex_text(table: CurveTable, with_caption: bool) -> str:
     """Return a `tabular` with a column for each curve, and a block of lines for each panel."""
     columns = {curve.identity: curve.label for curve in table.curves}
     width = len(columns) + 1
-    band = "quartiles" if table.form is Form.TRACES else r"95\,\% interval"
+    band = "quartiles" if table.form is FigureForm.TRACES else r"95\,\% interval"
     has_intervals = any(not math.isnan(point.estimate.low) for point in table.points)
     measure = markup.as_tex(table.y_label) + (f" [{band}]" if has_intervals else "")
     lines = [r"% Needs \usepackage{booktabs}."]
@@ -83,7 +82,9 @@ def tex_text(table: CurveTable, with_caption: bool) -> str:
     return "".join(line + "\n" for line in lines)
 
 
-def _tex_block(table: CurveTable, panel: Panel, columns: list[tuple[str, str]]) -> Iterator[str]:
+def _tex_block(
+    table: CurveTable, panel: CurvePanel, columns: list[tuple[str, str]]
+) -> Iterator[str]:
     number = _number_format(table)
     points: dict[tuple[tuple[str, str], Value], CurvePoint] = {
         (curve.identity, point.x): point for curve in panel.curves for point in curve.points
@@ -118,26 +119,27 @@ def _tex_notes(table: CurveTable) -> Iterator[str]:
 
 def _number_format(table: CurveTable) -> Callable[[float], str]:
     """Means of one order have the same decimals. Times and traces span many orders."""
-    if table.kind is Kind.TRACE:
-        return partial(_formatted, spec=f".{_SIGNIFICANT_DIGITS - 1}e")
-    if table.kind is Kind.EFFORT:
-        return lambda number: _formatted(number, f".{_decimals(abs(number))}f")
+    if table.kind is MeasureKind.TRACE:
+        return lambda number: f"{number:.{_SIGNIFICANT_DIGITS - 1}e}"
+    if table.kind is MeasureKind.EFFORT:
+        return lambda number: f"{number:.{_decimals(abs(number))}f}"
     largest = max((abs(point.estimate.mean) for point in table.points), default=0.0)
-    return partial(_formatted, spec=f".{max(1, _decimals(largest))}f")
+    decimals = max(1, _decimals(largest))
+    return lambda number: f"{number:.{decimals}f}"
 
 
 def _decimals(size: float) -> int:
-    order = math.floor(math.log10(size)) if size else 0
+    """Return the decimals that numbers up to this size need. Those up to 1 have three."""
+    order = math.ceil(math.log10(size)) - 1 if size else 0
     return max(0, _SIGNIFICANT_DIGITS - 1 - order)
-
-
-def _formatted(number: float, spec: str) -> str:
-    return format(number, spec)
 
 
 def _math(number: str) -> str:
     digits, _, exponent = number.partition("e")
-    return rf"${digits} \times 10^{{{int(exponent)}}}$" if exponent else f"${digits}$"
+    if not exponent:
+        return f"${digits}$"
+    factor = "" if digits == "1" else rf"{digits} \times "
+    return f"${factor}10^{{{int(exponent)}}}$"
 
 
 def _across(width: int, text: str) -> str:

@@ -9,11 +9,11 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from topocli.output.tables.intervals import Estimate
-from topocli.output.tables.measures import Kind
+from topocli.output.tables.measures import MeasureKind
 from topocli.output.tables.points import Value
 
 
-class Form(Enum):
+class FigureForm(Enum):
     """How a figure is laid out."""
 
     CURVES = auto()  # a key across, as in the paper's Figs. 6 and 7(a)
@@ -57,7 +57,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Panel:
+class CurvePanel:
     """The curves on one pair of axes, and what they are set beside."""
 
     title: str
@@ -71,13 +71,13 @@ class CurveTable:
     """The contents of one figure."""
 
     ending: str  # of its file's name; nothing inside a result can steer it
-    form: Form
-    kind: Kind
+    form: FigureForm
+    kind: MeasureKind
     x_key: str
     x_label: str
     x_values: dict[Value, str]  # in order, each with the text of its tick
     y_label: str
-    panels: list[Panel]
+    panels: list[CurvePanel]
     caption: str
     panels_in_a_row: int | None = None  # None if any number will do
     is_difference: bool = False

@@ -20,7 +20,7 @@ from topocli.output.tables.points import POWER, GridPoint, RunTable
 from topocli.sweep import config
 
 
-class Kind(Enum):
+class MeasureKind(Enum):
     """What a measure says about runs, which decides how it is shown."""
 
     QUALITY = auto()  # of the scheme that was found
@@ -36,12 +36,13 @@ class Measure:
 
     name: str
     label: str  # of its axis
-    kind: Kind
+    kind: MeasureKind
     sample: Callable[[GridPoint], Floats]
     average: Average = MEAN
     applies: Callable[[GridPoint], bool] = lambda point: True
     most: Callable[[GridPoint], float] = lambda point: math.inf  # which no interval exceeds
     shows_gaps: bool = False  # whether a gap that `exact` left makes it uncertain
+    shows_failures: bool = True  # whether a reader must be told that some runs had no success
 
     def estimate(self, point: GridPoint) -> Estimate:
         """Return the average at a point, or its difference from that of the point's rival.
@@ -68,8 +69,8 @@ class Measure:
         """
         if not self.applies(point):
             return False
-        is_cost_of_asking = self.kind is Kind.EFFORT and not point.table.seeks_least_rank
-        return self.kind is Kind.SHARE or is_cost_of_asking or point.failures < len(point)
+        is_cost_of_asking = self.kind is MeasureKind.EFFORT and not point.table.seeks_least_rank
+        return self.kind is MeasureKind.SHARE or is_cost_of_asking or point.failures < len(point)
 
 
 def _column(name: str) -> Callable[[GridPoint], Floats]:
@@ -109,7 +110,7 @@ def _counts_iterations(point: GridPoint) -> bool:
 
 
 def _share(name: str, label: str, column: str) -> Measure:
-    return Measure(name, label, Kind.SHARE, _column(column), SHARE)
+    return Measure(name, label, MeasureKind.SHARE, _column(column), SHARE, shows_failures=False)
 
 
 _RATE_LABEL = "Sum rate (bit/s/Hz)"
@@ -117,34 +118,38 @@ _RATE_LABEL = "Sum rate (bit/s/Hz)"
 DOF = Measure(
     "dof",
     "DoF per user",
-    Kind.QUALITY,
+    MeasureKind.QUALITY,
     _uses_per_symbol,
     RECIPROCAL_OF_MEAN,  # the paper's mean: d / mean(rank)
     most=_highest_dof,
     shows_gaps=True,
 )
 SUM_DOF = Measure(
-    "dof", "Sum DoF", Kind.QUALITY, lambda point: point["K"] * point["counted_dof"], shows_gaps=True
+    "dof",
+    "Sum DoF",
+    MeasureKind.QUALITY,
+    lambda point: point["K"] * point["counted_dof"],
+    shows_gaps=True,
 )
-RANK = Measure("rank", "Mean rank", Kind.QUALITY, _ranks, shows_gaps=True)
+RANK = Measure("rank", "Mean rank", MeasureKind.QUALITY, _ranks, shows_gaps=True)
 SUCCESS = _share("success", "Share of successes", "success")
 VERIFIED = _share("verified", "Share verified", "verified")
 OPTIMAL = replace(
     _share("optimal", "Share proved optimal", "proved"), applies=lambda point: point.has_bounds
 )
-SECONDS = Measure("seconds", "Seconds per run", Kind.EFFORT, _column("seconds"))
+SECONDS = Measure("seconds", "Seconds per run", MeasureKind.EFFORT, _column("seconds"))
 ITERATIONS = Measure(
     "iterations",
     "Iterations per run",
-    Kind.EFFORT,
+    MeasureKind.EFFORT,
     _column("iterations"),
     applies=_counts_iterations,
 )
-SUM_RATE = Measure("sum_rate", _RATE_LABEL, Kind.RATE, _rates("sum_rate"))
+SUM_RATE = Measure("sum_rate", _RATE_LABEL, MeasureKind.RATE, _rates("sum_rate"))
 EQUAL_POWER_RATE = Measure(
     "sum_rate_equal_power",
     _RATE_LABEL,
-    Kind.RATE,
+    MeasureKind.RATE,
     _rates("sum_rate_equal_power"),
     applies=_has_equal_power,
 )
@@ -154,8 +159,8 @@ def _final(trace: str) -> Callable[[GridPoint], Floats]:
     return lambda point: np.array([values[-1] for values in point[trace]])
 
 
-COST = Measure("cost", "Cost $f$", Kind.TRACE, _final("trace_cost"))
-LEAKAGE = Measure("leakage", "Interference leakage", Kind.TRACE, _final("trace_leakage"))
+COST = Measure("cost", "Cost $f$", MeasureKind.TRACE, _final("trace_cost"))
+LEAKAGE = Measure("leakage", "Interference leakage", MeasureKind.TRACE, _final("trace_leakage"))
 
 
 def measures_of(table: RunTable) -> dict[str, Measure]:
@@ -173,6 +178,8 @@ def measures_of(table: RunTable) -> dict[str, Measure]:
             replace(SUCCESS, shows_gaps=True),
             replace(VERIFIED, shows_gaps=True),
             replace(OPTIMAL, label="Share decided by a proof"),
+            replace(SECONDS, shows_failures=False),
+            replace(ITERATIONS, shows_failures=False),
         ]
     return {measure.name: measure for measure in measures}
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topocli.core.errors import InputError, Option, shown
-from topocli.output.tables.points import GridPoint, grouped, setting_keys, values_of, varying
+from topocli.output.tables.points import GridPoint, grouped, setting_keys, values_of
 from topocli.sweep.settings import NETWORK
 
 _VERSUS = Option("versus", bare=True)
@@ -30,7 +30,7 @@ def provers_by_networks(points: Sequence[GridPoint]) -> dict[object, GridPoint]:
     return {networks: max(same, key=_proved_runs) for networks, same in provers.items()}
 
 
-def paired(points: Sequence[GridPoint], typed: str) -> list[GridPoint]:
+def paired(points: Sequence[GridPoint], typed: str, x: str | None) -> list[GridPoint]:
     """Return the points of all other algorithms, each with a point of this one as its rival."""
     by_algorithm = grouped(points, lambda point: point.entry.name)
     name = typed if typed in by_algorithm else typed.strip().lower()
@@ -38,7 +38,7 @@ def paired(points: Sequence[GridPoint], typed: str) -> list[GridPoint]:
         choices = ", ".join(by_algorithm)
         raise InputError(_VERSUS, f" cannot be {shown(typed)} here; choose from {choices}")
     rivals = by_algorithm.pop(name)
-    pairs = [pair for ours in by_algorithm.values() for pair in _pairs(ours, rivals)]
+    pairs = [pair for ours in by_algorithm.values() for pair in _pairs(ours, rivals, x)]
     if not pairs:
         raise InputError(
             _VERSUS,
@@ -48,22 +48,23 @@ def paired(points: Sequence[GridPoint], typed: str) -> list[GridPoint]:
     return pairs
 
 
-def _pairs(points: list[GridPoint], rivals: list[GridPoint]) -> Iterator[GridPoint]:
+def _pairs(points: list[GridPoint], rivals: list[GridPoint], x: str | None) -> Iterator[GridPoint]:
     """Pair the points of one algorithm. A setting that both sweep must be the same in a pair.
 
-    Any other setting that the rival sweeps gives a pair for each of its values.
+    Any other setting that the rival sweeps gives a pair for each of its values. Its key says whose
+    it is, as in `rtr.starts`, unless it is the key across.
     """
-    swept = [key for key in varying(rivals) if key in setting_keys(rivals)]
-    shared = [key for key in swept if key in varying(points) and _overlap(points, rivals, key)]
+    swept = [key for key in setting_keys(rivals) if len(values_of(rivals, key)) > 1]
+    shared = [key for key in swept if _both_sweep(points, rivals, key)]
     candidates = grouped(rivals, lambda rival: (rival.networks, rival.under(shared)))
     for point in points:
         for rival in _nearest(point, candidates.get((point.networks, point.under(shared)), [])):
             ours, theirs = on_common_trials(point, rival)
-            more = {
-                f"{rival.entry.name}.{key}" if key in point.values else key: rival.values[key]
-                for key in swept
-                if key not in shared and key in rival.values
-            }
+            more = {}
+            for key in swept:
+                if key not in shared and key in rival.values:
+                    is_across = key == x and key not in point.values
+                    more[key if is_across else f"{rival.entry.name}.{key}"] = rival.values[key]
             if len(ours):
                 yield replace(ours.at(more), rival=theirs)
 
@@ -93,8 +94,9 @@ def met_the_same_networks(ours: GridPoint, theirs: GridPoint) -> bool:
     return our_file.seed == their_file.seed and same_models
 
 
-def _overlap(ours: list[GridPoint], theirs: list[GridPoint], key: str) -> bool:
-    return not set(values_of(ours, key)).isdisjoint(values_of(theirs, key))
+def _both_sweep(ours: list[GridPoint], theirs: list[GridPoint], key: str) -> bool:
+    our_values = set(values_of(ours, key))
+    return len(our_values) > 1 and not our_values.isdisjoint(values_of(theirs, key))
 
 
 def _proved_runs(point: GridPoint) -> int:

@@ -6,11 +6,11 @@ from contextlib import suppress
 from topocli.core.errors import InputError, shown
 from topocli.core.phrases import first_few
 from topocli.output.tables.arrangement import arrange
-from topocli.output.tables.curves import CurveTable, Form
-from topocli.output.tables.filling import Filler
+from topocli.output.tables.choice import choice_of, listing
+from topocli.output.tables.curves import CurveTable, FigureForm
 from topocli.output.tables.naming import Labels, labelled_names
 from topocli.output.tables.points import POWER, RunTable, Value, grid_points, grouped
-from topocli.output.tables.view import choices, view_of
+from topocli.output.tables.sheet_to_table import TableMaker
 from topocli.sweep.config import SUM
 from topocli.sweep.figure_settings import FigureSettings
 from topocli.sweep.picking import matching_values, picked
@@ -24,12 +24,12 @@ def tabulate(
     """Return a table of curves for each figure that the settings make of these files together."""
     _require_one_experiment(files)
     points = [point for file in chosen_rows(files, settings.only) for point in grid_points(file)]
-    view = view_of(points, settings, is_one_panel)
+    choice = choice_of(points, settings, is_one_panel)
     labels = Labels(settings.labels, files)
     tables: list[CurveTable] = []
-    for sheet in arrange(points, view):
-        filler = Filler(sheet, view, labels)
-        tables += filler.traces() if sheet.form is Form.TRACES else [filler.means()]
+    for sheet in arrange(points, choice):
+        maker = TableMaker(sheet, choice, labels)
+        tables += maker.traces() if sheet.form is FigureForm.TRACES else [maker.means()]
     _require_known_labels(settings.labels, files, tables)
     return tables
 
@@ -61,7 +61,7 @@ def _among_all(files: Sequence[RunTable], typed: str, wanted: object) -> list[Va
     stored = list(dict.fromkeys(value for file in files for value in _stored(file, typed)))
     if not stored:
         keys = dict.fromkeys(key for file in files for key in [*file.key_names, "algorithm"])
-        raise InputError(f"these runs have no key {shown(typed)}{choices(typed, list(keys))}")
+        raise InputError(f"these runs have no key {shown(typed)}{listing(typed, list(keys))}")
     return matching_values(typed, wanted, stored)
 
 

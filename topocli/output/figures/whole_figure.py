@@ -14,7 +14,7 @@ from topocli.output.figures import fonts, style, ticks
 from topocli.output.figures.looks import has_keys_apart, looks_of
 from topocli.output.figures.panel import PanelPainter, key
 from topocli.output.tables import markup
-from topocli.output.tables.curves import CurveTable, Form
+from topocli.output.tables.curves import CurveTable, FigureForm
 
 # Heights in inches, before the legend and the caption add theirs.
 _TOP_MARGIN = 0.2
@@ -71,30 +71,30 @@ def _panel_grid(
     columns = table.panels_in_a_row or (2 if count == 4 else min(count, 3))
     rows = math.ceil(count / columns)
     width = size[0] if size else style.COLUMN * min(columns, 2)
-    if table.form is Form.DOTS:
+    if table.form is FigureForm.DOTS:
         height = rows * (_AROUND_DOTS + _LINE_OF_DOTS * len(table.x_values))
     else:
         height = _TOP_MARGIN + rows * _PANEL_HEIGHT
     figure = style.HouseFigure((width, size[1] if size else height))
-    shares_x = table.form is Form.DOTS
+    shares_x = table.form is FigureForm.DOTS
     grid = list(figure.subplots(rows, columns, sharex=shares_x, sharey=True, squeeze=False).flat)
     for axes in grid[count:]:
         axes.remove()
     # The title of a trace says what a caption would.
-    has_titles = with_caption or table.form is not Form.TRACES
+    has_titles = with_caption or table.form is not FigureForm.TRACES
     letters = int(_TITLE_LETTERS_PER_INCH * width / columns)
     for place, (axes, panel) in enumerate(zip(grid, table.panels, strict=False)):
         if has_titles:
             axes.set_title(style.wrapped(style.displayed(panel.title), letters))
-        if place % columns == 0 or table.form is Form.DOTS:
+        if place % columns == 0 or table.form is FigureForm.DOTS:
             _label_measure(axes, table)
-        if table.form is Form.DOTS:
+        if table.form is FigureForm.DOTS:
             axes.tick_params(axis="y", labelsize=_SIZE_OF_NAMES)
     return figure, grid[:count], rows
 
 
 def _label_measure(axes: Axes, table: CurveTable) -> None:
-    set_label = axes.set_xlabel if table.form is Form.DOTS else axes.set_ylabel
+    set_label = axes.set_xlabel if table.form is FigureForm.DOTS else axes.set_ylabel
     set_label(style.displayed(table.y_label))
 
 
@@ -157,7 +157,7 @@ def _lay_out(figure: Figure, grid: list[Axes], table: CurveTable, rows_that_grow
 
 
 def _has_names_across(table: CurveTable) -> bool:
-    return table.form is not Form.DOTS and not ticks.is_numeric(table)
+    return table.form is not FigureForm.DOTS and not ticks.is_numeric(table)
 
 
 def _require_valid_formulas(table: CurveTable) -> None:

@@ -9,8 +9,8 @@ from topocli.output.tables.measures import (
     EQUAL_POWER_RATE,
     LEAKAGE,
     SUM_RATE,
-    Kind,
     Measure,
+    MeasureKind,
     measures_of,
 )
 from topocli.output.tables.points import POWER, GridPoint, RunTable, all_keys, tables_of
@@ -26,7 +26,7 @@ _USUAL_MEASURE = {
 
 
 @dataclass(frozen=True)
-class View:
+class FigureChoice:
     """What is to be shown of some points. Keys have the names of their columns."""
 
     measures: list[Measure]  # both rules for power go side by side, and two traces apart
@@ -38,36 +38,38 @@ class View:
     is_one_panel: bool
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> MeasureKind:
         """What all of its measures are."""
         return self.measures[0].kind
 
 
-def view_of(points: Sequence[GridPoint], settings: FigureSettings, is_one_panel: bool) -> View:
+def choice_of(
+    points: Sequence[GridPoint], settings: FigureSettings, is_one_panel: bool
+) -> FigureChoice:
     """Fill in the usual measure, and refuse a measure or key that the points lack."""
     tables = tables_of(points)
     x = None if settings.x is None else _column(tables, settings.x)
     measures = _measures(points, settings, x)
     kind = measures[0].kind
-    keys = all_keys(points) + ([POWER] if kind is Kind.RATE else [])
+    keys = all_keys(points) + ([POWER] if kind is MeasureKind.RATE else [])
     if x is not None:
-        _require("x", x, list(TRACE_KEYS) if kind is Kind.TRACE else keys)
+        _require("x", x, list(TRACE_KEYS) if kind is MeasureKind.TRACE else keys)
     curves = [_column(tables, key) for key in settings.curves]
     for key in curves:
         _require("curves", key, [each for each in [*keys, "algorithm"] if each != x])
-    if kind is Kind.TRACE and settings.versus is not None:
+    if kind is MeasureKind.TRACE and settings.versus is not None:
         raise InputError(
             Option("versus", bare=True),
             " does not compare traces; set ",
             Option("y", bare=True),
             " to success, seconds or iterations",
         )
-    return View(
+    return FigureChoice(
         measures=measures[:1] if is_one_panel else measures,
         x=x,
         curves=curves,
         versus=settings.versus,
-        picks_networks="network" in (_column(tables, key) for key in settings.only),
+        picks_networks=_picks_networks(tables, settings),
         is_one_figure=is_one_panel or len(tables) > 1,
         is_one_panel=is_one_panel,
     )
@@ -93,6 +95,16 @@ def _measures(
     return [at_hand[name]]
 
 
+def _picks_networks(tables: Sequence[RunTable], settings: FigureSettings) -> bool:
+    """Say whether `only` names any network, as against whole sets."""
+    sets = {name for table in tables for name in table.results.sets.values()}
+    for key, wanted in settings.only.items():
+        if _column(tables, key) == "network":
+            names = wanted if isinstance(wanted, list | tuple) else str(wanted).split(",")
+            return not sets.issuperset(str(name).strip() for name in names)
+    return False
+
+
 def _column(tables: Sequence[RunTable], typed: str) -> str:
     """Return the column that any spelling of a key stands for in one of the files."""
     names = [table.results.column_name(typed) for table in tables]
@@ -104,11 +116,11 @@ def _require(option: str, name: str, known: list[str]) -> None:
     if name not in known:
         raise InputError(
             Option(option, bare=True),
-            f" cannot be {name or shown(name)} for these runs{choices(name, known)}",
+            f" cannot be {name or shown(name)} for these runs{listing(name, known)}",
         )
 
 
-def choices(typed: str, known: Sequence[str]) -> str:
+def listing(typed: str, known: Sequence[str]) -> str:
     """Return the end of an error about an unknown name: all known ones, and the nearest."""
     listed = f"choose from {', '.join(known)}"
     nearest = suggestion(typed, known)

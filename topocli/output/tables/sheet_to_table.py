@@ -7,8 +7,15 @@ from itertools import product
 
 from topocli.output.tables import captions
 from topocli.output.tables.arrangement import Sheet
-from topocli.output.tables.curves import Curve, CurvePoint, CurveTable, Form, Panel
-from topocli.output.tables.measures import EQUAL_POWER_RATE, SUM_RATE, Kind, Measure, dof_ceiling
+from topocli.output.tables.choice import FigureChoice
+from topocli.output.tables.curves import Curve, CurvePanel, CurvePoint, CurveTable, FigureForm
+from topocli.output.tables.measures import (
+    EQUAL_POWER_RATE,
+    SUM_RATE,
+    Measure,
+    MeasureKind,
+    dof_ceiling,
+)
 from topocli.output.tables.naming import Labels, curve_name, describe
 from topocli.output.tables.pairing import met_the_same_networks
 from topocli.output.tables.points import (
@@ -23,7 +30,6 @@ from topocli.output.tables.points import (
 )
 from topocli.output.tables.published import published, published_rtr
 from topocli.output.tables.traces import PAPERS_RANGE, trace_points
-from topocli.output.tables.view import View
 from topocli.sweep.figure_settings import TRACE_KEYS
 
 _RULES_FOR_POWER = {
@@ -32,12 +38,12 @@ _RULES_FOR_POWER = {
 }
 
 
-class Filler:
-    """Fills in the tables of curves for one sheet."""
+class TableMaker:
+    """Makes the tables of curves for one sheet."""
 
-    def __init__(self, sheet: Sheet, view: View, labels: Labels) -> None:
+    def __init__(self, sheet: Sheet, choice: FigureChoice, labels: Labels) -> None:
         self.sheet = sheet
-        self.view = view
+        self.choice = choice
         self.labels = labels
         self.settings = setting_keys(sheet.points)
         self.algorithms = algorithms_of(sheet.points)
@@ -45,70 +51,70 @@ class Filler:
         self.varied = {name: varying(own) for name, own in by_algorithm.items()}
         # Any streams are the yardstick for each fixed count, so those share a panel.
         has_any = any(point.any_streams for point in sheet.points)
-        self.by_streams = has_any and sheet.form is Form.CURVES and sheet.x_keys != ["d_k"]
+        self.by_streams = has_any and sheet.form is FigureForm.CURVES and sheet.x_keys != ["d_k"]
 
     def means(self) -> CurveTable:
         """Return the table of a figure whose points are averages over trials."""
         sheet = self.sheet
-        measures = self.view.measures
+        measures = self.choice.measures
         x = sheet.x_keys[0]
         groups = split_by(sheet.points, sheet.panel_keys)
         across = (same[0] for same in split_by(sheet.points, sheet.x_keys))
         return CurveTable(
             ending=sheet.ending,
             form=sheet.form,
-            kind=self.view.kind,
+            kind=self.choice.kind,
             x_key=x,
             x_label=self.labels.axis(x),
             x_values={self._place(point): self._tick(point) for point in across},
             y_label=self._y_label(measures[0]),
             panels=[self._panel(points, measure) for points, measure in product(groups, measures)],
-            caption=captions.caption(sheet, self.view, self.labels),
-            panels_in_a_row=len(measures) if self.view.kind is Kind.RATE else None,
-            is_difference=self.view.versus is not None,
+            caption=captions.caption(sheet, self.choice, self.labels),
+            panels_in_a_row=len(measures) if self.choice.kind is MeasureKind.RATE else None,
+            is_difference=self.choice.versus is not None,
             is_checked=not any(point.unchecked for point in sheet.points),
         )
 
     def traces(self) -> Iterator[CurveTable]:
         """Yield a table for each trace and axis. A chosen axis shows whole traces."""
-        view = self.view
+        choice = self.choice
         points = self.sheet.points
-        is_chosen = view.x is not None or view.is_one_panel
+        is_chosen = choice.x is not None or choice.is_one_panel
         x_keys = self.sheet.x_keys if is_chosen else list(TRACE_KEYS)
         common = captions.common_values(points)
-        for measure, x in product(view.measures, x_keys):
-            end = PAPERS_RANGE[x] if view.x is None else math.inf
+        for measure, x in product(choice.measures, x_keys):
+            end = PAPERS_RANGE[x] if choice.x is None else math.inf
             curves = self._curves(points, partial(_trace, measure=measure, x=x, end=end))
             places = sorted({float(point.x) for curve in curves for point in curve.points})
             ending = self.sheet.ending
-            ending += f"_{measure.name}" if len(view.measures) > 1 else ""
+            ending += f"_{measure.name}" if len(choice.measures) > 1 else ""
             ending += f"_{x}" if len(x_keys) > 1 else ""
             yield CurveTable(
                 ending=ending,
-                form=Form.TRACES,
-                kind=Kind.TRACE,
+                form=FigureForm.TRACES,
+                kind=MeasureKind.TRACE,
                 x_key=x,
                 x_label=self.labels.axis(x),
                 x_values={place: self.labels.value(x, place) for place in places},
                 y_label=self._y_label(measure),
-                panels=[Panel(self.labels.describe(common, common), curves)],
+                panels=[CurvePanel(self.labels.describe(common, common), curves)],
                 caption=captions.trace_caption(points, x),
             )
 
-    def _panel(self, points: list[GridPoint], measure: Measure) -> Panel:
+    def _panel(self, points: list[GridPoint], measure: Measure) -> CurvePanel:
         lines = [self.labels.describe(points[0].values, self.sheet.panel_keys)]
-        if measure.kind is Kind.RATE and not self.view.is_one_panel:
+        if measure.kind is MeasureKind.RATE and not self.choice.is_one_panel:
             lines.append(_RULES_FOR_POWER[measure.name])
         title = "\n".join(filter(None, lines))
-        is_second_rule = measure is not self.view.measures[0]
+        is_second_rule = measure is not self.choice.measures[0]
         curves = self._curves(
             [point for point in points if measure.applies(point)],
             lambda series: [self._mean(point, measure) for point in series],
             suffix="_equal_power" if is_second_rule else "",
         )
-        if measure.name != "dof" or self.view.versus is not None:
-            return Panel(title, curves)
-        return Panel(title, curves, self._ceiling(points), self._published_rtr(points, curves))
+        if measure.name != "dof" or self.choice.versus is not None:
+            return CurvePanel(title, curves)
+        return CurvePanel(title, curves, self._ceiling(points), self._published_rtr(points, curves))
 
     def _curves(
         self,
@@ -165,7 +171,7 @@ class Filler:
             estimate,
             published=paper.value if paper else None,
             has_gap=measure.shows_gaps and any(side.has_gap for side in sides),
-            has_failures=measure.kind is not Kind.SHARE and any(side.failures for side in sides),
+            has_failures=measure.shows_failures and any(side.failures for side in sides),
         )
 
     def _ceiling(self, points: list[GridPoint]) -> dict[Value, float]:
@@ -195,14 +201,14 @@ class Filler:
         return {place: value for place, value in values.items() if value is not None}
 
     def _place(self, point: GridPoint) -> Value:
-        if self.sheet.form is Form.DOTS:
+        if self.sheet.form is FigureForm.DOTS:
             return describe(point, self.sheet.x_keys)
         return point.values[self.sheet.x_keys[0]]
 
     def _tick(self, point: GridPoint) -> str:
         """A line of dots has no caption to lean on, so it says all that is known of its network."""
         keys = self.sheet.x_keys
-        if self.sheet.form is not Form.DOTS:
+        if self.sheet.form is not FigureForm.DOTS:
             return self.labels.value(keys[0], point.values[keys[0]])
         elsewhere = [*self.settings, *self.sheet.curve_keys, *self.sheet.panel_keys]
         told = [*keys, "d_k"] if point.is_given else all_keys([point])[1:]
