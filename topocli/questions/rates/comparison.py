@@ -12,7 +12,7 @@ from topocli.core.context import Context
 from topocli.core.errors import InputError
 from topocli.network.channel import Gains
 from topocli.network.direct import own_transmitters
-from topocli.questions.rates.result import LABELS, Comparison
+from topocli.questions.rates.answer import LABELS, Comparison
 from topocli.questions.rates.topological import ThresholdSearch
 from topocli.scheduling.goal import ROUNDING, RateGoal, score
 from topocli.scheduling.methods import Allowance, AtOneSnr, Methods
