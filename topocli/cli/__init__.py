@@ -1,5 +1,7 @@
 """Parse, call, print. Each command imports what it needs when it runs, so `--help` is quick."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -34,6 +36,9 @@ class _Commands(click.Group):
     """The group of all commands, which turns the errors that users can meet into one line."""
 
     def main(self, args: Sequence[str] | None = None, *more: Any, **settings: Any) -> Any:
+        if args is None:
+            # Python's last search for garbage would take a tenth of a short command's time.
+            atexit.register(gc.freeze)
         if args is None and sys.platform == "win32":
             # No shell has expanded the arguments. Click would, but also the patterns in quotes.
             args = [os.path.expandvars(os.path.expanduser(each)) for each in sys.argv[1:]]  # noqa: PTH111
