@@ -1,0 +1,3 @@
+"""To be deleted."""
+
+from topocli.sweep.python_api import run as run
