@@ -56,11 +56,11 @@ def test_each_variant_gives_the_rows_that_it_would_give_alone_and_can_be_replaye
     grid = {"K": 6, "p": 0.4, "q": 1, "trials": 2, "algorithm": "rcg"}
     tests = ["residual", "verified"]
     swept = run(grid, "swept.npz", accept=tests, options={"rcg": {"max_iterations": [3, 300]}})
-    assert len(set(swept["residual"])) == len(swept) == 8
+    assert swept["success"].tolist() == [False, True] * 4
     for accept, iterations in ((tests[0], 3), (tests[1], 300)):
         alone = run(grid, accept=accept, options={"rcg": {"max_iterations": iterations}})
         part = picked(swept, {"accept": accept, "max_iterations": iterations})
-        for column in ("rank", "residual", "iterations"):
+        for column in ("rank", "residual", "iterations", "verified"):
             assert part[column].tolist() == alone[column].tolist()
     for row in range(len(swept)):
         stored = stored_run(Path("swept.npz"), row)

@@ -22,7 +22,7 @@ def careless(K, rng):
     return (np.random.default_rng().random((K, K)) < 0.5) | np.eye(K, dtype=bool)
 
 def whole(K, rng, spare: int):
-    return topocli.Network(np.ones((K, K + spare)), "full", rng.integers(1, 3, K))
+    return topocli.Network(np.ones((K, K + spare)), "full", [2] + [1] * (K - 1))
 
 def sometimes(K, rng):
     return np.eye(K) * (1 if K < 5 else 2)
