@@ -39,7 +39,9 @@ def test_format_1_resumes_with_its_journal():
     old = load_results(RESULT)
     first = list(old["algorithm"]).index("rtr")
     row = {name: old[name][first].tolist() for name in old.arrays.keys() & arrays().keys()}
-    journal.append(RESULT, old.settings, row | old.key(first)._asdict() | {"trial": 2})
+    journal.append(
+        journal.journal_path(RESULT), old.settings, row | old.key(first)._asdict() | {"trial": 2}
+    )
     done = topocli("run", write_config(**OLD, trials=4), "--jobs", 1)
     assert "1 runs computed, 3 reused" in done.stdout
     new = load_results(RESULT)

@@ -114,7 +114,12 @@ def test_a_label_is_no_setting_but_the_algorithm_behind_a_name_is():
     sweep(algorithm="{name: a, use: rcg}")
     assert "0 runs computed" in sweep(algorithm="{name: a, use: rcg, label: $x$}").stdout
     (entry,) = load_results(RESULT).entries.values()
-    assert (entry.use, entry.label, entry.is_labelled, entry.iterative) == ("rcg", "$x$", True, True)
+    assert (entry.use, entry.label, entry.is_labelled, entry.iterative) == (
+        "rcg",
+        "$x$",
+        True,
+        True,
+    )
     changed = "{name: a, use: rtr, options: {max_iterations: 2000}}"
     assert "use rcg, but it is now rtr" in sweep(algorithm=changed, code=2).stderr
 
@@ -210,9 +215,10 @@ def test_figures_are_kept_and_make_no_row_stale():
         ("{name: ../b}", "plain file name"),
         ("{name: b, y: sum_rate}", "figures.y cannot be 'sum_rate'"),
         ("{name: b, x: tolerance}", "figures.x cannot be 'tolerance'"),
-        ("{name: b, curves: start}", "did you mean starts"),
+        ("{name: b, curves: start}", "choose from network, K, p, q, d_k, algorithm, starts"),
         ("{name: b, only: {starts: 3}}", "no run has starts = 3; choose from 1, 2"),
         ("{name: b, versus: rcg}", "choose from rtr"),
+        ("{name: b, labels: {rcg: Ours}}", "figures.labels cannot be 'rcg'"),
         ("{name: b, captoin: no}", "did you mean caption"),
     ],
 )

@@ -140,7 +140,9 @@ def test_a_models_parameters_sweep_and_its_networks_are_kept():
     assert np.isnan(results["p"]).all()
     for row, trial in enumerate(results["trial"]):
         network = results.network(row)
-        assert (network.links == random_network(5, results["parameters.p"][row], 0, trial, 1).links).all()
+        assert (
+            network.links == random_network(5, results["parameters.p"][row], 0, trial, 1).links
+        ).all()
         assert (network.sharing == np.eye(5)).all()
     assert '"rank": 5' in topocli("solve", RESULT, "--row", 1, "--json").stdout
     Path("models.py").write_text(MODELS + "# edited")

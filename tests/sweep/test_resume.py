@@ -142,7 +142,11 @@ def test_a_journal_counts_up_to_its_torn_line_and_only_for_its_own_file(stored, 
     row = {name: column[0].item() for name, column in results.columns.items()}
     row |= next(results.keys())._asdict()
     for trial in (0, 2):  # the first is in the file already
-        journal.append(RESULT, {} if foreign else results.settings, row | {"trial": trial})
+        journal.append(
+            journal.journal_path(RESULT),
+            {} if foreign else results.settings,
+            row | {"trial": trial},
+        )
     with journal.journal_path(RESULT).open("a") as file:
         file.write('{"network": "ran')
     assert len(journal.load_results(RESULT)) == 9 - foreign

@@ -72,7 +72,7 @@ def test_a_large_set_is_drawn_by_size_unless_each_network_is_asked_for():
         np.savetxt(f"graphs/free{n:02}.txt", np.eye(4), "%d")
     results = package.run({"networks": [{"file": "graphs"}], "algorithm": "exact"}, jobs=1)
     (together,), (apart,) = package.plot(results), package.plot(results, x="network")
-    assert np.allclose(together.axes[0].lines[0].get_xdata(), [13 / (12 + 4), 1 / 5])
+    assert np.allclose(together.axes[0].lines[0].get_xydata(), [[4, 13 / 16], [5, 1 / 5]])
     assert len(apart.axes[0].get_yticklabels()) == 14
 
 

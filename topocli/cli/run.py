@@ -120,10 +120,7 @@ def _tell_failed_searches(plan: "Plan", results: "Results", path: Path) -> None:
     """Such a run has its row, so it is told of again whenever the row is reused."""
     if results["success"].all():
         return
-    try:
-        from topocli.output.tables.failures import failure_notes  # type: ignore
-    except ImportError:
-        return
+    from topocli.output.tables.failures import failure_notes
 
     for note in failure_notes(results.select(plan.among(results))):
         click.echo(f"{path}: {note}", err=True)

@@ -260,6 +260,3 @@ class Config(Section):
         given = list(self.values_of(keys))
         if len(given) > 1:
             raise KeyProblem((given[1],), f"takes the place of {given[0]}; keep one of them")
-
-
-TOPOLOGY_KEYS = {"random": "p", "geometric": "radius", "ring": "neighbours"}  # to be deleted

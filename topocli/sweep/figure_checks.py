@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from topocli.core.errors import shown, suggestion
+from topocli.core.errors import shown
+from topocli.core.phrases import first_few
 from topocli.core.values import KeyProblem, Place, blaming
-from topocli.sweep.columns import swept_columns
+from topocli.sweep.columns import RATES, swept_columns
 from topocli.sweep.config import CONVERGENCE, SUM_RATE
 from topocli.sweep.figure_settings import MEASURES, TRACE_KEYS, TRACE_MEASURES, FigureSettings
 from topocli.sweep.keys import USUAL_KEYS, as_cell, column_named
 from topocli.sweep.picking import matching_values
 from topocli.sweep.plan import Plan
+
+_MOST_LISTED = 30
 
 
 def check_figure_names(figures: Sequence[FigureSettings]) -> None:
@@ -46,15 +49,18 @@ def _check(
     grid: dict[str, list[Any]],
     columns: dict[str, str],
 ) -> None:
-    is_traced = experiment == CONVERGENCE
+    measures = _measures(experiment)
+    keys = [name for name in grid if name != "trial"]
+    across = [name for name in keys if name != "algorithm"]
+    if experiment == CONVERGENCE:
+        across += TRACE_KEYS
+
     if figure.y is not None:
-        measures = [name for name in MEASURES if name != "sum_rate" or experiment == SUM_RATE]
-        _check_among(figure.y, [*measures, *(TRACE_MEASURES if is_traced else ())], (*place, "y"))
+        _check_among(figure.y, measures, (*place, "y"))
     if figure.x is not None:
-        across = [*grid, *(TRACE_KEYS if is_traced else ())]
         _check_among(column_named(figure.x, columns), across, (*place, "x"))
     for key in figure.curves:
-        _check_among(column_named(key, columns), grid, (*place, "curves"))
+        _check_among(column_named(key, columns), keys, (*place, "curves"))
     for key, wanted in figure.only.items():
         column = column_named(key, columns)
         _check_among(column, grid, (*place, "only"))
@@ -63,11 +69,23 @@ def _check(
     if figure.versus is not None:
         with blaming((*place, "versus"), "cannot be met: "):
             matching_values("algorithm", [figure.versus], grid["algorithm"])
+    curve_prefixes = tuple(f"{name}_" for name in grid["algorithm"])
+    for name in figure.labels:
+        if not name.startswith(curve_prefixes):
+            named = [*grid["algorithm"], *across, *measures, *grid["network"]]
+            _check_among(name, named, (*place, "labels"))
+
+
+def _measures(experiment: str) -> list[str]:
+    of_all = [name for name in MEASURES if name not in RATES]
+    of_some = {SUM_RATE: RATES, CONVERGENCE: TRACE_MEASURES}
+    return [*of_all, *of_some.get(experiment, ())]
 
 
 def _check_among(name: str, known: Collection[str], place: Place) -> None:
     if name not in known:
-        raise KeyProblem(place, f"cannot be {shown(name)} here ({suggestion(name, known)})")
+        listed = first_few(list(dict.fromkeys(known)), _MOST_LISTED)
+        raise KeyProblem(place, f"cannot be {shown(name)} here; choose from {listed}")
 
 
 def _values_by_column(plan: Plan, columns: dict[str, str]) -> dict[str, list[Any]]:
@@ -83,6 +101,7 @@ def _values_by_column(plan: Plan, columns: dict[str, str]) -> dict[str, list[Any
             elif name in USUAL_KEYS:
                 found[name] |= dict.fromkeys(values)
     grid = {name: [value for value in values if value != ""] for name, values in found.items()}
+    grid["network"] += dict.fromkeys(plan.source.sets.values())
     grid["trial"] = list(range(config.trials))
     grid["power_db"] = list(config.power_db)
     return {name: values for name, values in grid.items() if values}

@@ -21,11 +21,11 @@ def journal_path(path: Path) -> Path:
     return path.with_name(f".{path.name}.journal")
 
 
-def append(path: Path, settings: Settings, row: Row) -> None:
-    """Add a finished run to the journal of this result file. A new one opens with the settings."""
-    with journal_path(path).open("a", encoding="ascii") as file:
-        header = "" if file.tell() else json.dumps(settings) + "\n"
-        file.write(header + json.dumps(row) + "\n")
+def append(journal: Path, settings: Settings, row: Row) -> None:
+    """Add a finished run to a journal. A new one opens with the settings."""
+    with journal.open("ab") as file:
+        lines = [row] if file.tell() else [settings, row]
+        file.writelines(json.dumps(line).encode() + b"\n" for line in lines)
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:

@@ -8,12 +8,15 @@ import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 OPTION = "options."
 PARAMETER = "parameters."
 
 Cell = float | str  # a swept value, as a column holds it
+
+_CACHED_CELLS = 4096  # a grid forms the same few values for every run
 
 
 class Key(NamedTuple):
@@ -37,9 +40,12 @@ class Key(NamedTuple):
     @classmethod
     def of(cls, values: Mapping[str, Any], swept: Iterable[str]) -> "Key":
         """Return the key of the run with these values, in a file that sweeps the names `swept`."""
-        cells = ((name, as_cell(values.get(name))) for name in swept)
-        applying = tuple((name, cell) for name, cell in cells if cell != "")
-        return cls._make([*map(values.get, USUAL_KEYS), applying])
+        applying = []
+        for name in swept:
+            cell = as_cell(values.get(name))
+            if cell != "":
+                applying.append((name, cell))
+        return cls._make([*map(values.get, USUAL_KEYS), tuple(applying)])
 
     def values(self) -> dict[str, Any]:
         """Return the value of each key that applies to this run."""
@@ -64,14 +70,18 @@ def as_text(value: object) -> str:
         return ""
     if isinstance(value, str):
         return value
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return str(value).removesuffix(".0")
     return json.dumps(value)
 
 
 def as_cell(value: object) -> Cell:
     """Return a setting's value as a float if that loses nothing, and else as text."""
-    text = as_text(value)
+    return _cell_of_text(as_text(value))
+
+
+@lru_cache(maxsize=_CACHED_CELLS)
+def _cell_of_text(text: str) -> Cell:
     with suppress(ValueError):
         if text != "nan" and as_text(float(text)) == text:
             return float(text)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from topocli.core.errors import InputError, located, shown, suggestion
+from topocli.core.errors import InputError, located, shown
 from topocli.core.phrases import first_few
 from topocli.core.values import is_number, number
 from topocli.sweep.columns import RATES, applies
@@ -33,17 +33,27 @@ def picked(results: Results, only: Mapping[str, object]) -> Results:
     for typed, wanted in only.items():
         name = results.column_name(typed)
         if name not in keys:
-            raise InputError(f"these runs have no key {shown(typed)} ({suggestion(name, keys)})")
+            raise InputError(
+                f"these runs have no key {shown(typed)}; choose from {', '.join(keys)}"
+            )
         if name == "power_db":
             results = _at_powers(results, matching_values(name, wanted, results.power_db))
             continue
-        matches = np.isin(results[name], matching_values(name, wanted, results.values_of(name)))
+        matches = np.isin(results[name], _wanted_values(results, name, wanted))
         if name in results.setting_names:
             matches |= ~applies(results[name])
         rows &= matches
     if not rows.any():
         raise InputError(f"no run has those values of {' and '.join(only)} together; drop one")
     return results.select(rows)
+
+
+def _wanted_values(results: Results, name: str, wanted: object) -> list[Any]:
+    """The name of a set of networks stands for all of its members."""
+    sets = results.sets if name == "network" else {}
+    stored = results.values_of(name)
+    found = matching_values(name, wanted, [*dict.fromkeys(sets.values()), *stored])
+    return [*found, *(member for member, its_set in sets.items() if its_set in found)]
 
 
 def matching_values(name: str, wanted: object, stored: Sequence[Any]) -> list[Any]:
@@ -83,6 +93,3 @@ def _at_powers(results: Results, powers: list[float]) -> Results:
         arrays=results.arrays | {name: results[name][:, kept] for name in RATES},
         meta=results.meta | {"settings": results.settings | {SWEEP: {WHOLE: whole}}},
     )
-
-
-from topocli.sweep.keys import key_name as key_name  # noqa: E402  (to be deleted)

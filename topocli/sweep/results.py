@@ -26,16 +26,30 @@ from topocli.sweep.columns import (
     object_column,
     swept_columns,
 )
-from topocli.sweep.config import ANY_STREAMS, CONVERGENCE, EQUAL, FIXED_RANK, LINK_KEYS, SUM_RATE
+from topocli.sweep.config import (
+    ANY_STREAMS,
+    CONVERGENCE,
+    EQUAL,
+    FIXED_RANK,
+    LINK_KEYS,
+    SHARING_KEYS,
+    SUM_RATE,
+)
 from topocli.sweep.entries import Entry, stored_entry
 from topocli.sweep.figure_settings import FigureSettings
 from topocli.sweep.kept_networks import KEPT_NETWORK, unpacked
-from topocli.sweep.keys import USUAL_KEYS, Key, as_text, column_named, is_algorithm_setting
+from topocli.sweep.keys import (
+    PARAMETER,
+    USUAL_KEYS,
+    Key,
+    as_text,
+    column_named,
+    is_algorithm_setting,
+)
 from topocli.sweep.network_source import network_of
 from topocli.sweep.settings import ALGORITHM, NETWORK, SWEEP, WHOLE, OwnerSettings, Settings
 
 _MOST_LISTED = 8
-_USUAL_NETWORK_KEYS = ("network", "K", "p", "radius", "neighbours")
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,22 +169,16 @@ class Results:
     @property
     def key_names(self) -> list[str]:
         """The columns that tell these runs apart, beside `algorithm` and `trial`."""
-        of_links = [
-            column for name, column in self.swept.items() if name in LINK_KEYS or "." in name
-        ]
-        of_links = [column for column in of_links if column not in self._setting_columns]
-        of_sharing = ["q", *({"cache"} & self.swept.keys())]
-        names = [*_USUAL_NETWORK_KEYS, *of_links, *of_sharing, "d_k", *self.swept.values()]
+        of_models = [column for name, column in self.swept.items() if name.startswith(PARAMETER)]
+        of_networks = ["network", "K", *LINK_KEYS, *of_models, *SHARING_KEYS, "d_k"]
+        names = [name for name in (*of_networks, *self.swept.values()) if name in self.arrays]
         return [name for name in dict.fromkeys(names) if applies(self[name]).any()]
 
     @property
     def setting_names(self) -> list[str]:
         """Those of `key_names` that are an algorithm's, and change neither network nor start."""
-        return [column for column in self._setting_columns if applies(self[column]).any()]
-
-    @property
-    def _setting_columns(self) -> list[str]:
-        return [column for name, column in self.swept.items() if is_algorithm_setting(name)]
+        columns = [column for name, column in self.swept.items() if is_algorithm_setting(name)]
+        return [column for column in columns if applies(self[column]).any()]
 
     def column_name(self, typed: object) -> str:
         """Return the column that any spelling of a key stands for, or else the tidied spelling."""
@@ -221,11 +229,6 @@ class Results:
         """Return the distinct values of a column in order, without NaN or an empty text."""
         values = np.unique(self[name])
         return list(values[applies(values)].tolist())
-
-    def on_given_gains(self, key: Key) -> bool:
-        """Say whether a run's rates come from the gains in its network's file."""
-        is_built_in = any(name in key.values() for name in LINK_KEYS)
-        return not is_built_in and "gains" in self.settings[NETWORK].get(key.network, {})
 
     def key(self, row: int) -> Key:
         """Return which run a row is. Rows count from 0."""
@@ -314,9 +317,3 @@ def _with_none_for_nan(column: NDArray[Any]) -> list[Any]:
     if column.dtype.kind == "f":
         distinct[np.isnan(values)] = None
     return list(distinct[positions])
-
-
-def __getattr__(name: str) -> Any:  # to be deleted
-    if name in ("read_results", "write_results"):
-        return getattr(__import__("topocli.sweep.result_file", fromlist=[name]), name)
-    raise AttributeError(name)

@@ -102,6 +102,7 @@ class FileStore(MemoryStore):
     def __init__(self, path: Path, results: Results) -> None:
         super().__init__(results)
         self.path = path
+        self._journal = journal.journal_path(path)
         self._has_unsaved_rows = False
         self._due = time.monotonic() + _LEAST_PAUSE
 
@@ -109,7 +110,7 @@ class FileStore(MemoryStore):
         super().add(row)
         self._has_unsaved_rows = True
         with writing(self.path):
-            journal.append(self.path, self._stored.settings, row)
+            journal.append(self._journal, self._stored.settings, row)
 
     def flush_if_due(self) -> None:
         if time.monotonic() >= self._due:
@@ -127,8 +128,7 @@ class FileStore(MemoryStore):
         began = time.monotonic()
         write_results(self.path, self.results)
         self._has_unsaved_rows = False
-        folded = journal.journal_path(self.path)
         with writing(self.path):
-            once_free(folded, lambda: folded.unlink(missing_ok=True))
+            once_free(self._journal, lambda: self._journal.unlink(missing_ok=True))
         now = time.monotonic()
         self._due = now + max(_LEAST_PAUSE, _PAUSE_PER_WRITE * (now - began))
