@@ -9,6 +9,7 @@ from commands import arrays, topocli, write_config
 from topocli.network.channel import Gains
 from topocli.scheme.rates import NOISE_POWER, given_channel
 
+pytestmark = pytest.mark.usefixtures("without_workers")
 GAINS = np.array([[4, 2, 0.01], [0.02, 0.5, 0.03], [0.05, 0.04, 9]])
 P = 10 ** (np.array([0, 30]) / 10)
 

@@ -8,12 +8,15 @@ import signal
 import socket
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from commands import ROOT, arrays, same_rows, topocli, wait_for, write_config
 from dask.utils import parse_bytes
 
+from topocli import run
 from topocli.core import limits
 from topocli.running import executors
 from topocli.sweep.config_to_plan import load_plan
@@ -80,7 +83,7 @@ def test_killed_interrupted_extended_and_finished_on_dask_equals_one_straight_ru
     assert same_rows("results/sweep.npz", "straight/sweep.npz")
 
 
-def test_a_pattern_needs_no_files_on_the_workers(cluster, start):
+def test_a_pattern_or_own_code_needs_no_files_on_the_workers(cluster, start):
     _, address, worker = cluster
     Path("elsewhere").mkdir()
     worker(cwd="elsewhere")
@@ -90,6 +93,11 @@ def test_a_pattern_needs_no_files_on_the_workers(cluster, start):
     process = start("run", config, "--scheduler", address)
     process.communicate(timeout=120)
     assert (process.returncode, arrays()["rank"].tolist()) == (0, [4, 5])
+
+    shutil.copy(ROOT / "tests" / "sample_algorithms.py", "mine.py")
+    grid = {"K": 3, "topology": lambda K, rng: np.ones((K, K)), "algorithm": "mine.py:in_turn"}
+    results = run(grid, options={"in_turn": {"spare": [0, 1]}}, scheduler=address)
+    assert results["rank"].tolist() == [3, 4]
 
 
 def test_a_worker_of_another_version_and_a_lost_scheduler(cluster, start):
@@ -163,7 +171,7 @@ def test_the_slurm_recipe_replaces_a_job_that_reached_its_walltime(plugins, star
 
 def test_a_worker_refuses_a_task_of_another_revision():
     task = next(load_plan(Path(write_config())).tasks())
-    method = type(task.method)(**vars(task.method) | {"revision": 0})
+    method = replace(task.method, algorithm=task.method.algorithm._replace(revision=0))
     with pytest.raises(VersionMismatch, match="revision 0"):
         measure(task._replace(method=method))
 

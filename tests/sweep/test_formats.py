@@ -14,12 +14,13 @@ from topocli.sweep.config_to_plan import load_plan
 from topocli.sweep.result_file import write_results
 from topocli.sweep.reuse import reusable
 
+pytestmark = pytest.mark.usefixtures("without_workers")
 RESULT = Path("results/sweep.npz")
 OLD = {"experiment": "sum_rate", "K": 4, "q": 1, "algorithm": "rtr", "seed": 0, "power_db": [0, 20]}
 
 
 @pytest.mark.parametrize(
-    "name", ["v1_dof", "v1_sum_rate", "v1_convergence", "v2_sum_rate", "v3_dof"]
+    "name", ["v1_dof", "v1_sum_rate", "v1_convergence", "v2_sum_rate", "v3_dof", "v4_fixed_rank"]
 )
 def test_a_released_file_opens_whole_and_survives_being_written_again(name):
     raw, results = arrays(path := FIXTURES / f"result_{name}.npz"), load_results(path)
@@ -29,7 +30,8 @@ def test_a_released_file_opens_whole_and_survives_being_written_again(name):
     for column in raw.keys() - {"format_version"}:
         np.testing.assert_array_equal(again[column], raw[column])
     assert np.isnan(again["dof_ceiling"]).tolist() == (raw["d_k"] != "any").tolist()
-    assert results["proof_checked"].all() == results["proof_checked"].any() == ("v3" in name)
+    is_checked = (raw["format_version"] >= 3) & (raw["algorithm"] == "exact")
+    assert results["proof_checked"].tolist() == is_checked.tolist()
     assert results["algorithm"][0] in topocli("report", path, "--rows").stdout
 
 
@@ -71,3 +73,49 @@ def test_a_raised_revision_drops_only_that_algorithms_rows(name):
     kept, others = reusable(Path("old.npz"), plan, force=True).kept, stored["algorithm"] != "exact"
     np.testing.assert_array_equal(kept["seconds"], stored["seconds"][others])
     assert plan.among(kept).sum() == others.sum()
+
+
+def test_format_4_has_its_variants_and_networks_without_their_code():
+    results = load_results(FIXTURES / "result_v4_fixed_rank.npz")
+    assert results.key_names == ["network", "K", "width", "cache", "rank", "accept", "step"]
+    assert [entry.use for entry in results.entries.values()] == ["mine.py:descend", "exact"]
+    assert results.entries["mine"].label == "$\\nabla$"
+    assert results.figures[0].curves == ("step",)
+    ring = results.network(0)
+    assert ring.links.tolist() == [[1, 1, 0, 0], [0, 1, 1, 0], [0, 0, 1, 1], [1, 0, 0, 1]]
+    assert (ring.streams.tolist(), ring.sharing.sum()) == ([2, 1, 1, 1], 8)
+
+
+def test_older_rows_get_their_success_from_status_and_verdict():
+    old = arrays(FIXTURES / "result_v1_dof.npz")
+    old["algorithm"] = np.array(["rtr", "rtr", "nuclear", "nuclear"])
+    old["status"] = np.array(["converged", "stalled", "converged", "converged"])
+    old["verified"] = np.array([False, True, False, True])
+    np.savez("old.npz", **old)
+    assert load_results("old.npz")["success"].tolist() == [True, False, False, True]
+
+
+def test_format_1_is_extended_by_a_list_of_tolerances():
+    RESULT.parent.mkdir()
+    shutil.copy(FIXTURES / "result_v1_sum_rate.npz", RESULT)
+    old = load_results(RESULT)
+    done = topocli("run", write_config(**OLD, tolerance="[1e-3, 1e-2]", accept="[residual]"))
+    assert "2 runs computed, 2 reused" in done.stdout
+    new = load_results(RESULT)
+    np.testing.assert_array_equal(new["sum_rate"][new["tolerance"] != 1e-2], old["sum_rate"])
+    assert set(new["accept"][new["algorithm"] == "rtr"]) == {"residual"}
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"step": np.zeros(3)},
+        {"drawn_index": np.full(20, 9)},
+        {"drawn_bytes": np.zeros(3, np.uint8)},
+        {"meta": '{"settings": {"sweep": {"": {"swept": 3}}}}'},
+    ],
+    ids=lambda damage: next(iter(damage)),
+)
+def test_a_damaged_file_of_format_4_is_named(damage):
+    np.savez("bad.npz", **arrays(FIXTURES / "result_v4_fixed_rank.npz") | damage)
+    assert "bad.npz" in topocli("solve", "bad.npz", "--row", 0, code=2).stderr

@@ -99,6 +99,27 @@ def test_a_mapping_a_file_and_the_command_give_the_same_rows():
     assert len(run("sweep.yaml", "mapping.npz", force=True, jobs=1, seed=2, trials=1)) == 12
 
 
+def test_functions_as_model_and_solver_give_the_same_rows_with_any_jobs():
+    def band(K, rng, width=1):
+        return np.triu(np.tril(rng.random((K, K)) < 0.7, width)) | np.eye(K, dtype=bool)
+
+    @package.fixed_rank_solver
+    def descend(problem, start, rng, step: float = 0.1):
+        Y = start
+        for _ in range(20):
+            Y = Y - step * problem.gradient(Y)
+            yield Y
+
+    config = {"experiment": "fixed_rank", "K": 4, "topology": band, "rank": 3, "trials": 2}
+    config["parameters"] = {"width": [1, 2]}
+    config["algorithm"] = {"use": descend, "name": "Mine", "options": {"step": [0.1, 0.2]}}
+    results = run(config, "one.npz", jobs=1)
+    run(config, "two.npz", jobs=2)
+    assert same_rows("one.npz", "two.npz")
+    assert len(set(results["residual"])) >= 4
+    assert results.entries["Mine"].is_own_function
+
+
 def test_a_script_needs_no_main_guard_and_leaves_no_file(monkeypatch):
     monkeypatch.setenv("TMPDIR", str(Path.cwd()))
     Path("script.py").write_text(

@@ -11,6 +11,7 @@ from commands import arrays, same_rows, topocli, write_config
 from topocli.algorithms.registry import BUILT_IN
 from topocli.sweep import journal
 from topocli.sweep.config_to_plan import load_plan
+from topocli.sweep.replay import stored_run
 from topocli.sweep.result_file import read_results
 
 RESULT = Path("results/sweep.npz")
@@ -102,6 +103,22 @@ def test_a_new_revision_makes_rows_stale(stored, monkeypatch):
     assert "but it is now 99" in run(code=2).stderr
 
 
+@pytest.mark.usefixtures("without_workers")
+def test_a_revision_that_only_closes_gaps_makes_only_open_rows_stale(monkeypatch):
+    run(d_k="[1, any]")
+    rows = arrays()
+    rows["status"][:2] = "gap"  # one row with one stream, and one with any
+    np.savez(RESULT, **rows)
+    exact = BUILT_IN["exact"]
+    closing = exact._replace(revision=99, closes_gaps_of=exact.revision)
+    monkeypatch.setitem(BUILT_IN, "exact", closing)
+    assert [len(stored_run(RESULT, row).notes) for row in range(4)] == [1, 2, 1, 1]
+    assert "1 stored exact rows have revision" in run(d_k="[1, any]", code=2).stderr
+    assert "1 runs computed, 7 reused" in run("--force", d_k="[1, any]").stdout
+    assert read_results(RESULT).entries["exact"].fixed["revision"] == 99
+
+
+@pytest.mark.usefixtures("without_workers")
 def test_force_replaces_only_the_stale_rows(stored):
     keys = {"options": "{exact: {conflicts: 5}}", "trials": 1}
     assert "would replace" in run("--force", "--dry-run", **keys).stdout
@@ -111,6 +128,7 @@ def test_force_replaces_only_the_stale_rows(stored):
     run(algorithm="rcg", tolerance=0.01, code=2)  # the kept rows keep their settings
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_a_foreign_file_is_replaced_only_by_force():
     RESULT.parent.mkdir()
     np.savez(RESULT, precious=[1, 2])
@@ -137,6 +155,7 @@ def test_trials_run_in_order_across_the_grid():
 
 
 @pytest.mark.parametrize("foreign", [False, True])
+@pytest.mark.usefixtures("without_workers")
 def test_a_journal_counts_up_to_its_torn_line_and_only_for_its_own_file(stored, foreign):
     results = read_results(RESULT)
     row = {name: column[0].item() for name, column in results.columns.items()}
@@ -155,6 +174,7 @@ def test_a_journal_counts_up_to_its_torn_line_and_only_for_its_own_file(stored, 
     assert not journal.journal_path(RESULT).exists()
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_sum_rates():
     run(experiment="sum_rate", power_db="[20, -10:10:10]", algorithm="[exact, nuclear]")
     rows = arrays()
@@ -163,6 +183,7 @@ def test_sum_rates():
     assert (np.diff(rows["sum_rate"]) > 0).all()
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_traces_start_together_and_survive_an_extension():
     keys = {"experiment": "convergence", "rank": 4, "q": 1, "algorithm": "[rtr, rcg, altmin]"}
     run(**keys | {"trials": 1})
@@ -180,6 +201,7 @@ def test_traces_start_together_and_survive_an_extension():
     assert rows["trace_cost"][offsets[1:] - 1] == pytest.approx(2.5 * rows["residual"] ** 2)
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_any_streams_share_a_file_with_the_papers_solvers_but_not_a_config(stored):
     assert "only for the algorithm exact" in run(d_k="any", algorithm="[exact, rcg]", code=2).stderr
     assert "4 runs computed, 4 reused" in run(d_k="[1, any]").stdout

@@ -8,6 +8,8 @@ from commands import arrays, topocli
 
 import topocli as package
 
+pytestmark = pytest.mark.usefixtures("without_workers")
+
 
 def cliques(*sizes):
     Path("graphs").mkdir(exist_ok=True)

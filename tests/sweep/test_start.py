@@ -2,6 +2,7 @@
 
 import numba
 
+from topocli.algorithms.registry import resolve
 from topocli.running import compiling, meter
 from topocli.running.executors import local_workers
 
@@ -20,11 +21,13 @@ def test_only_what_is_not_compiled_yet_is_announced(monkeypatch, capsys):
     """Small loops stand in for the solvers, and this process for a worker."""
     loops = {"rtr": numba.njit(lambda: 1), "rcg": numba.njit(lambda: 2)}
     loops["rcg"]()
-    monkeypatch.setattr(compiling, "_use", lambda name: loops[name]())
+    monkeypatch.setattr(compiling, "_warm_up", lambda method: loops[method.name]())
     with local_workers(1) as workers:
         monkeypatch.setattr(workers.executor, "_call", lambda call: call[0](*call[1]))
         for _ in range(2):
-            compiling.compile_ahead([("rcg", 2), ("rtr", 2)], workers, print)
+            compiling.compile_ahead(
+                [(resolve(name, {}), 2) for name in ("rcg", "rtr")], workers, print
+            )
     (line,) = capsys.readouterr().out.splitlines()
     assert line.startswith("compiling rtr for this machine")
     assert loops["rtr"].signatures

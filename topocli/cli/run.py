@@ -19,7 +19,12 @@ _LONGEST_ORIGIN = 60  # characters of a --set that an error repeats
 
 @click.command()
 @click.argument(
-    "configs", metavar="CONFIG...", nargs=-1, required=True, type=click.Path(path_type=Path)
+    "configs",
+    metavar="CONFIG...",
+    nargs=-1,
+    required=True,
+    type=click.Path(path_type=Path),
+    callback=flags.matching_files,
 )
 @click.option(
     "--out",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from topocli.core import limits
+from topocli.core.errors import InputError
 from topocli.network.model import Network
 from topocli.storage.numpy_files import Arrays
 
@@ -29,8 +30,14 @@ def packed(network: Network) -> str:
 
 
 def unpacked(text: str) -> Network:
-    """Return the network that `packed` was given. A damaged one raises ValueError."""
-    raw = base64.b64decode(text)
+    """Return the network that `packed` was given."""
+    try:
+        return _network_in(base64.b64decode(text))
+    except ValueError as error:
+        raise InputError(f"a stored network is damaged ({error})") from None
+
+
+def _network_in(raw: bytes) -> Network:
     K, T = np.frombuffer(raw[:_HEADER], _SIDE).tolist()
     limits.USERS.check(max(K, T), "the side of a stored network")
     body = np.frombuffer(raw[_HEADER:], np.uint8)

@@ -67,6 +67,11 @@ class OwnModel:
         settings = OwnerSettings.of({"revision": self.code.revision, **fixed}, swept)
         return NetworkSource([grid], {self.code.name: settings})
 
+    def parameters_as_given(self) -> dict[str, list[Any]]:
+        """Return the values of each parameter, with the defaults filled in."""
+        parameters = self._parameters.items()
+        return {name.removeprefix(PARAMETER): list(values) for name, values in parameters}
+
     def draw(self, values: Mapping[str, Any]) -> Network:
         """Return the model's network for the run with these keys, or raise a RunError."""
         K = values["K"]

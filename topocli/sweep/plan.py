@@ -232,7 +232,11 @@ class Plan:
         resolved = config.model_dump(mode="json", exclude_none=True, exclude=apart)
         if not config.power_db:
             del resolved["channel"]
-        resolved["topology"] = self.model.code.origin if self.model else config.topology
+        resolved["topology"] = config.topology
+        if self.model:
+            resolved["topology"] = self.model.code.origin
+            resolved["parameters"] = self.model.parameters_as_given()
+            resolved["d_k"] = list(config.values_of(("d_k",)).get("d_k", ()))
         resolved["algorithm"] = [each.as_given() for each in self.variants]
         resolved["options"] = {each.name: each.options_as_given() for each in self.variants}
         return {key: value for key, value in resolved.items() if value not in ([], {})}

@@ -22,6 +22,7 @@ from topocli.sweep.entries import IN_PYTHON, Entry
 from topocli.sweep.journal import load_results
 from topocli.sweep.keys import OPTION, Key, as_text
 from topocli.sweep.results import Results
+from topocli.sweep.reuse import changed_since
 from topocli.sweep.run_question import question_of
 
 
@@ -54,7 +55,7 @@ def stored_run(path: Path, row: int, algorithm: object = None) -> StoredRun:
 
     notes = [_what_it_gave(results, row)]
     revision = entry.fixed.get("revision")
-    if is_same and revision != method.revision:
+    if is_same and changed_since(revision, chosen, results)[row]:
         notes.append(
             f"it was solved by revision {revision} of {method.name}, and this is "
             f"{method.revision}, so the answer may differ"
@@ -109,6 +110,3 @@ def _what_it_gave(results: Results, row: int) -> str:
     if not results["success"][row]:
         return f"{run} failed, with the status {results['status'][row]}"
     return f"{run} has rank {rank}, DoF {results['dof'][row]:.4g}"
-
-
-from topocli.sweep.result_file import is_result_file as is_result_file  # noqa: E402  (to be deleted)

@@ -8,16 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from topocli.algorithms.registry import Algorithm
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError
 from topocli.sweep.columns import COLUMNS, cell_column, cells_of
+from topocli.sweep.config import ANY_STREAMS
 from topocli.sweep.journal import load_results
 from topocli.sweep.kept_networks import KEPT_NETWORK
 from topocli.sweep.keys import Cell, as_cell, as_text, bare_name, is_algorithm_setting
 from topocli.sweep.plan import Plan
 from topocli.sweep.provenance import provenance
 from topocli.sweep.results import Results
-from topocli.sweep.settings import NETWORK, SWEEP, OwnerSettings, Settings
+from topocli.sweep.settings import ALGORITHM, NETWORK, SWEEP, OwnerSettings, Settings
 
 _REMEDY = "pass --force to {}, or choose another --out"
 _MOST_NAMED = 8
@@ -51,7 +53,7 @@ def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
 
     keep = np.ones(len(stored), np.bool_)
     stale = []
-    for rows, reason in _stale_rows(stored, fresh.settings):
+    for rows, reason in _stale_rows(stored, fresh.settings, plan):
         stale.append(reason)
         keep &= ~rows
     if len(stale) > _MOST_NAMED:
@@ -64,17 +66,29 @@ def reusable(path: Path, plan: Plan, force: bool) -> Reuse:
     return Reuse(kept, stale, bool(stale) or _differs(kept, stored))
 
 
-def _stale_rows(stored: Results, wanted: Settings) -> Iterator[tuple[Bools, str]]:
+def _stale_rows(stored: Results, wanted: Settings, plan: Plan) -> Iterator[tuple[Bools, str]]:
     """Yield the rows that depend on a setting whose one value has changed, and the reason."""
+    algorithms = {each.name: each.method.algorithm for each in plan.variants}
     for scope, owners in wanted.items():
-        for owner in owners.keys() & stored.settings[scope].keys():
+        for owner in filter(stored.settings[scope].__contains__, owners):
             old = OwnerSettings.from_json(stored.settings, scope, owner)
             new = OwnerSettings.from_json(wanted, scope, owner)
             for name in new.changes_from(old):
                 rows = _rows_of(stored, scope, owner)
+                if scope == ALGORITHM and name == "revision":
+                    rows &= changed_since(old.fixed.get(name), algorithms[owner], stored)
                 if rows.any():
                     whose = f"{owner} rows" if owner else "rows"
                     yield rows, f"{rows.sum():,} stored {whose} have {_change(name, old, new)}"
+
+
+def changed_since(revision: object, algorithm: Algorithm, results: Results) -> Bools:
+    """Mark the rows that the algorithm might answer otherwise today than at this revision."""
+    if revision == algorithm.revision:
+        return np.zeros(len(results), np.bool_)
+    if algorithm.closes_gaps_of is not None and revision == algorithm.closes_gaps_of:
+        return np.asarray((results["d_k"] == ANY_STREAMS) & (results["status"] == "gap"))
+    return np.ones(len(results), np.bool_)
 
 
 def _change(name: str, old: OwnerSettings, new: OwnerSettings) -> str:
@@ -128,7 +142,7 @@ def _joined_settings(kept: Results, wanted: Settings) -> Settings:
         for owner in owners:
             old = OwnerSettings.from_json(kept.settings, scope, owner)
             new = OwnerSettings.from_json(wanted, scope, owner)
-            if owner in with_rows and not new.changes_from(old):
+            if owner in with_rows:
                 new = new.joined(old)
             if new.changes_from(old) or new.swept != old.swept:
                 joined[scope][owner] = new.as_json()

@@ -30,7 +30,7 @@ class AtRank(LeastRank):
             rng = trial_generator(request.seed, network.users, request.trial, Purpose.CHANNEL)
             channel = rayleigh_channel(network, rng)
         attempt = solve_at_rank(network, method, self.rank, request.generator(network), channel)
-        return judged(network, attempt.scheme, attempt.effort)
+        return judged(network, attempt.scheme, attempt.effort, method.name)
 
 
 def question_of(
