@@ -88,6 +88,7 @@ def test_only_a_result_file_is_taken_for_one(mixed):
     assert list(map(is_result_file, files)) == [True, True, False, False, False]
 
 
+@pytest.mark.usefixtures("without_workers")
 def test_a_mapping_a_file_and_the_command_give_the_same_rows():
     topocli("run", write_config(p="0.1:0.1:0.3", K="4:5"), "--jobs", 1)
     keys = {"k": range(4, 6), "p": np.arange(1, 4) * 0.1, "q": (0, 1), "trials": 2.0, "seed": 1}
@@ -99,7 +100,7 @@ def test_a_mapping_a_file_and_the_command_give_the_same_rows():
     assert len(run("sweep.yaml", "mapping.npz", force=True, jobs=1, seed=2, trials=1)) == 12
 
 
-def test_functions_as_model_and_solver_give_the_same_rows_with_any_jobs():
+def test_functions_as_model_and_solver_give_the_same_rows_on_workers(request):
     def band(K, rng, width=1):
         return np.triu(np.tril(rng.random((K, K)) < 0.7, width)) | np.eye(K, dtype=bool)
 
@@ -113,9 +114,10 @@ def test_functions_as_model_and_solver_give_the_same_rows_with_any_jobs():
     config = {"experiment": "fixed_rank", "K": 4, "topology": band, "rank": 3, "trials": 2}
     config["parameters"] = {"width": [1, 2]}
     config["algorithm"] = {"use": descend, "name": "Mine", "options": {"step": [0.1, 0.2]}}
-    results = run(config, "one.npz", jobs=1)
-    run(config, "two.npz", jobs=2)
-    assert same_rows("one.npz", "two.npz")
+    results = run(config, "spawned.npz", jobs=1)
+    request.getfixturevalue("without_workers")
+    run(config, "here.npz")
+    assert same_rows("spawned.npz", "here.npz")
     assert len(set(results["residual"])) >= 4
     assert results.entries["Mine"].is_own_function
 

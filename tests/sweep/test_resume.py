@@ -99,7 +99,8 @@ def test_stale_rows_are_named_and_kept(stored, keys, words, flags):
 
 
 def test_a_new_revision_makes_rows_stale(stored, monkeypatch):
-    monkeypatch.setitem(BUILT_IN, "exact", BUILT_IN["exact"]._replace(revision=99))
+    raised = BUILT_IN["exact"]._replace(revision=99, closes_gaps_of=None)
+    monkeypatch.setitem(BUILT_IN, "exact", raised)
     assert "but it is now 99" in run(code=2).stderr
 
 

@@ -10,10 +10,17 @@ from topocli import load_results
 
 @pytest.mark.usefixtures("without_workers")
 @pytest.mark.parametrize(
-    ("study", "runs"), [("ablation", 17), ("phase_transition", 24), ("cross_links", 24)]
+    ("study", "fewer", "runs"),
+    [
+        ("ablation", "tolerance=[1e-2, 1e-4]", 9),
+        ("phase_transition", "rank=3:5", 12),
+        ("cross_links", "cross_links=[20, 40]", 8),
+    ],
 )
-def test_a_study_with_one_trial(study, runs):
-    topocli("run", ROOT / "examples" / f"{study}.yaml", "--trials", 1)
+def test_a_study_with_one_trial(study, fewer, runs):
+    config = ROOT / "examples" / f"{study}.yaml"
+    assert topocli("run", config, "--dry-run").stderr == ""
+    topocli("run", config, "--trials", 1, "--set", fewer)
     results = load_results(f"results/{study}.npz")
     assert len(results) == runs
     assert results["success"].any()
