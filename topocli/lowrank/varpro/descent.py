@@ -5,7 +5,7 @@ proportional to the noise, so both fall geometrically. Near a false one some err
 The noise then stays up, and that stream's weight grows until it has pushed the others aside.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from topocli.lowrank.varpro.lanes import (
     in_lane,
     lane_zeros,
     larger,
+    leave_loops_rolled,
     smaller,
     square_root,
 )
@@ -38,6 +39,9 @@ _MOST_NOISE = 0.08
 # Each lane allows another power. A low one leaves false schemes sooner; a high one finds weak ones.
 _POWERS = (2.5, 3.0, 4.0, 5.0, 6.0, 7.5, 9.5, 12.0)
 _NO_NOISE = 1e-9  # the leaks are then a step or two of the polish from rounding
+
+# For a bare literal, numba would compile every function below once more.
+_constant = cast(type[int], np.int64)
 
 
 class Walkers(NamedTuple):
@@ -81,6 +85,23 @@ def descend(reach: Reach, walkers: Walkers, at: Projection, count: int) -> tuple
     After an arrival, `at` holds the precoders of the walkers' present decoders.
     """
     r = walkers.U.shape[1]
+    # With the rank as a constant, the short loops are unrolled, and a step takes half the time.
+    if r == 2:
+        return _steps(reach, walkers, at, count, _constant(2))
+    if r == 3:
+        return _steps(reach, walkers, at, count, _constant(3))
+    if r == 4:
+        return _steps(reach, walkers, at, count, _constant(4))
+    if r == 5:
+        return _steps(reach, walkers, at, count, _constant(5))
+    if r == 6:
+        return _steps(reach, walkers, at, count, _constant(6))
+    return _steps(reach, walkers, at, count, r)
+
+
+@compiled_within
+def _steps(reach: Reach, walkers: Walkers, at: Projection, count: int, r: int) -> tuple[int, int]:
+    leave_loops_rolled()
     for step in range(1, count + 1):
         set_errors(reach, walkers.U, walkers.noise[0], at, r)
         _adapt_noise(walkers, at.error)
@@ -98,6 +119,7 @@ def descend(reach: Reach, walkers: Walkers, at: Projection, count: int) -> tuple
 @compiled_within
 def _set_direction(direction: LaneArray, N: LaneArray, gradient: LaneArray, r: int) -> None:
     """Divide a gradient by N, the Hessian in its decoder while the precoders stand still."""
+    leave_loops_rolled()
     trace = every_lane(0.0)
     for a in range(r):
         trace += N[a, a]
@@ -110,6 +132,7 @@ def _set_direction(direction: LaneArray, N: LaneArray, gradient: LaneArray, r: i
 @compiled_within
 def _move(u: LaneArray, velocity: LaneArray, direction: LaneArray, r: int) -> None:
     """Take a step with momentum against the direction, and return to the sphere."""
+    leave_loops_rolled()
     for a in range(r):
         velocity[a] = _MOMENTUM * velocity[a] - _STEP * direction[a]
         u[a] += velocity[a]

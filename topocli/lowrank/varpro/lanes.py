@@ -36,7 +36,7 @@ class LaneArray(np.ndarray[Any, Any]):
     @property
     def by_lane(self) -> Floats:
         """The same memory as plain floats, with the lane as the first axis."""
-        return np.moveaxis(np.asarray(self)["lanes"], -1, 0)
+        return np.asarray(self)["lanes"].transpose(self.ndim, *range(self.ndim))
 
 
 def lane_zeros(*shape: int) -> LaneArray:
@@ -137,6 +137,19 @@ def _in_lane(typing_context: _Value, x: _Value, lane: _Value) -> _Value:
     return types.float64(_LANES, types.int64), generate
 
 
+def _leave_loops_rolled(typing_context: _Value) -> _Value:
+    """leave_loops_rolled() keeps LLVM from unrolling a function's loops before it is inlined.
+
+    It would unroll them for any length, and then not again for the caller's short and known one.
+    """
+
+    def generate(context: _Value, builder: _Value, signature: _Value, arguments: _Value) -> None:
+        builder.function.attributes.add("optsize")
+
+    return types.void(), generate
+
+
+leave_loops_rolled = intrinsic(_leave_loops_rolled)
 every_lane = intrinsic(_every_lane)
 square_root = intrinsic(_square_root)
 in_lane = intrinsic(_in_lane)

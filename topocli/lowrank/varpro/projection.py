@@ -21,7 +21,13 @@ from numpy.typing import NDArray
 
 from topocli.core.jit import compiled_within
 from topocli.lowrank.operator import Operator
-from topocli.lowrank.varpro.lanes import LaneArray, Lanes, every_lane, lane_zeros
+from topocli.lowrank.varpro.lanes import (
+    LaneArray,
+    Lanes,
+    every_lane,
+    lane_zeros,
+    leave_loops_rolled,
+)
 from topocli.lowrank.varpro.symmetric import (
     add_matrix,
     add_outer,
@@ -81,6 +87,7 @@ def new_projection(reach: Reach, m: int, r: int) -> Projection:
 @compiled_within
 def set_errors(reach: Reach, U: LaneArray, noise: Lanes, at: Projection, r: int) -> None:
     """Find the best precoders for the decoders U, and the error that they leave."""
+    leave_loops_rolled()
     G = at.square
     inverse_error = at.error
     for s in range(len(U)):
@@ -103,6 +110,7 @@ def set_errors(reach: Reach, U: LaneArray, noise: Lanes, at: Projection, r: int)
 @compiled_within
 def set_gradient(reach: Reach, U: LaneArray, weights: LaneArray, at: Projection, r: int) -> None:
     """Find N and the gradient of f. The last `set_errors` must have been at these decoders."""
+    leave_loops_rolled()
     for s in range(len(U)):
         set_identity(at.N[s], every_lane(0.0), r)
         for a in range(r):
@@ -119,6 +127,7 @@ def set_gradient(reach: Reach, U: LaneArray, weights: LaneArray, at: Projection,
 @compiled_within
 def _add_transmitter(reach: Reach, j: int, weights: LaneArray, at: Projection, r: int) -> None:
     """Add transmitter j's part of N, and of the sum Σ_j c_jt z_jt."""
+    leave_loops_rolled()
     covariance = at.square
     set_identity(covariance, every_lane(0.0), r)
     for offer in range(reach.offered_starts[j], reach.offered_starts[j + 1]):

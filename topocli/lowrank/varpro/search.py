@@ -120,22 +120,21 @@ class _RankSearch:
         self._rng = rng
         self._announce = announce
         self._least_rank = int(network.streams.max())
+        self._unfinished: RankRun | None = None  # the last run that a glance left
 
     def easy(self) -> RankRun:
         """Return the first run that arrives at a glance, or else the one at rank m."""
         run = self._begin(self._least_rank)
         while run.rank < self.A.m and not self._advance(run, run.arrives, _GLANCE):
+            self._unfinished = run
             run = self._begin(min(self.A.m, math.ceil(_GROWTH * run.rank)))
         return run
 
     def lowest(self, run: RankRun) -> RankRun:
         """Go down from a run's rank for as long as some start arrives."""
         while run.rank > self._least_rank:
-            for _ in range(self._solver.starts):
-                lower = self._begin(run.rank - 1)
-                if self._advance(lower, lower.arrives):
-                    break
-            else:
+            lower = self._first_to_arrive(run.rank - 1)
+            if lower is None:
                 break
             run = lower
         return run
@@ -154,9 +153,21 @@ class _RankSearch:
                 break
         return run
 
+    def _first_to_arrive(self, rank: int) -> RankRun | None:
+        for _ in range(self._solver.starts):
+            run = self._begin(rank)
+            if self._advance(run, run.arrives):
+                return run
+        return None
+
     def _begin(self, rank: int) -> RankRun:
+        """Return a new run at this rank, or the one that a glance has begun there."""
         self._announce(f"trying rank {rank}")
-        return RankRun(self._network, self.A, rank, self._rng)
+        run = self._unfinished
+        if run is None or run.rank != rank:
+            return RankRun(self._network, self.A, rank, self._rng)
+        self._unfinished = None
+        return run
 
     def _advance(self, run: RankRun, until: Callable[[int], bool], most: float = math.inf) -> bool:
         """Let a run go on within its budget, count its steps, and say whether it got there."""
