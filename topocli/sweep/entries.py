@@ -9,7 +9,7 @@ from topocli.sweep.settings import OwnerSettings
 IN_PYTHON = "<python>"  # stands for the file of a function that was handed to `topocli.run`
 
 
-class Entry(NamedTuple):
+class StoredEntry(NamedTuple):
     """One value of the column `algorithm`."""
 
     name: str
@@ -29,12 +29,12 @@ class Entry(NamedTuple):
 
 def stored_entry(
     name: str, described: Mapping[str, Any], settings: OwnerSettings, columns: Mapping[str, str]
-) -> Entry:
+) -> StoredEntry:
     """Return an entry from its description in a file. Before format 4, there was only its name."""
     use = str(described.get("use", name))
     built_in = BUILT_IN.get(use)
     usual_label = built_in.label if built_in and name == use else name
-    return Entry(
+    return StoredEntry(
         name=name,
         use=use,
         label=str(described.get("label") or usual_label),
@@ -44,3 +44,6 @@ def stored_entry(
         fixed=settings.fixed,
         swept=tuple(columns[each] for each in settings.swept),
     )
+
+
+Entry = StoredEntry  # to be deleted

@@ -18,7 +18,7 @@ from topocli.network.model import Network
 from topocli.questions.question import Question, Request
 from topocli.questions.solution import Solution
 from topocli.sweep.config import CONVERGENCE, FIXED_RANK
-from topocli.sweep.entries import IN_PYTHON, Entry
+from topocli.sweep.entries import IN_PYTHON, StoredEntry
 from topocli.sweep.journal import load_results
 from topocli.sweep.keys import OPTION, Key, as_text
 from topocli.sweep.results import Results
@@ -69,7 +69,7 @@ def stored_run(path: Path, row: int, algorithm: object = None) -> StoredRun:
     return StoredRun(key, network, question, request, [f"{path}: {note}" for note in notes])
 
 
-def _chosen_algorithm(entry: Entry, named: object, path: Path) -> Algorithm:
+def _chosen_algorithm(entry: StoredEntry, named: object, path: Path) -> Algorithm:
     if named is not None:
         with located(Option("algorithm")):
             return find_algorithm(named)
@@ -85,7 +85,7 @@ def _chosen_algorithm(entry: Entry, named: object, path: Path) -> Algorithm:
         return find_algorithm(known_name(entry.use))
 
 
-def _stored_values(results: Results, entry: Entry, key: Key) -> dict[str, Any]:
+def _stored_values(results: Results, entry: StoredEntry, key: Key) -> dict[str, Any]:
     """Return the settings of one run. Those that were swept are text, as in a config."""
     swept = {name: as_text(cell) for name, cell in key.swept if results.swept[name] in entry.swept}
     return entry.fixed | swept

@@ -35,7 +35,7 @@ from topocli.sweep.config import (
     SHARING_KEYS,
     SUM_RATE,
 )
-from topocli.sweep.entries import Entry, stored_entry
+from topocli.sweep.entries import StoredEntry, stored_entry
 from topocli.sweep.figure_settings import FigureSettings
 from topocli.sweep.kept_networks import KEPT_NETWORK, unpacked
 from topocli.sweep.keys import (
@@ -128,7 +128,7 @@ class Results:
 
     @property
     def experiment(self) -> str:
-        """The config's `experiment`."""
+        """The kind of experiment that these runs are, such as "dof"."""
         return str(self.settings[SWEEP][WHOLE]["experiment"])
 
     @property
@@ -185,7 +185,7 @@ class Results:
         return column_named(typed, self.swept)
 
     @property
-    def entries(self) -> dict[str, Entry]:
+    def entries(self) -> dict[str, StoredEntry]:
         """What each value of the column `algorithm` stands for."""
         described = self.meta.get("entries", {})
         present = self.values_of("algorithm")
