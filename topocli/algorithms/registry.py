@@ -74,7 +74,7 @@ _ALGORITHMS = (
     Algorithm("rtr", "RTR", 1, RtrOptions, iterative=True, has_tolerance=True),
     Algorithm("varpro", "VarPro", 1, VarproOptions, iterative=True),
     Algorithm("nuclear", "Nuclear norm", 1, compiled_from=math.inf),
-    Algorithm("exact", "Exact", 3, ExactOptions, proves=True, compiled_from=12, closes_gaps_of=3),
+    Algorithm("exact", "Exact", 4, ExactOptions, proves=True, compiled_from=12, closes_gaps_of=3),
 )
 BUILT_IN = {algorithm.name: algorithm for algorithm in _ALGORITHMS}
 ITERATIVE = tuple(algorithm.name for algorithm in _ALGORITHMS if algorithm.iterative)
