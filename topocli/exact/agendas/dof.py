@@ -1,7 +1,7 @@
 """The best value of an objective over all stream counts: equal DoF, a demand or a weighted sum."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
@@ -87,26 +87,17 @@ class BestDof:
         ceiling = self.objective.ceiling(self.outer_bound())
         return max(map(self._value, self.known.designs)), Fraction(ceiling)
 
-    def needs_more_streams(self) -> bool:
-        """Say whether a gap is left only because no whole stream counts have these proportions.
-
-        The demand then has too many digits for the streams that a user may have, while fractions
-        of streams meet the ceiling.
-        """
-        value, ceiling = self.gap()
-        too_fine = self.objective.is_demand and max(self.objective.amounts) > self._most
-        return too_fine and value < ceiling and self._is_met_by_a_mix(ceiling)
-
     def agenda(self) -> Iterator[Task]:
         """Yield the searches for a lower ceiling and for a better scheme, while a gap is left."""
         value, ceiling = self.gap()
         if value == ceiling:
             return
-        if not self.needs_more_streams():
-            plain = portfolio.outer_bound_task(self.known, self.objective, _CEILING_WEIGHT)
-            yield plain
-            if plain.key in self.known.exhausted and not self._is_met_by_a_mix(ceiling):
-                yield portfolio.split_task(self.known, self.objective)
+        plain = portfolio.outer_bound_task(self.known, self.objective, _CEILING_WEIGHT)
+        yield plain
+        mixes = mixes_for(self.known, self.objective)
+        could_fall = not any(self._meets(mix, ceiling) for mix in mixes)
+        if could_fall and plain.key in self.known.exhausted:
+            yield portfolio.split_task(self.known, self.objective)
         yield from self.scheme_tasks()
 
     def scheme_tasks(self) -> Iterator[Task]:
@@ -119,10 +110,10 @@ class BestDof:
             closes = self._meets(mix, ceiling)
             key = "rounding", mix.name, mix.rank, closes
             yield Task(key, partial(self._round, mix, closes), ROUNDING_WEIGHT)
-        if not self.objective.is_demand:
-            yield from self._for_a_sum(value, ceiling)
-        elif not self.needs_more_streams():
+        if self.objective.is_demand:
             yield from self._for_a_demand(value, ceiling)
+        else:
+            yield from self._for_a_sum(value, ceiling)
 
     def _for_a_demand(self, value: Fraction, ceiling: Fraction) -> Iterator[Task]:
         """Seek a better rank for a few streams, and for the fewest that could meet the ceiling."""
@@ -159,23 +150,20 @@ class BestDof:
     def _meets(self, mix: Mix, ceiling: Fraction) -> bool:
         return self._value_of(mix) > ceiling * (1 - NOISE)
 
-    def _is_met_by_a_mix(self, ceiling: Fraction) -> bool:
-        return any(self._meets(mix, ceiling) for mix in mixes_for(self.known, self.objective))
-
     def _round(self, mix: Mix, closes: bool) -> Search:
-        """Take the fewest streams that close the gap, or else come near, or else the most."""
+        """Take the fewest streams that close the gap, or else come near, or else the nearest."""
         aim = self._value_of(mix)
         value, _ = self.gap()
         if aim <= value:
             return
         counts = range(1, self._most + 1)
-        attempts = []  # each has a tolerance, and the counts that the largest share may get
+        attempts: list[tuple[float, Sequence[int]]] = []  # a tolerance, and the counts to try
         if closes:
             attempts.append((0.0, counts))
         if mix.optimal:
             attempts.append((_TOLERANCE, counts))
         if aim > value * (1 + _TOLERANCE):
-            attempts.append((1.0, counts[-1:]))
+            attempts.append((1.0, self._closest_counts(mix)))
         for tolerance, among in attempts:
             for streams, rank in islice(self._promising(mix, value, tolerance, among), _TRIES):
                 rng = portfolio.generator(self.known, "rounding")
@@ -184,8 +172,23 @@ class BestDof:
                     yield design
                     return
 
+    def _closest_counts(self, mix: Mix) -> list[int]:
+        """Return the counts for the largest share at which rounding should lose least.
+
+        That is the highest, unless a demand has too many digits to be met in whole streams.
+        """
+        objective = self.objective
+        if not objective.is_demand or max(objective.amounts) <= self._most:
+            return [self._most]
+
+        def hoped_for(n: int) -> Fraction:
+            streams = _scaled(objective.shares, n)
+            return objective.worth(streams) / math.ceil(mix.duals @ streams[mix.users] - NOISE)
+
+        return sorted(range(1, self._most + 1), key=hoped_for, reverse=True)
+
     def _promising(
-        self, mix: Mix, value: Fraction, tolerance: float, counts: range
+        self, mix: Mix, value: Fraction, tolerance: float, counts: Sequence[int]
     ) -> Iterator[tuple[Ints, int]]:
         """Yield stream counts, each with a rank that would beat `value` and that the mix allows."""
         aim = self._value_of(mix)

@@ -25,7 +25,7 @@ from topocli.network.model import Network
 _SETTING_UP = 100  # the price of a task
 _CORNERS_PER_CONFLICT = 2  # the price of cutting the polytope
 _OUTSIDE = 10  # the weight of the search for inequalities, against that for one corner's scheme
-_SPLIT_DELAY = 3_000
+_SPLIT_DELAY = 3_000  # the work on each corner's scheme before users are split: most need less
 _BASE_CONFLICTS = 20_000
 _CONFLICTS_PER_SET = 1_500
 
@@ -95,8 +95,8 @@ class RegionSearch:
                 yield Task(("start", users), partial(self._start, users), _OUTSIDE)
         elif unsplit:
             corner = min(unsplit, key=_simplest_first)
-            search = partial(splitting.split_bounds, self._known, self._demand(corner))
-            yield Task(("split", corner), search, _OUTSIDE, _SPLIT_DELAY)
+            task = portfolio.split_task(self._known, self._demand(corner))
+            yield task._replace(key=("split", corner), delay=_SPLIT_DELAY)
         for corner in corners:
             if ("outside", corner) in done:
                 yield Task(("inside", corner), partial(self._from_inside, corner), 1)
