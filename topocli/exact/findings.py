@@ -118,6 +118,9 @@ class Mix(NamedTuple):
     excess: Floats  # what a unit of each set adds to the rank, by the dual solution
     duals: Floats  # what a stream of each user adds
     optimal: bool  # no set is left that would lower the rank
+    # If alignments take turns: for each set, the groups that count in its turn. The rank is then
+    # the sum over the turns.
+    turns: Ints | None = None
 
 
 class Closer:

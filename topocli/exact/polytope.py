@@ -33,9 +33,6 @@ class ScaledVector(NamedTuple):
         return tuple(Fraction(number, self.scale) for number in self.numbers)
 
 
-Row = ScaledVector
-
-
 class Polytope:
     """The unit cube, less what inequalities with weights of 0 or more have cut off."""
 

@@ -17,7 +17,7 @@ from topocli.exact.findings import Search
 from topocli.exact.knowledge import Goal, Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.scheduler import Task
-from topocli.exact.schemes import fractional
+from topocli.exact.schemes import alignment_turns, fractional
 from topocli.exact.schemes.colouring import colour
 from topocli.exact.schemes.greedy import greedy_schedule
 from topocli.exact.schemes.numerical import search_numerically
@@ -30,7 +30,7 @@ HEAD_START = 800
 # The price of setting up a search's tables, which have a cell for each user and stream
 _SETTING_UP = 20
 _CELLS_PER_CONFLICT = 1000
-_SPLIT_GROWTH = 4  # the factor by which each user makes the programs of the split bound dearer
+_GROWTH_PER_USER = 4  # of the price of a program that has all sets of users
 
 
 class Entry(NamedTuple):
@@ -106,10 +106,21 @@ def outer_bound_task(known: Knowledge, objective: Objective, weight: float) -> T
 
 
 def split_task(known: Knowledge, objective: Objective) -> Task:
-    """Return the task of the split bound. The fewer the users, the sooner it gets its work."""
-    fewer_users = max(0, splitting.MOST_USERS - int(objective.support.sum()))
+    """Return the task of the split bound, for a gap that the plain programs have left."""
     search = partial(splitting.split_bounds, known, objective)
-    return Task(("splitting", objective), search, _SPLIT_GROWTH ** (1 + fewer_users), _SAT_DELAY)
+    return Task(("splitting", objective), search, _weight_by_size(objective), _SAT_DELAY)
+
+
+def turns_task(known: Knowledge, demand: Objective) -> Task:
+    """Return the task of time sharing between alignments, for a gap that one alone has left."""
+    search = partial(alignment_turns.alignment_in_turns, known, demand)
+    return Task((alignment_turns.NAME, demand), search, _weight_by_size(demand), _SAT_DELAY)
+
+
+def _weight_by_size(objective: Objective) -> float:
+    """Let a program on all sets of users go first while it is cheap, and wait once it is dear."""
+    fewer_users = max(0, splitting.MOST_USERS - int(objective.support.sum()))
+    return float(_GROWTH_PER_USER ** (1 + fewer_users))
 
 
 def fractional_tasks(known: Knowledge, objective: Objective) -> Iterator[Task]:

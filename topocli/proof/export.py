@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from topocli.network.model import Network
-from topocli.proof.inequalities import INEQUALITY_WORDS
+from topocli.proof.inequalities import INEQUALITY_WORDS, cost_per_stream
+from topocli.proof.setting import Setting
 from topocli.proof.text import ProofLine, parsed, sections
 
 
@@ -57,7 +58,8 @@ def _linear_program(network: Network, claim: ProofLine, lines: list[ProofLine]) 
             program.divide(line)
         else:
             yield program.inequality(line)
-    yield from program.stream_counts(claim)
+    costs = cost_per_stream(Setting(network.links, network.sharing, network.streams), lines)
+    yield from program.stream_counts(claim, [cost > 0 for cost in costs])
     yield from program.dimensions()
     yield "End"
 
@@ -98,7 +100,8 @@ class _LpWriter:
         ]
         return f" {self._sum_of([a], [a & b])} {' '.join(sent)} >= 0"
 
-    def stream_counts(self, claim: ProofLine) -> Iterator[str]:
+    def stream_counts(self, claim: ProofLine, is_counted: list[bool]) -> Iterator[str]:
+        """A user that the proof does not count is silent, as in the checker's argument."""
         parts: dict[int, list[str]] = {}
         for k, user in self._user.items():
             parts.setdefault(user, []).append(f"d{k}")
@@ -114,7 +117,7 @@ class _LpWriter:
         else:
             counts = dict.fromkeys(parts, 1)
         for user, count in counts.items():
-            yield f" {' + '.join(parts[user])} = {count}"
+            yield f" {' + '.join(parts[user])} = {count if is_counted[user - 1] else 0}"
 
     def dimensions(self) -> Iterator[str]:
         for users, name in self._names.items():

@@ -21,12 +21,6 @@ from topocli.proof.text import Pace, ProofLine
 INEQUALITY_WORDS = ("part", "drop", "union")
 
 
-def inequality_text(weights: Iterable[int], bound: int, name: str = "d{}", sign: str = "<=") -> str:
-    """Write an inequality such as `d1 + 2 d3 <= 2`, with users counted from 1."""
-    terms = (f"{w} {name.format(k)}".removeprefix("1 ") for k, w in enumerate(weights, 1) if w)
-    return f"{' + '.join(terms) or 0} {sign} {bound}"
-
-
 def cost_per_stream(setting: Setting, lines: Iterable[ProofLine]) -> list[Fraction]:
     """Return numbers w_k such that every scheme has r ≥ Σ w_k d_k, whatever its stream counts."""
     parts = _Parts(setting)

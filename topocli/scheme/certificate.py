@@ -11,7 +11,7 @@ from topocli.network.model import Network
 
 
 def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None:
-    """Why the certificate proves nothing, or None if it holds.
+    """Return why the certificate proves nothing, or None if it holds.
 
     Every stream needs a transmitter that holds it, reaches its receiver, and reaches no other
     streams whose decoders span its own. All arithmetic is on Python integers.
@@ -41,22 +41,25 @@ def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None
 
 
 def _free_columns(block: NDArray[Any]) -> Bools:
-    """Which columns of Gaussian integers are no combination of the others."""
+    """Say which columns of Gaussian integers are no combination of the others."""
     # A column that is alone in some row is free, and has no part in spanning any other.
     used = block != 0
     free: Bools = used[used.sum(axis=1) == 1].any(axis=0)
     rest = np.flatnonzero(~free)
     block = block[:, rest][used[:, rest].any(axis=1)]
     whole = np.vectorize(int, otypes=[object])
-    a, b = whole(block.real), whole(block.imag)
-    if b.any():  # the complex span of u is the real span of u and i u
-        a = np.block([[a, -b], [b, a]])
-    free[[rest[c] for c in _outside_the_span_of_the_rest(a.tolist()) if c < len(rest)]] = True
+    real = whole(block.real)
+    imaginary = whole(block.imag)
+    if imaginary.any():  # the complex span of u is the real span of u and i u
+        real = np.block([[real, -imaginary], [imaginary, real]])
+    for column in _outside_the_span_of_the_rest(real.tolist()):
+        if column < len(rest):
+            free[rest[column]] = True
     return free
 
 
 def _outside_the_span_of_the_rest(rows: list[list[int]]) -> list[int]:
-    """The columns of an integer matrix that are no combination of the other columns.
+    """Return the columns of an integer matrix that are no combination of the other columns.
 
     In reduced echelon form these are the pivots that stand alone in their row.
     """
@@ -67,9 +70,10 @@ def _outside_the_span_of_the_rest(rows: list[list[int]]) -> list[int]:
             continue
         for k, row in enumerate(rows):
             if k != i and row[column]:
-                a, b = pivot_row[column], row[column]
-                row = [a * x - b * y for x, y in zip(row, pivot_row, strict=True)]
-                divisor = math.gcd(*row) or 1
-                rows[k] = [entry // divisor for entry in row]
+                pivot = pivot_row[column]
+                factor = row[column]
+                reduced = [pivot * x - factor * y for x, y in zip(row, pivot_row, strict=True)]
+                divisor = math.gcd(*reduced) or 1
+                rows[k] = [entry // divisor for entry in reduced]
     supports = ([c for c, entry in enumerate(row) if entry] for row in rows)
     return [support[0] for support in supports if len(support) == 1]

@@ -9,17 +9,22 @@ import numpy as np
 
 from topocli.core.array_types import Ints
 from topocli.network.model import Network
+from topocli.proof.setting import each
 
 _MOST_TRIES = 200_000
 
 
 def chain_longer_than(network: Network, senders: Ints, rank: int) -> list[int]:
-    """rank + 1 streams that form a chain, given each stream's transmitter; [] if none is found."""
+    """Return rank + 1 streams that form a chain, or [] if none is found.
+
+    `senders` has the transmitter of each stream.
+    """
     heard = np.packbits(network.links[network.owner].T, axis=1, bitorder="little")
     reaches = [int.from_bytes(heard[j].tobytes(), "little") for j in senders]
     stack: list[tuple[list[int], int]] = [([], (1 << len(senders)) - 1)]
-    deepest: dict[int, int] = {}
-    tries, longest = 0, -1
+    deepest: dict[int, int] = {}  # the longest chain so far after which these streams were left
+    tries = 0
+    longest = -1
     while stack:
         chain, left = stack.pop()
         if len(chain) > rank:
@@ -27,12 +32,11 @@ def chain_longer_than(network: Network, senders: Ints, rank: int) -> list[int]:
         if len(chain) <= longest and tries > _MOST_TRIES:  # never give up while it is growing
             break
         longest = max(longest, len(chain))
-        extensions, rest = [], left
-        while rest:
-            s = rest.bit_length() - 1
-            rest ^= 1 << s
+        extensions = []
+        for s in each(left):
             after = left & reaches[s] & ~(1 << s)
-            if len(chain) + after.bit_count() >= rank and deepest.get(after, -1) < len(chain):
+            could_exceed = len(chain) + after.bit_count() >= rank
+            if could_exceed and deepest.get(after, -1) < len(chain):
                 deepest[after] = len(chain)
                 extensions.append(([*chain, s], after))
         tries += left.bit_count()

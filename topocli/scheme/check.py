@@ -1,10 +1,12 @@
 """The judge: does a scheme meet conditions (8) and (9) on a network?"""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from topocli.core.array_types import Complexes, Ints
+from topocli.core.array_types import Bools, Complexes, Ints
 from topocli.network.model import Network
 from topocli.proof.check import Shown, check_proof
 from topocli.proof.text import FalseProof
@@ -14,6 +16,7 @@ from topocli.scheme.model import Scheme, require_fit
 
 MOST_LEAK = 1e-12
 LEAST_SIGNAL = 1e-4
+_MOST_NAMED = 8  # transmitters in one sentence
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def verify(network: Network, scheme: Scheme) -> Verdict:
 
 
 def verify_with_claims(network: Network, scheme: Scheme) -> tuple[Verdict, Shown | None]:
-    """Also all that the proof shows, or None if there is none or it is false."""
+    """Return the verdict and all that the proof shows, which is None if it is absent or false."""
     verdict = _verify_scheme(network, scheme)
     if scheme.proof is None:
         return verdict, None
@@ -75,86 +78,128 @@ def verify_with_claims(network: Network, scheme: Scheme) -> tuple[Verdict, Shown
     return replace(verdict, lower_bound=shown.rank, optimal=optimal), shown
 
 
+class _Precoders(NamedTuple):
+    """Columns that are sent, each with its transmitter and its stream."""
+
+    columns: Complexes
+    sender: Ints
+    stream: Ints
+
+
+class _Reception(NamedTuple):
+    """What the decoders of one receiver make of the precoders that it hears."""
+
+    user: int
+    heard: Ints  # those precoders
+    is_wanted: Bools  # which of them carry its own streams
+    terms: Complexes  # U_kᴴ v for each of them
+    signal: Complexes  # the wanted terms, summed for each stream
+
+
 def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
     require_fit(network, scheme)
-    owner, faults = network.owner, []
-    U = _scaled(scheme.decoders, np.arange(len(owner)))
-    V, sender, stream = _merged_precoders(scheme)
-    V = _scaled(V, stream)
-
-    stolen = np.flatnonzero(~network.sharing[sender, owner[stream]])
+    owner = network.owner
+    sent = _merged_precoders(scheme)
+    faults = []
+    stolen = np.flatnonzero(~network.sharing[sent.sender, owner[sent.stream]])
     if len(stolen):
         faults.append(
-            f"transmitter {sender[stolen[0]] + 1} sends to receiver "
-            f"{owner[stream[stolen[0]]] + 1}, but does not hold that message"
+            f"transmitter {sent.sender[stolen[0]] + 1} sends to receiver "
+            f"{owner[sent.stream[stolen[0]]] + 1}, but does not hold that message"
         )
 
-    leaks, signals, carriers = [], [], []
-    served = np.flatnonzero(network.streams).tolist()
-    for k in served:
-        own, heard = network.streams_of(k), np.flatnonzero(network.links[k, sender])
-        terms, wanted = U[:, own].conj().T @ V[:, heard], owner[stream[heard]] == k
-        sizes = abs(terms).max(axis=0) * ~wanted
+    leaks = []  # for each receiver: its largest leak, itself, and the precoder that leaks
+    signals = []  # for each receiver: its weakest signal, and itself
+    carriers = []  # for each receiver: its wanted terms, and their transmitters
+    decoders = _scaled(scheme.decoders, np.arange(len(owner)))
+    for k, heard, is_wanted, terms, signal in _receptions(network, decoders, sent):
+        sizes = abs(terms).max(axis=0) * ~is_wanted
         leaks.append((float(sizes.max()), k, heard[sizes.argmax()]) if len(heard) else (0.0, k, 0))
-        total = terms @ (stream[heard][:, None] == np.arange(own.start, own.stop))
-        signals.append(float(np.linalg.svd(total, compute_uv=False)[-1]))
-        carriers.append((terms[:, wanted], sender[heard[wanted]]))
+        signals.append((float(np.linalg.svd(signal, compute_uv=False)[-1]), k))
+        carriers.append((terms[:, is_wanted], sent.sender[heard[is_wanted]]))
 
     leak, k, column = max(leaks)
     if leak > MOST_LEAK:
         faults.append(
-            f"receiver {k + 1} hears message {owner[stream[column]] + 1} from transmitter "
-            f"{sender[column] + 1}: a leak of {leak:.2g}, above {MOST_LEAK:g}"
+            f"receiver {k + 1} hears message {owner[sent.stream[column]] + 1} from transmitter "
+            f"{sent.sender[column] + 1}: a leak of {leak:.2g}, above {MOST_LEAK:g}"
         )
-    signal, k = min(zip(signals, served, strict=True))
-    if signal < LEAST_SIGNAL:
-        names = ", ".join(str(j + 1) for j in np.unique(sender[owner[stream] == k])[:8]) or "none"
+    weakest, k = min(signals)
+    if weakest < LEAST_SIGNAL:
+        senders = np.unique(sent.sender[owner[sent.stream] == k])[:_MOST_NAMED]
+        names = ", ".join(str(j + 1) for j in senders) or "none"
         faults.append(
             f"receiver {k + 1} loses its message (sent by transmitter {names}): "
-            f"a signal of {signal:.2g}, below {LEAST_SIGNAL:g}"
+            f"a signal of {weakest:.2g}, below {LEAST_SIGNAL:g}"
         )
     if not faults:
-        main = np.concatenate([senders[_spanning(terms)] for terms, senders in carriers])
-        if chain := chain_longer_than(network, main, scheme.rank):
-            steps = ", ".join(f"receiver {owner[s] + 1} (transmitter {main[s] + 1})" for s in chain)
-            faults.append(
-                f"rank {scheme.rank} cannot null the interference exactly: these form a chain, "
-                f"which needs rank {len(chain)}: {steps}"
-            )
+        main_senders = np.concatenate([senders[_spanning(terms)] for terms, senders in carriers])
+        faults += _chain_faults(network, main_senders, scheme.rank)
 
-    verified, certified = not faults, False
+    verified = not faults
+    certified = False
     if scheme.certificate is not None:
         fault = certificate_fault(network, scheme.certificate)
         certified = fault is None
-        faults += [fault] if fault else []
-    return Verdict(verified, certified, leak, signal, not len(stolen), tuple(faults))
+        if fault:
+            faults.append(fault)
+    return Verdict(verified, certified, leak, weakest, not len(stolen), tuple(faults))
 
 
 def residual(network: Network, scheme: Scheme) -> float:
-    """The paper's ‖A(X) − b‖ / √m, once each receiver has equalised its own signal."""
-    stream, squares = scheme.precoder_stream, 0.0
-    for k in np.flatnonzero(network.streams).tolist():
-        own, heard = network.streams_of(k), network.links[k, scheme.precoder_transmitter]
-        terms = scheme.decoders[:, own].conj().T @ scheme.precoders[:, heard]
-        signal = terms @ (stream[heard][:, None] == np.arange(own.start, own.stop))
+    """Return the paper's ‖A(X) − b‖ / √m, once each receiver has equalised its own signal."""
+    sent = _Precoders(scheme.precoders, scheme.precoder_transmitter, scheme.precoder_stream)
+    squares = 0.0
+    for _, _, is_wanted, terms, signal in _receptions(network, scheme.decoders, sent):
         equaliser = np.linalg.pinv(signal)
         squares += np.linalg.norm(equaliser @ signal - np.eye(len(signal))) ** 2
-        squares += np.linalg.norm(equaliser @ terms[:, network.owner[stream[heard]] != k]) ** 2
+        squares += np.linalg.norm(equaliser @ terms[:, ~is_wanted]) ** 2
     return float(np.sqrt(squares / len(network.owner)))
 
 
-def _merged_precoders(scheme: Scheme) -> tuple[Complexes, Ints, Ints]:
-    """What is really sent: repeated columns added up, and zero columns left out."""
+def _receptions(network: Network, decoders: Complexes, sent: _Precoders) -> Iterator[_Reception]:
+    for k in np.flatnonzero(network.streams).tolist():
+        own = network.streams_of(k)
+        U = decoders[:, own]
+        heard = np.flatnonzero(network.links[k, sent.sender])
+        is_wanted = network.owner[sent.stream[heard]] == k
+        carries = sent.stream[heard][:, None] == np.arange(own.start, own.stop)
+        if len(U) == 1 or np.count_nonzero(U) > U.shape[1]:
+            terms = U.conj().T @ sent.columns[:, heard]
+            signal = terms @ carries
+        else:  # a schedule may have thousands of channel uses, and a receiver listens in few
+            uses = np.flatnonzero(U.any(axis=1))
+            terms = U[uses].conj().T @ sent.columns[np.ix_(uses, heard)]
+            signal = terms[:, is_wanted] @ carries[is_wanted]
+        yield _Reception(k, heard, is_wanted, terms, signal)
+
+
+def _chain_faults(network: Network, senders: Ints, rank: int) -> list[str]:
+    chain = chain_longer_than(network, senders, rank)
+    if not chain:
+        return []
+    steps = (f"receiver {network.owner[s] + 1} (transmitter {senders[s] + 1})" for s in chain)
+    return [
+        f"rank {rank} cannot null the interference exactly: these form a chain, "
+        f"which needs rank {len(chain)}: {', '.join(steps)}"
+    ]
+
+
+def _merged_precoders(scheme: Scheme) -> _Precoders:
+    """Return what is really sent, with unit norm for each stream.
+
+    Repeated columns are added up, and zero columns left out.
+    """
     pairs = np.stack([scheme.precoder_transmitter, scheme.precoder_stream])
     (sender, stream), position = np.unique(pairs, axis=1, return_inverse=True)
     V = np.zeros((len(sender), scheme.rank), dtype=np.complex128)
     np.add.at(V, position.ravel(), _scaled(scheme.precoders, scheme.precoder_stream).T)
     used = V.any(axis=1)
-    return V[used].T, sender[used], stream[used]
+    return _Precoders(_scaled(V[used].T, stream[used]), sender[used], stream[used])
 
 
 def _scaled(columns: Complexes, group: Ints) -> Complexes:
-    """Each group of columns with unit norm. Dividing by the peak first rules out overflow."""
+    """Give each group of columns unit norm. Dividing by the peak first rules out overflow."""
     peak = np.full(group.max(initial=0) + 1, np.finfo(float).tiny)
     np.maximum.at(peak, group, np.maximum(abs(columns.real), abs(columns.imag)).max(axis=0))
     columns = columns / peak[group]
@@ -163,7 +208,7 @@ def _scaled(columns: Complexes, group: Ints) -> Complexes:
 
 
 def _spanning(terms: Complexes) -> list[int]:
-    """As many columns as there are rows, each the strongest given those before it."""
+    """Choose as many columns as there are rows, each the strongest given those before it."""
     chosen = []
     for _ in terms:
         strengths = np.linalg.norm(terms, axis=0)

@@ -43,7 +43,9 @@ def save_scheme(path: str | Path, network: Network, scheme: Scheme) -> None:
     if not matlab and path.suffix.lower() != ".npz":
         raise InputError(f"{path}: a scheme file ends in .npz or .mat")
     arrays: dict[str, Any] = {
-        name: getattr(network, name) for name in ("links", "sharing", "streams")
+        "links": network.links,
+        "sharing": network.sharing,
+        "streams": network.streams,
     }
     arrays |= {name: value for name, value in vars(scheme).items() if value is not None}
     first = 1 if matlab else 0
@@ -79,32 +81,33 @@ def load_scheme(path: str | Path) -> tuple[Network, Scheme]:
         version = np.ravel(arrays.get("format_version", FORMAT_VERSION))
         if version.dtype.kind not in "iuf" or not (version <= FORMAT_VERSION).all():
             raise InputError(f"has format version {version}, which is too new; upgrade topocli")
-        if missing := [name for name in _NEEDED if name not in arrays]:
+        missing = [name for name in _NEEDED if name not in arrays]
+        if missing:
             raise InputError(
                 f"lacks the numeric array {', '.join(missing)}; "
                 f"a scheme file needs {', '.join(_NEEDED)}"
             )
-        indices = [arrays[name] for name in _INDICES]
-        indices = [
-            each - np.float64(first) if each.dtype.kind in "iuf" else each for each in indices
-        ]
         scheme = Scheme(
             arrays["decoders"],
             arrays["precoders"],
-            indices[0],
-            indices[1],
+            _from_zero(arrays["precoder_transmitter"], first),
+            _from_zero(arrays["precoder_stream"], first),
             _as_integers(arrays["certificate"]) if "certificate" in arrays else None,
             _as_text(arrays["proof"]) if "proof" in arrays else None,
         )
-        sharing, streams = arrays["sharing"], np.squeeze(arrays.get("streams", 1)).tolist()
+        sharing = arrays["sharing"].item() if arrays["sharing"].ndim == 0 else arrays["sharing"]
+        streams = np.squeeze(arrays.get("streams", 1)).tolist()
         try:
-            network = Network(
-                arrays["links"], sharing.item() if sharing.ndim == 0 else sharing, streams
-            )
+            network = Network(arrays["links"], sharing, streams)
         except CutOff as error:  # the file is in order, but no scheme could pass
             raise RunError(f"{path}: NOT verified: {error}") from None
         require_fit(network, scheme)
     return network, scheme
+
+
+def _from_zero(indices: NDArray[Any], first: int) -> NDArray[Any]:
+    """Leave what is not numeric for `Scheme` to refuse."""
+    return indices - np.float64(first) if indices.dtype.kind in "iuf" else indices
 
 
 def _as_doubles(array: NDArray[Any]) -> NDArray[Any]:
@@ -125,7 +128,7 @@ def _as_text(array: NDArray[Any]) -> str:
 
 
 def _read_arrays(data: bytes, path: Path) -> tuple[Arrays, int]:
-    """The arrays, and the number from which the file counts."""
+    """Return the arrays, and the number from which the file counts."""
     if matlab_files.is_mat(data, path):
         return matlab_files.read_variables(data, _NEEDED + _OPTIONAL), 1
     if not data.startswith(b"PK"):

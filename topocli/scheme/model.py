@@ -10,6 +10,8 @@ from topocli.core.array_types import Complexes, Ints
 from topocli.core.errors import InputError
 from topocli.network.model import Network
 
+_LARGEST_INDEX = 2.0**40  # far above any size limit, and exact in a float
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Scheme:
@@ -48,7 +50,8 @@ class Scheme:
         certificate: ArrayLike | None = None,
         proof: str | None = None,
     ) -> None:
-        U, V = _matrix(decoders, "decoders"), _matrix(precoders, "precoders")
+        U = _matrix(decoders, "decoders")
+        V = _matrix(precoders, "precoders")
         if len(U) != len(V):
             raise InputError(
                 f"decoders have {len(U)} rows and precoders {len(V)}; "
@@ -72,16 +75,18 @@ class Scheme:
 
     @property
     def rank(self) -> int:
-        """The number of channel uses."""
+        """Return the number of channel uses."""
         return len(self.decoders)
 
 
 def split_factors(L: Complexes, R: Complexes, transmitter: Ints, stream: Ints) -> Scheme:
-    """The transceivers of X = L Rᴴ = (U Σ^½)(Σ^½ Vᴴ): decoders left, precoders right."""
-    (left, left_core), (right, right_core) = np.linalg.qr(L), np.linalg.qr(R)
+    """Return the transceivers of X = L Rᴴ = (U Σ^½)(Σ^½ Vᴴ): decoders left, precoders right."""
+    left, left_core = np.linalg.qr(L)
+    right, right_core = np.linalg.qr(R)
     U, values, V_adjoint = np.linalg.svd(left_core @ right_core.conj().T)
     root = np.sqrt(values)[:, None]
-    decoders, precoders = root * (left @ U).conj().T, root * V_adjoint @ right.conj().T
+    decoders = root * (left @ U).conj().T
+    precoders = root * V_adjoint @ right.conj().T
     return Scheme(decoders, precoders, transmitter, stream)
 
 
@@ -113,7 +118,8 @@ def _matrix(value: ArrayLike, name: str) -> NDArray[Any]:
 
 def _indices(value: ArrayLike, name: str, precoders: Complexes) -> Ints:
     indices = np.ravel(value)
-    whole = indices.dtype.kind in "iuf" and (np.clip(indices, -1, 2.0**40).round() == indices).all()
+    is_numeric = indices.dtype.kind in "iuf"
+    whole = is_numeric and (np.clip(indices, -1, _LARGEST_INDEX).round() == indices).all()
     if not whole or len(indices) != precoders.shape[1]:
         raise InputError(
             f"{name} must be {precoders.shape[1]} indices, one per column of precoders, "

@@ -20,6 +20,7 @@ from topocli.exact.knowledge import Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.portfolio import HEAD_START, SCHEMES, Entry
 from topocli.exact.scheduler import Task
+from topocli.exact.schemes import alignment_turns
 from topocli.exact.schemes.fractional import rounded
 from topocli.exact.schemes.independent_sets import heaviest
 from topocli.network.model import Network
@@ -94,10 +95,11 @@ class BestDof:
             return
         plain = portfolio.outer_bound_task(self.known, self.objective, _CEILING_WEIGHT)
         yield plain
-        mixes = mixes_for(self.known, self.objective)
-        could_fall = not any(self._meets(mix, ceiling) for mix in mixes)
-        if could_fall and plain.key in self.known.exhausted:
+        only_rounding_is_left = any(self._meets(mix, ceiling) for mix in self._mixes())
+        if plain.key in self.known.exhausted and not only_rounding_is_left:
             yield portfolio.split_task(self.known, self.objective)
+            if self.objective.is_demand:
+                yield portfolio.turns_task(self.known, self.objective)
         yield from self.scheme_tasks()
 
     def scheme_tasks(self) -> Iterator[Task]:
@@ -106,7 +108,7 @@ class BestDof:
         if value == ceiling:
             return
         yield from portfolio.fractional_tasks(self.known, self.objective)
-        for mix in mixes_for(self.known, self.objective):
+        for mix in self._mixes():
             closes = self._meets(mix, ceiling)
             key = "rounding", mix.name, mix.rank, closes
             yield Task(key, partial(self._round, mix, closes), ROUNDING_WEIGHT)
@@ -143,6 +145,14 @@ class BestDof:
         if corner and any(corner) and ceiling < value * (1 + _TOLERANCE):
             yield from BestDof(known, Objective.of(corner)).scheme_tasks()
 
+    def _mixes(self) -> list[Mix]:
+        """Return the mixes to round. Alignments in turns count only if they beat the others."""
+        mixes = mixes_for(self.known, self.objective)
+        in_turns = self.known.mixes.get((self.objective, alignment_turns.NAME))
+        if in_turns and all(in_turns.rank < mix.rank * (1 - NOISE) for mix in mixes):
+            return [*mixes, in_turns]
+        return mixes
+
     def _value_of(self, mix: Mix) -> float:
         top = max(self.objective.amounts)
         return (1 / top if self.objective.is_demand else top) / mix.rank
@@ -164,10 +174,11 @@ class BestDof:
             attempts.append((_TOLERANCE, counts))
         if aim > value * (1 + _TOLERANCE):
             attempts.append((1.0, self._closest_counts(mix)))
+        made_whole = rounded if mix.turns is None else alignment_turns.rounded_turns
         for tolerance, among in attempts:
             for streams, rank in islice(self._promising(mix, value, tolerance, among), _TRIES):
                 rng = portfolio.generator(self.known, "rounding")
-                design = yield from rounded(self.known, mix, streams, rank, rng)
+                design = yield from made_whole(self.known, mix, streams, rank, rng)
                 if design:
                     yield design
                     return

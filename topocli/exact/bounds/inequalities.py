@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 from typing import NamedTuple
 
 from topocli.core.context import Context
@@ -62,7 +62,7 @@ def outer_bound(problem: Problem, objective: Objective, most: float, context: Co
     K = len(problem.users)
     largest = _largest_set(K, most)
     yield polymatroid.SETTING_UP + _unions(K, largest) / polymatroid.UNIONS_PER_CONFLICT
-    constraints = [*on_small_sets(problem, largest), *_on_cuts(problem, largest, most)]
+    constraints = chain(on_small_sets(problem, largest), _on_cuts(problem, largest, most))
     elements = Elements.of(problem)
     optimum = yield from polymatroid.solve_program(elements, constraints, objective, context)
     if optimum:
@@ -124,18 +124,19 @@ def _on_cuts(problem: Problem, small: int, most: float) -> Iterator[Constraint]:
             first_user = users & -users
             yield "drop", users, first_user
             continue
-        cuts = _largest_cuts(users, problem.options)
-        yield from (("drop", users, cut) for cut in cuts)
-        queue += [cut for cut in cuts if cut not in seen]
-        seen.update(cuts)
-        written += len(cuts)
+        for cut in _largest_cuts(users, problem.options):
+            yield "drop", users, cut
+            written += 1
+            if cut not in seen:
+                seen.add(cut)
+                queue.append(cut)
 
 
-def _largest_cuts(users: int, options: list[int]) -> list[int]:
-    """Return what each option leaves of these users, unless that lies inside another such set."""
+def _largest_cuts(users: int, options: list[int]) -> Iterator[int]:
+    """Yield what each option leaves of these users, unless that lies inside another such set."""
     candidates = {users & option for option in options} - {users}
     cuts: list[int] = []
     for cut in sorted(candidates, key=lambda each: (-each.bit_count(), each)):
         if not any(cut & larger == cut for larger in cuts):
             cuts.append(cut)
-    return cuts
+            yield cut

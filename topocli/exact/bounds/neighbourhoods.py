@@ -3,34 +3,50 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from topocli.core.array_types import Floats
 from topocli.exact.problem import Problem
 
 _OWN_WEIGHT = 1 / 24  # of a user's ties to everyone, beside those to the users already taken
+_FULL_TIE = 1024  # ties are rounded, so that the order in which a sum was taken decides nothing
 
 
 def neighbourhoods(
     problem: Problem, size: int, difficulty: Callable[[Problem], Floats] | None = None
 ) -> Iterator[Problem]:
-    """Parts whose inner halves cover all users. Each grows by the user most tied to those before.
+    """Yield parts whose inner halves cover all users.
 
-    Two users are tied by the share of each one's options that holds the other. A part starts from
-    the user that is hardest by `difficulty`, which is asked afresh each time, or else most tied.
+    A part starts from the user that is hardest by `difficulty`, which is asked afresh each time, or
+    else most tied. It grows by the user most tied to those before.
     """
-    shares = (problem.owns / problem.owns.sum(axis=1, keepdims=True)).astype(np.float32)
-    ties = shares @ problem.reach.astype(np.float32)
-    # Rounded, so that the order in which the sums were taken decides nothing.
-    ties = np.round((ties + ties.T) * 1024).astype(np.int32)
-    np.fill_diagonal(ties, 0)
-    crowding, left = ties.sum(axis=1), np.ones(len(ties), np.bool_)
+    K = len(problem.users)
+    ties = _ties(problem)
+    crowding = ties.sum(axis=1)
     smallest_option = problem.reach.sum(axis=1)[problem.owns.argmax(axis=1)]
-    while left.any():
+    uncovered = np.ones(K, np.bool_)
+    while uncovered.any():
         keys = (crowding, smallest_option, difficulty(problem)) if difficulty else (crowding,)
-        users, pull = [int(np.lexsort([*keys, left])[-1])], np.zeros(len(ties))
-        while len(users) < min(size, len(ties)):
+        users = [int(np.lexsort([*keys, uncovered])[-1])]  # the last key counts most
+        pull = np.zeros(K)
+        while len(users) < min(size, K):
             pull += ties[users[-1]]
             pull[users[-1]] = -np.inf
-            users.append(int((pull + _OWN_WEIGHT * crowding * (pull > 0)).argmax()))
-        left[users[: -(-size // 2)]] = False
+            attraction = pull + _OWN_WEIGHT * crowding * (pull > 0)
+            users.append(int(attraction.argmax()))
+        inner_half = users[: (size + 1) // 2]
+        uncovered[inner_half] = False
         yield problem.part(users)
+
+
+def _ties(problem: Problem) -> NDArray[np.int32]:
+    """Two users are tied by the share of each one's options that holds the other."""
+    counts = problem.owns.sum(axis=1, keepdims=True)
+    reach = problem.reach.astype(np.float32)
+    if counts.max() == 1:  # the same as the product below, which is slow for thousands of users
+        held = reach[problem.owns.argmax(axis=1)]
+    else:
+        held = (problem.owns / counts).astype(np.float32) @ reach
+    ties: NDArray[np.int32] = np.round((held + held.T) * _FULL_TIE).astype(np.int32)
+    np.fill_diagonal(ties, 0)
+    return ties

@@ -7,7 +7,7 @@ out in whole numbers, so a rounding error can weaken a bound but not fake one.
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from itertools import count
 from typing import NamedTuple
 
@@ -33,6 +33,8 @@ _STEPS_PER_CONFLICT = 170
 _GROWTH = (
     1.4  # the steps of the interior-point method were seen to grow by this power of the entries
 )
+
+_ROWS_PER_SLICE = 200
 _LARGEST_WEIGHT = 10**80  # a number in a proof has under 100 digits
 
 
@@ -44,61 +46,64 @@ class Optimum(NamedTuple):
 
 
 def solve_program(
-    elements: Elements, constraints: list[Constraint], objective: Objective, context: Context
+    elements: Elements, constraints: Iterable[Constraint], objective: Objective, context: Context
 ) -> Slices[Optimum | None]:
     """Return the lowest ceiling on the objective that these give, or None if asked to stop."""
-    matrix = _Matrix(elements, constraints)
+    matrix = _Matrix(elements)
+    yield from matrix.fill(constraints)
     has_many_digits = multipliers.PLAIN_COST < max(objective.amounts) < _LARGEST_WEIGHT
     is_fine_sum = has_many_digits and not objective.is_demand
-    solved = yield from (_largest_sum if is_fine_sum else _least_rank)(matrix, objective, context)
+    solve = _largest_sum if is_fine_sum else _least_rank
+    solved = yield from solve(matrix, objective, context)
     if solved is None:
         return None
     weights, x = solved
-    summands = [Summand(constraints[i][0], w, *constraints[i][1:]) for i, w in weights.items() if w]
+    summands = []
+    for row, weight in weights.items():
+        kind, a, b = matrix.constraints[row]
+        if weight:
+            summands.append(Summand(kind, weight, a, b))
     bound = elements.added_up(summands)
     if is_fine_sum:
         streams = np.zeros(len(objective.amounts))
         np.add.at(streams, elements.users, x[matrix.singles])
         bound = bound._replace(corner=tuple(multipliers.whole_numbers(streams)))
-    sent = {
-        (elements.origin[e], option): float(x[matrix.column[e, option]])
-        for e, owns in enumerate(elements.owns)
-        for option in members(owns)
-    }
+    sent = {}
+    for e, owns in enumerate(elements.owns):
+        for option in members(owns):
+            sent[elements.origin[e], option] = float(x[matrix.column[e, option]])
     return Optimum(bound, sent)
 
 
 class _Matrix:
     """The rows A x ≥ 0 of a program. Column S is h(S), and column (e, o) is e's streams in o."""
 
-    def __init__(self, elements: Elements, constraints: list[Constraint]) -> None:
+    def __init__(self, elements: Elements) -> None:
         self.elements = elements
-        self.constraints = len(constraints)
-        self.rows = len(constraints) + len(elements)
+        self.constraints: list[Constraint] = []  # those of the first rows
+        self.rows = 0
         self.column: dict[Hashable, int] = defaultdict(count().__next__)
-        column = self.column
-        self.rank = column[(1 << len(elements)) - 1]
-        cells: list[int] = []  # row, column and value of one entry after another
-        for i, (kind, a, b) in enumerate(constraints):
-            cells += i, column[a], 1
-            cells += i, column[a & b], -1
-            if kind == "union":
-                cells += i, column[b], 1
-                cells += i, column[a | b], -1
-            elif around := elements.options_around(a):
-                for e in members(a & ~b):
-                    for option in members(around & elements.owns[e]):
-                        cells += i, column[e, option], -1
-        for e, owns in enumerate(elements.owns):  # each of its streams takes an option
-            cells += self.constraints + e, column[1 << e], -1
-            for option in members(owns):
-                cells += self.constraints + e, column[e, option], 1
-        self.singles = np.array([column[1 << e] for e in range(len(elements))])
-        self._cells = np.array(cells, np.int64).reshape(-1, 3).T
+        self.rank = self.column[(1 << len(elements)) - 1]
+        self._cells: list[int] = []  # the row, column and value of one entry after another
+
+    def fill(self, constraints: Iterable[Constraint]) -> Slices[None]:
+        """Write a row for each constraint. Then each stream of an element must take an option."""
+        for constraint in constraints:
+            self.constraints.append(constraint)
+            self._add_row(self._terms(*constraint))
+            if self.rows % _ROWS_PER_SLICE == 0:
+                yield 0  # it has been paid for, but the search may have to stop
+        for e, owns in enumerate(self.elements.owns):
+            self._add_row([(1 << e, -1), *(((e, option), 1) for option in members(owns))])
+
+    @property
+    def singles(self) -> Ints:
+        """Return the column of each element alone, which is its number of streams."""
+        return np.array([self.column[1 << e] for e in range(len(self.elements))])
 
     def with_rows(self, more: Floats, columns: Ints) -> SparseMatrix:
         """Return the matrix with further rows, which have their entries in these columns."""
-        row, column, value = self._cells
+        row, column, value = np.array(self._cells, np.int64).reshape(-1, 3).T
         i, j = np.nonzero(more)
         return SparseMatrix(
             np.concatenate([row, self.rows + i]),
@@ -106,12 +111,28 @@ class _Matrix:
             np.concatenate([value, more[i, j]]),
         )
 
+    def _terms(self, kind: str, a: int, b: int) -> list[tuple[Hashable, int]]:
+        terms: list[tuple[Hashable, int]] = [(a, 1), (a & b, -1)]
+        if kind == "union":
+            return [*terms, (b, 1), (a | b, -1)]
+        around = self.elements.options_around(a)
+        for e in members(a & ~b if around else 0):
+            terms += [((e, option), -1) for option in members(around & self.elements.owns[e])]
+        return terms
+
+    def _add_row(self, terms: list[tuple[Hashable, int]]) -> None:
+        for name, value in terms:
+            self._cells += self.rows, self.column[name], value
+        self.rows += 1
+
 
 class _Merged:
     """A program with one row or column for each class of those that it cannot tell apart."""
 
-    def __init__(self, A: SparseMatrix, floor: Floats, column_kinds: Floats) -> None:
-        self.row_class, self.column_class = symmetry_classes(A, floor, column_kinds)
+    def __init__(self, A: SparseMatrix, floor: Floats, kinds: Floats, context: Context) -> None:
+        """Columns of different `kinds` are never merged."""
+        self.row_class, self.column_class = symmetry_classes(A, floor, kinds, context)
+        self._context = context
         _, first, self.sizes = np.unique(self.row_class, return_index=True, return_counts=True)
         kept = first[self.row_class[A.row]] == A.row
         rows = self.row_class[A.row[kept]]
@@ -120,8 +141,8 @@ class _Merged:
         merging = len(A.value) / _ENTRIES_PER_CONFLICT
         self.price = float(merging + kept.sum() ** _GROWTH / _STEPS_PER_CONFLICT)
 
-    def solved(self, cost: Floats, context: Context) -> Program | None:
-        program = Program(self._floor, context, solver="ipm")
+    def solved(self, cost: Floats) -> Program | None:
+        program = Program(self._floor, self._context, solver="ipm")
         program.add(self.A, np.bincount(self.column_class, cost))
         return program if program.solve() else None
 
@@ -135,12 +156,12 @@ def _least_rank(matrix: _Matrix, objective: Objective, context: Context) -> Slic
     cost = np.zeros(len(matrix.column))
     cost[matrix.rank] = 1
     floor = np.pad(amounts, (matrix.rows, 0))
-    merged = _Merged(matrix.with_rows(needs, matrix.singles), floor, cost)
+    merged = _Merged(matrix.with_rows(needs, matrix.singles), floor, cost, context)
     yield merged.price
-    program = merged.solved(cost, context)
+    program = merged.solved(cost)
     if program is None:
         return None
-    duals = (program.duals / merged.sizes)[merged.row_class[: matrix.constraints]]
+    duals = (program.duals / merged.sizes)[merged.row_class[: len(matrix.constraints)]]
     used = np.flatnonzero(duals > multipliers.NEGLIGIBLE)
     weights = dict(zip(used.tolist(), multipliers.whole_numbers(duals[used]), strict=True))
     return weights, program.x[merged.column_class]
@@ -153,21 +174,24 @@ def _largest_sum(matrix: _Matrix, objective: Objective, context: Context) -> Sli
     """
     amounts = [objective.amounts[k] for k in matrix.elements.users]
     kinds = np.zeros(len(matrix.column))
-    kinds[matrix.singles] = [1 + sorted(amounts).index(amount) for amount in amounts]
+    kinds[matrix.singles] = 1 + np.unique(np.array(amounts, object), return_inverse=True)[1]
     floor = np.pad([-1.0], (matrix.rows, 0))
-    merged = _Merged(matrix.with_rows(-np.ones((1, 1)), np.array([matrix.rank])), floor, kinds)
+    A = matrix.with_rows(-np.ones((1, 1)), np.array([matrix.rank]))
+    merged = _Merged(A, floor, kinds, context)
     yield merged.price
     cost = np.zeros(len(matrix.column))
     cost[matrix.singles] = -objective.shares[matrix.elements.users]
-    program = merged.solved(cost, context)
+    program = merged.solved(cost)
+    if program is None:
+        return None
     exact_cost = [0] * (merged.column_class.max() + 1)
     for column, amount in zip(matrix.singles, amounts, strict=True):
         exact_cost[merged.column_class[column]] -= amount
-    duals = program and multipliers.exact_duals(program, merged.A, exact_cost)
-    if not program or not duals:
+    duals = multipliers.exact_duals(program, merged.A, exact_cost)
+    if duals is None:
         return None
     sizes = merged.sizes.tolist()
     scale = math.lcm(*(size for size, dual in zip(sizes, duals, strict=True) if dual))
-    classes = merged.row_class[: matrix.constraints].tolist()
+    classes = merged.row_class[: len(matrix.constraints)].tolist()
     weights = {i: duals[row] * scale // sizes[row] for i, row in enumerate(classes)}
     return weights, program.x[merged.column_class]

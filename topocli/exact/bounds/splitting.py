@@ -7,7 +7,7 @@ number of splits, and it can have many.
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 from topocli.core.context import Context
 from topocli.core.highs import NOISE
@@ -59,9 +59,8 @@ def split_bound(problem: Problem, objective: Objective, context: Context) -> Sea
         unions = (1 + len(splits)) * K * (K - 1) * 2**K / 8  # a split has about as many as the rest
         yield polymatroid.SETTING_UP + unions / polymatroid.UNIONS_PER_CONFLICT
         elements = Elements.of(problem, splits)
-        constraints = list(_on_whole_users(elements))
-        for split in splits:
-            constraints += _on_part(elements, split)
+        on_parts = [_on_part(elements, split) for split in splits]
+        constraints = chain(_on_whole_users(elements), *on_parts)
         optimum = yield from polymatroid.solve_program(elements, constraints, objective, context)
         if optimum is None:
             return
