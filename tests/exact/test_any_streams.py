@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import yaml
 from commands import ROOT
 from families import networks, random_network, ring, triangular
 from hypothesis import given, settings
@@ -14,7 +15,6 @@ from topocli.exact.bounds import multipliers
 from topocli.exact.knowledge import Goal, Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.schemes.fractional import time_sharing
-from topocli.sweep.loading import load_plan
 
 QUICK = {"conflicts": 8000, "iterations": 0}
 
@@ -52,7 +52,9 @@ def test_networks_with_nothing_to_gain_keep_one_stream():
 
 
 def test_the_examples_of_the_paper_are_best_for_any_number_of_streams():
-    for network in load_plan(ROOT / "configs" / "examples.yaml").given.values():
+    config = yaml.safe_load((ROOT / "configs" / "examples.yaml").read_text(encoding="utf-8"))
+    for example in config["networks"]:
+        network = Network(example["links"], example.get("sharing", "none"), example["d_k"])
         assert proved(network.links, network.sharing)[0] == solve(network).dof
 
 
@@ -79,7 +81,7 @@ def test_no_scheme_exceeds_the_ceiling_and_one_stream_never_does_better(network)
     best = best_dof(network)
     assert verify(best.network, best.scheme).faults == ()
     assert solve(network, options=QUICK).dof <= best.dof <= best.dof_ceiling
-    # With sharing, even five users can keep a small gap, such as 2/5 against 5/12.
+    # With sharing, even five users might keep a small gap.
     shares = network.sharing.sum() > network.users
     assert best.dof_ceiling <= best.dof * (Fraction(11, 10) if shares else 1)
     for streams in (2, 3):

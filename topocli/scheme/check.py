@@ -78,7 +78,7 @@ def verify_with_claims(network: Network, scheme: Scheme) -> tuple[Verdict, Shown
     return replace(verdict, lower_bound=shown.rank, optimal=optimal), shown
 
 
-class _Precoders(NamedTuple):
+class _SentColumns(NamedTuple):
     """Columns that are sent, each with its transmitter and its stream."""
 
     columns: Complexes
@@ -148,7 +148,7 @@ def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
 
 def residual(network: Network, scheme: Scheme) -> float:
     """Return the paper's ‖A(X) − b‖ / √m, once each receiver has equalised its own signal."""
-    sent = _Precoders(scheme.precoders, scheme.precoder_transmitter, scheme.precoder_stream)
+    sent = _SentColumns(scheme.precoders, scheme.precoder_transmitter, scheme.precoder_stream)
     squares = 0.0
     for _, _, is_wanted, terms, signal in _receptions(network, scheme.decoders, sent):
         equaliser = np.linalg.pinv(signal)
@@ -157,7 +157,7 @@ def residual(network: Network, scheme: Scheme) -> float:
     return float(np.sqrt(squares / len(network.owner)))
 
 
-def _receptions(network: Network, decoders: Complexes, sent: _Precoders) -> Iterator[_Reception]:
+def _receptions(network: Network, decoders: Complexes, sent: _SentColumns) -> Iterator[_Reception]:
     for k in np.flatnonzero(network.streams).tolist():
         own = network.streams_of(k)
         U = decoders[:, own]
@@ -185,7 +185,7 @@ def _chain_faults(network: Network, senders: Ints, rank: int) -> list[str]:
     ]
 
 
-def _merged_precoders(scheme: Scheme) -> _Precoders:
+def _merged_precoders(scheme: Scheme) -> _SentColumns:
     """Return what is really sent, with unit norm for each stream.
 
     Repeated columns are added up, and zero columns left out.
@@ -195,7 +195,7 @@ def _merged_precoders(scheme: Scheme) -> _Precoders:
     V = np.zeros((len(sender), scheme.rank), dtype=np.complex128)
     np.add.at(V, position.ravel(), _scaled(scheme.precoders, scheme.precoder_stream).T)
     used = V.any(axis=1)
-    return _Precoders(_scaled(V[used].T, stream[used]), sender[used], stream[used])
+    return _SentColumns(_scaled(V[used].T, stream[used]), sender[used], stream[used])
 
 
 def _scaled(columns: Complexes, group: Ints) -> Complexes:

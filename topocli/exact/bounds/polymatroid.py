@@ -38,7 +38,7 @@ _ROWS_PER_SLICE = 200
 _LARGEST_WEIGHT = 10**80  # a number in a proof has under 100 digits
 
 
-class Optimum(NamedTuple):
+class ProgramSolution(NamedTuple):
     """The bound of a program, and the point at which the program meets it."""
 
     bound: OuterBound
@@ -47,9 +47,9 @@ class Optimum(NamedTuple):
 
 def solve_program(
     elements: Elements, constraints: Iterable[Constraint], objective: Objective, context: Context
-) -> Slices[Optimum | None]:
+) -> Slices[ProgramSolution | None]:
     """Return the lowest ceiling on the objective that these give, or None if asked to stop."""
-    matrix = _Matrix(elements)
+    matrix = _ConstraintMatrix(elements)
     yield from matrix.fill(constraints)
     has_many_digits = multipliers.PLAIN_COST < max(objective.amounts) < _LARGEST_WEIGHT
     is_fine_sum = has_many_digits and not objective.is_demand
@@ -72,10 +72,10 @@ def solve_program(
     for e, owns in enumerate(elements.owns):
         for option in members(owns):
             sent[elements.origin[e], option] = float(x[matrix.column[e, option]])
-    return Optimum(bound, sent)
+    return ProgramSolution(bound, sent)
 
 
-class _Matrix:
+class _ConstraintMatrix:
     """The rows A x ≥ 0 of a program. Column S is h(S), and column (e, o) is e's streams in o."""
 
     def __init__(self, elements: Elements) -> None:
@@ -150,7 +150,9 @@ class _Merged:
 _Solved = tuple[dict[int, int], Floats]  # the weights of the constraints, and all the variables
 
 
-def _least_rank(matrix: _Matrix, objective: Objective, context: Context) -> Slices[_Solved | None]:
+def _least_rank(
+    matrix: _ConstraintMatrix, objective: Objective, context: Context
+) -> Slices[_Solved | None]:
     """Minimise h(all elements), for streams that meet the objective's needs."""
     needs, amounts = objective.needs(matrix.elements.users)
     cost = np.zeros(len(matrix.column))
@@ -167,7 +169,9 @@ def _least_rank(matrix: _Matrix, objective: Objective, context: Context) -> Slic
     return weights, program.x[merged.column_class]
 
 
-def _largest_sum(matrix: _Matrix, objective: Objective, context: Context) -> Slices[_Solved | None]:
+def _largest_sum(
+    matrix: _ConstraintMatrix, objective: Objective, context: Context
+) -> Slices[_Solved | None]:
     """Maximise a weighted sum for h(all elements) ≤ 1. Its weights are then only in the costs.
 
     So they can be kept exact, however many digits they have.

@@ -6,6 +6,7 @@ other whole users. No set holds parts of two users, so the program grows only in
 number of splits, and it can have many.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import chain, combinations, islice
 
@@ -15,8 +16,8 @@ from topocli.exact.bounds import polymatroid
 from topocli.exact.bounds.elements import Elements, Split
 from topocli.exact.bounds.inequalities import on_small_sets
 from topocli.exact.bounds.neighbourhoods import neighbourhoods
-from topocli.exact.bounds.polymatroid import Constraint
-from topocli.exact.findings import Search
+from topocli.exact.bounds.polymatroid import Constraint, ProgramSolution
+from topocli.exact.findings import Search, Slices
 from topocli.exact.knowledge import Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.problem import Problem
@@ -53,15 +54,9 @@ def split_bounds(known: Knowledge, objective: Objective) -> Search:
 
 def split_bound(problem: Problem, objective: Objective, context: Context) -> Search:
     """Add the splits that the last solution calls for, until it calls for none."""
-    K = len(problem.users)
     splits: list[Split] = []
     while True:
-        unions = (1 + len(splits)) * K * (K - 1) * 2**K / 8  # a split has about as many as the rest
-        yield polymatroid.SETTING_UP + unions / polymatroid.UNIONS_PER_CONFLICT
-        elements = Elements.of(problem, splits)
-        on_parts = [_on_part(elements, split) for split in splits]
-        constraints = chain(_on_whole_users(elements), *on_parts)
-        optimum = yield from polymatroid.solve_program(elements, constraints, objective, context)
+        optimum = yield from with_splits(problem, splits, objective, context)
         if optimum is None:
             return
         if splits:
@@ -70,6 +65,20 @@ def split_bound(problem: Problem, objective: Objective, context: Context) -> Sea
         if not wanted:
             return
         splits += wanted[: max(_FIRST_SPLITS, 2 * len(splits))]
+
+
+def with_splits(
+    problem: Problem, splits: list[Split], objective: Objective, context: Context
+) -> Slices[ProgramSolution | None]:
+    """Solve the program that has all sets of whole users, and the sets of these splits."""
+    K = len(problem.users)
+    plain_unions = math.comb(K, 2) * 2 ** (K - 2)
+    unions = (1 + len(splits)) * plain_unions  # each split has about as many
+    yield polymatroid.SETTING_UP + unions / polymatroid.UNIONS_PER_CONFLICT
+    elements = Elements.of(problem, splits)
+    on_parts = [_on_part(elements, split) for split in splits]
+    constraints = chain(_on_whole_users(elements), *on_parts)
+    return (yield from polymatroid.solve_program(elements, constraints, objective, context))
 
 
 def _has_choices(problem: Problem) -> bool:

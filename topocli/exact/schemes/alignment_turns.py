@@ -48,7 +48,8 @@ def alignment_in_turns(known: Knowledge, demand: Objective) -> Search:
     program.add(table.A, table.cost)
     if not program.solve():
         return
-    paid = np.bincount(table.A.column, program.duals[table.A.row] * table.A.value, len(table.cost))
+    paid = np.zeros(len(table.cost))
+    np.add.at(paid, table.A.column, program.duals[table.A.row] * table.A.value)
     is_used = np.isin(turns, table.turns[program.x[len(sets) :] > NOISE])
     yield Mix(
         name=(demand, NAME),
