@@ -113,6 +113,16 @@ def test_tick_labels_never_overlap():
     assert not any(left.overlaps(right) for left, right in pairwise(boxes))
 
 
+def test_long_names_are_cut_and_fit_a_low_figure():
+    entries = ", ".join(f"{{name: {'a long name ' * 9}{n}, links: [1]}}" for n in range(20))
+    made_up(K=None, p=None, q=None, networks=f"[{entries}]", trials=1)
+    (figure,) = figures(size=(3.5, 2))
+    labels = figure.axes[0].get_yticklabels()
+    assert labels[0].get_text() == "a long name a long name …me a long name 0, $d_k$ = 1"
+    boxes = [label.get_window_extent() for label in labels]
+    assert not any(upper.overlaps(lower) for upper, lower in pairwise(boxes))
+
+
 def test_own_axes_get_every_curve_under_the_users_rcparams():
     made_up(K=[4, 5, 6], algorithm="[rtr, exact]")
     with matplotlib.rc_context({"lines.linewidth": 4, "font.size": 14}):

@@ -32,7 +32,7 @@ def looks_of(table: CurveTable, taken_markers: Collection[str] = ()) -> dict[Ide
     Where several algorithms have several curves each, the dashes tell those apart. Against the
     transmit power the markers do, as in the paper. Otherwise each curve has a look of its own.
     """
-    curves = list({curve.identity: curve for curve in table.curves}.values())
+    curves = table.distinct_curves
     families = list(grouped(curves, lambda curve: (curve.algorithm, curve.any_streams)).values())
     palette = _Palette(taken_markers)
     # A built-in algorithm under its own name has the first claim to its look.

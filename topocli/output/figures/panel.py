@@ -128,7 +128,7 @@ class PanelPainter:
         """Dots of one line are set apart, so that equal values do not hide each other."""
         if not self.is_sideways:
             return 0.0
-        order = list(dict.fromkeys(each.identity for each in self.table.curves))
+        order = [each.identity for each in self.table.distinct_curves]
         return _LINE_OF_DOTS * ((order.index(curve.identity) + 0.5) / len(order) - 0.5)
 
     def _plot(self, axes: Axes, places: Any, values: Any, **look: Any) -> Line2D:

@@ -21,8 +21,11 @@ _ROOM_AFTER_DOTS = 1.15
 _ROOM_ABOVE_START = 1000  # factors, on the log scale of a trace
 _ROOM_UNDER_TRACES = 3
 _LONGEST_TICK = 43  # letters; a longer name loses its middle
+_KEPT_AT_START = 24
 _KEPT_AT_END = 16
 _LEAST_GAP = 2  # points between two labels
+_POINTS_PER_INCH = 72
+_LINE_SPACING = 1.2  # times the size of the font
 
 
 def places_of(table: CurveTable) -> dict[Value, float]:
@@ -59,18 +62,9 @@ def set_up_across(axes: Axes, table: CurveTable) -> None:
 
 def set_up_measure(axes: Axes, table: CurveTable) -> None:
     """Give the measure its scale and range, once all panels that share them are drawn."""
-    means = [point.estimate.mean for point in table.points]
     is_share = table.kind is MeasureKind.SHARE and not table.is_difference
     if table.form is FigureForm.DOTS:
-        ceilings = [value for panel in table.panels for value in panel.ceiling.values()]
-        highs = [point.estimate.high for point in table.points if point.estimate.high > 0]
-        farthest = max([*(_ROOM_AFTER_DOTS * each for each in means + ceilings), *highs], default=0)
-        if is_share:
-            axes.set_xlim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
-        elif is_logarithmic(table):
-            axes.set_xscale("log")
-        elif farthest > 0 and not table.is_difference:
-            axes.set_xlim(0, farthest)
+        _set_up_dots(axes, table, is_share)
     elif is_share:
         axes.set_ylim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
     elif table.is_difference:
@@ -81,6 +75,19 @@ def set_up_measure(axes: Axes, table: CurveTable) -> None:
         axes.set_yscale("log")
         if table.kind is MeasureKind.TRACE:
             _cut_off_divergence(axes, table)
+
+
+def _set_up_dots(axes: Axes, table: CurveTable, is_share: bool) -> None:
+    marks = [point.estimate.mean for point in table.points]
+    marks += [value for panel in table.panels for value in panel.ceiling.values()]
+    highs = [point.estimate.high for point in table.points if point.estimate.high > 0]
+    farthest = max([_ROOM_AFTER_DOTS * max(marks, default=0), *highs])
+    if is_share:
+        axes.set_xlim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
+    elif is_logarithmic(table):
+        axes.set_xscale("log")
+    elif farthest > 0 and not table.is_difference:
+        axes.set_xlim(0, farthest)
 
 
 def is_logarithmic(table: CurveTable) -> bool:
@@ -111,6 +118,15 @@ def untangle(axes: Axes, may_turn: bool) -> bool:
     return True
 
 
+def fit_names_of_lines(axes: Axes, table: CurveTable) -> None:
+    """Make the names beside lines of dots smaller if a laid-out panel is too low for them."""
+    labels = axes.get_yticklabels()
+    if table.form is FigureForm.DOTS and labels:
+        line = _POINTS_PER_INCH * axes.bbox.height / axes.figure.dpi / len(table.x_values)
+        size = min(float(labels[0].get_fontsize()), line / _LINE_SPACING)
+        axes.tick_params(axis="y", labelsize=size)
+
+
 def height_of_labels(axes: Axes) -> float:
     """Return the inches that the labels under a panel take."""
     heights = (label.get_window_extent().height for label in _labels_in_view(axes))
@@ -134,19 +150,17 @@ def _labels_in_view(axes: Axes) -> list[Text]:
 
 def _overlap(labels: Sequence[Text]) -> bool:
     boxes = sorted((label.get_window_extent() for label in labels), key=lambda box: box.x0)
-    gap = _LEAST_GAP * labels[0].figure.dpi / 72 if labels else 0
+    gap = _LEAST_GAP * labels[0].figure.dpi / _POINTS_PER_INCH if labels else 0
     return any(first.x1 + gap > second.x0 for first, second in pairwise(boxes))
 
 
 def _shortened(text: str) -> str:
-    """Cut the middle out of a long name. Symbols and formulas around it stay whole."""
-    words = markup.words(text)
-    excess = len(markup.without_mathematics(text)) - _LONGEST_TICK
-    longest = max(words, key=len)
-    if excess > 0 and "$" not in longest and len(longest) > excess + 2 * _KEPT_AT_END:
-        front = longest[: len(longest) - excess - _KEPT_AT_END - 1]
-        text = text.replace(longest, f"{front}…{longest[-_KEPT_AT_END:]}", 1)
-    return style.displayed(text)
+    """Cut the middle out of a long name. The symbols after it stay whole."""
+    name, comma, symbols = text.partition(", $")
+    plain = markup.as_name(name)
+    if len(plain) > _LONGEST_TICK and not markup.formulas(name):
+        name = markup.from_name(f"{plain[:_KEPT_AT_START]}…{plain[-_KEPT_AT_END:]}")
+    return style.displayed(name + comma + symbols)
 
 
 def _is_wide(values: Sequence[float]) -> bool:

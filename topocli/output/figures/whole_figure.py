@@ -61,6 +61,7 @@ def draw_on(axes: Axes, table: CurveTable) -> None:
     axes.legend(artists, labels)
     while ticks.untangle(axes, _has_names_across(table)):
         pass
+    ticks.fit_names_of_lines(axes, table)
 
 
 def _panel_grid(
@@ -110,7 +111,8 @@ def _draw_panels(
     if has_keys_apart(table):
         curves = _keys_apart(table, painter)
     else:
-        curves = [(str(line.get_label()), line) for line in painter.lines.values()]
+        lines = (painter.lines[curve.identity] for curve in table.distinct_curves)
+        curves = [(str(line.get_label()), line) for line in lines]
     return [*curves, *painter.marks.items()]
 
 
@@ -153,6 +155,8 @@ def _lay_out(figure: Figure, grid: list[Axes], table: CurveTable, rows_that_grow
             is_tangled = sum(ticks.untangle(axes, _has_names_across(table)) for axes in grid) > 0
             added = max(map(ticks.height_of_labels, grid)) - before
             figure.set_figheight(figure.get_figheight() + rows_that_grow * added)
+    for axes in grid:
+        ticks.fit_names_of_lines(axes, table)
     figure.set_layout_engine("none")
 
 

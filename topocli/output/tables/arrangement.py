@@ -22,6 +22,7 @@ from topocli.output.tables.points import (
     varying,
 )
 from topocli.output.tables.sets import with_sets_pooled
+from topocli.sweep.entries import Entry
 from topocli.sweep.figure_settings import TRACE_KEYS
 
 _MOST_OVERLAID = 4  # values of the other keys that one algorithm has as curves of one panel
@@ -138,13 +139,19 @@ def _with_files(points: list[GridPoint]) -> list[GridPoint]:
     """Add the key `file` to the points of each algorithm whose files no other key tells apart."""
     marked = []
     for own in grouped(points, lambda point: point.entry.name).values():
-        first = own[0].entry
-        is_alike = all((p.entry.use, p.entry.fixed) == (first.use, first.fixed) for p in own)
+        first = _method(own[0].entry)
+        is_alike = all(_method(point.entry) == first for point in own)
         if is_alike and len({frozenset(point.values.items()) for point in own}) == len(own):
             marked += own
         else:
             marked += [point.at({FILE: point.table.name}) for point in own]
     return marked
+
+
+def _method(entry: Entry) -> dict[str, object]:
+    """Return what an entry stands for. Formats differ in listing settings that do not apply."""
+    fixed = {name: value for name, value in entry.fixed.items() if value is not None}
+    return {"use": entry.use, **fixed}
 
 
 def _repeated_across(points: list[GridPoint], x: str) -> list[GridPoint]:
@@ -160,18 +167,8 @@ def _repeated_across(points: list[GridPoint], x: str) -> list[GridPoint]:
 def _sheet(ending: str, points: list[GridPoint], x: str | None, choice: FigureChoice) -> Sheet:
     """Give each key that varies its part."""
     settings = setting_keys(points)
-    if x is None:
-        form = FigureForm.DOTS
-        x_keys = _keys_of_lines(points, [*choice.curves, *settings, POWER])
-    else:
-        form = (
-            FigureForm.TRACES
-            if choice.kind is MeasureKind.TRACE
-            else FigureForm.POWERS
-            if x == POWER
-            else FigureForm.CURVES
-        )
-        x_keys = [x]
+    form = _form(x, choice)
+    x_keys = [x] if x else _keys_of_lines(points, [*choice.curves, *settings, POWER])
     others = _keys_beside(points, x_keys, form)
 
     def makes_curves(key: str) -> bool:
@@ -188,14 +185,18 @@ def _sheet(ending: str, points: list[GridPoint], x: str | None, choice: FigureCh
     panel_keys = [key for key in others if key not in curve_keys]
     is_one_curve = not curve_keys and len({point.entry.name for point in points}) == 1
     is_few = len(split_by(points, panel_keys)) <= _MOST_OVERLAID
-    if (
-        form is FigureForm.CURVES
-        and choice.kind is not MeasureKind.RATE
-        and is_one_curve
-        and is_few
-    ):
+    may_overlay = form is FigureForm.CURVES and choice.kind is not MeasureKind.RATE
+    if may_overlay and is_one_curve and is_few:
         return Sheet(ending, form, points, x_keys, panel_keys, [])
     return Sheet(ending, form, points, x_keys, curve_keys, panel_keys)
+
+
+def _form(x: str | None, choice: FigureChoice) -> FigureForm:
+    if choice.kind is MeasureKind.TRACE:
+        return FigureForm.TRACES
+    if x is None:
+        return FigureForm.DOTS
+    return FigureForm.POWERS if x == POWER else FigureForm.CURVES
 
 
 def _keys_of_lines(points: list[GridPoint], taken: Sequence[str]) -> list[str]:

@@ -56,7 +56,7 @@ def _distinct(names: Iterable[str]) -> list[str]:
 
 def tex_text(table: CurveTable, with_caption: bool) -> str:
     """Return a `tabular` with a column for each curve, and a block of lines for each panel."""
-    columns = {curve.identity: curve.label for curve in table.curves}
+    columns = {curve.identity: curve.label for curve in table.distinct_curves}
     width = len(columns) + 1
     band = "quartiles" if table.form is FigureForm.TRACES else r"95\,\% interval"
     has_intervals = any(not math.isnan(point.estimate.low) for point in table.points)

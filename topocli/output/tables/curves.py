@@ -77,6 +77,7 @@ class CurveTable:
     x_label: str
     x_values: dict[Value, str]  # in order, each with the text of its tick
     y_label: str
+    algorithms: list[str]  # their names, in the order of the legend
     panels: list[CurvePanel]
     caption: str
     panels_in_a_row: int | None = None  # None if any number will do
@@ -87,6 +88,12 @@ class CurveTable:
     def curves(self) -> Iterator[Curve]:
         """The curves of all panels."""
         return (curve for panel in self.panels for curve in panel.curves)
+
+    @property
+    def distinct_curves(self) -> list[Curve]:
+        """One curve of each identity, in the order of the legend."""
+        distinct = {curve.identity: curve for curve in self.curves}.values()
+        return sorted(distinct, key=lambda curve: self.algorithms.index(curve.algorithm))
 
     @property
     def points(self) -> Iterator[CurvePoint]:

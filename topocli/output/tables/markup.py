@@ -27,6 +27,11 @@ def from_name(name: str) -> str:
     return name.replace("$", r"\$")
 
 
+def as_name(markup: str) -> str:
+    """Return the plain text that markup without formulas shows."""
+    return markup.replace(r"\$", "$")
+
+
 def from_label(label: str) -> str:
     """Return the markup of a label. If its dollar signs do not pair up, they are only dollars."""
     is_paired = len(_MATH_SIGN.findall(label)) % 2 == 0
@@ -44,10 +49,12 @@ def formulas(markup: str) -> list[str]:
 
 
 def words(markup: str) -> list[str]:
-    """Split a text at its spaces, except for those inside a formula."""
+    """Split a text at its spaces, except for those inside a formula or around `=`."""
     found: list[str] = []
     for word in markup.split(" "):
-        if found and len(_MATH_SIGN.findall(found[-1])) % 2:
+        last = found[-1] if found else ""
+        is_in_formula = len(_MATH_SIGN.findall(last)) % 2 == 1
+        if last and (is_in_formula or word == "=" or last.endswith(" =")):
             found[-1] += f" {word}"
         else:
             found.append(word)
@@ -61,5 +68,5 @@ def as_tex(markup: str) -> str:
         if place % 2:
             pieces.append(f"${piece}$")
         else:
-            pieces += [_TEX_OF.get(letter, letter) for letter in piece.replace(r"\$", "$")]
+            pieces += [_TEX_OF.get(letter, letter) for letter in as_name(piece)]
     return "".join(pieces)

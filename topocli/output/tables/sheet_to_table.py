@@ -68,6 +68,7 @@ class TableMaker:
             x_label=self.labels.axis(x),
             x_values={self._place(point): self._tick(point) for point in across},
             y_label=self._y_label(measures[0]),
+            algorithms=self.algorithms,
             panels=[self._panel(points, measure) for points, measure in product(groups, measures)],
             caption=captions.caption(sheet, self.choice, self.labels),
             panels_in_a_row=len(measures) if self.choice.kind is MeasureKind.RATE else None,
@@ -97,6 +98,7 @@ class TableMaker:
                 x_label=self.labels.axis(x),
                 x_values={place: self.labels.value(x, place) for place in places},
                 y_label=self._y_label(measure),
+                algorithms=self.algorithms,
                 panels=[CurvePanel(self.labels.describe(common, common), curves)],
                 caption=captions.trace_caption(points, x),
             )
@@ -124,8 +126,8 @@ class TableMaker:
     ) -> list[Curve]:
         by_algorithm = grouped(points, lambda point: point.entry.name)
         curves = []
-        for name in filter(by_algorithm.__contains__, self.algorithms):
-            for series in split_by(by_algorithm[name], self.sheet.curve_keys):
+        for name in self.algorithms:
+            for series in split_by(by_algorithm.get(name, []), self.sheet.curve_keys):
                 in_order = [point for same in split_by(series, self.sheet.x_keys) for point in same]
                 curves.append(self._curve(series[0], fill(in_order), suffix))
         return curves
@@ -147,7 +149,8 @@ class TableMaker:
         else:
             variant = self.labels.describe(first.values, keys)
         label = ", ".join(filter(None, [algorithm_label, variant]))
-        label = self.labels.other(name, self.labels.other(curve_name(first, keys), label))
+        label = self.labels.other(curve_name(first, keys), label)  # given for every panel
+        label = self.labels.other(name, label)
         return Curve(
             name=name + suffix,
             label=label,
@@ -212,9 +215,8 @@ class TableMaker:
             return self.labels.value(keys[0], point.values[keys[0]])
         elsewhere = [*self.settings, *self.sheet.curve_keys, *self.sheet.panel_keys]
         told = [*keys, "d_k"] if point.is_given else all_keys([point])[1:]
-        return self.labels.describe(
-            point.values, dict.fromkeys(k for k in told if k not in elsewhere)
-        )
+        own_keys = dict.fromkeys(key for key in told if key not in elsewhere)
+        return self.labels.describe(point.values, own_keys)
 
     def _y_label(self, measure: Measure) -> str:
         label = measure.label
