@@ -95,7 +95,9 @@ def test_no_two_curves_share_marker_and_dashes(view):
     def rates(key):
         return {"sum_rate": [1, 2], "sum_rate_equal_power": [1, 2], "radiated_power": 1}
 
-    variants = ", ".join(f"{{name: v{n}, use: rtr}}" for n in range(14))
+    Path("mine.py").write_text("def own(network, rng): ...")
+    uses = ["rtr", "mine.py:own"] * 7
+    variants = ", ".join(f"{{name: v{n}, use: '{use}'}}" for n, use in enumerate(uses))
     keys = {"experiment": "sum_rate", "power_db": [0, 10], "trials": 1, "q": "0:0.125:1"}
     made_up(rates, **keys, algorithm=f"[rtr, varpro, exact, {variants}]")
     settings = figure_settings(**{"y": "dof"} | view)

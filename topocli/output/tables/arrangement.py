@@ -22,7 +22,7 @@ from topocli.output.tables.points import (
     varying,
 )
 from topocli.output.tables.sets import with_sets_pooled
-from topocli.sweep.entries import Entry
+from topocli.sweep.entries import StoredEntry
 from topocli.sweep.figure_settings import TRACE_KEYS
 
 _MOST_OVERLAID = 4  # values of the other keys that one algorithm has as curves of one panel
@@ -148,7 +148,7 @@ def _with_files(points: list[GridPoint]) -> list[GridPoint]:
     return marked
 
 
-def _method(entry: Entry) -> dict[str, object]:
+def _method(entry: StoredEntry) -> dict[str, object]:
     """Return what an entry stands for. Formats differ in listing settings that do not apply."""
     fixed = {name: value for name, value in entry.fixed.items() if value is not None}
     return {"use": entry.use, **fixed}

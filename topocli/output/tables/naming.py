@@ -6,7 +6,7 @@ from topocli.output.tables import markup
 from topocli.output.tables.measures import measures_of
 from topocli.output.tables.points import FILE, POWER, GridPoint, RunTable, Value
 from topocli.sweep.config import CONVERGENCE
-from topocli.sweep.entries import Entry
+from topocli.sweep.entries import StoredEntry
 from topocli.sweep.figure_settings import TRACE_KEYS
 
 _NAMED_BY_VALUE = ("network", FILE)  # "ring" needs no "network = " in front
@@ -92,12 +92,12 @@ class Labels:
         algorithms = {name for table in tables for name in table.entries}
         self._others = {name: text for name, text in self._given.items() if name not in algorithms}
 
-    def algorithm(self, entry: Entry) -> str:
+    def algorithm(self, entry: StoredEntry) -> str:
         """Return what an algorithm is called in a legend."""
         from_config = markup.from_label if entry.is_labelled else markup.from_name
         return self._given.get(entry.name, from_config(entry.label))
 
-    def is_chosen(self, entry: Entry) -> bool:
+    def is_chosen(self, entry: StoredEntry) -> bool:
         """Say whether the author chose what an algorithm is called."""
         return entry.is_labelled or entry.name in self._given
 

@@ -13,7 +13,7 @@ from topocli.algorithms.registry import BUILT_IN
 from topocli.core.array_types import Ints
 from topocli.core.ordering import natural
 from topocli.sweep.config import ANY_STREAMS, CONVERGENCE, FIXED_RANK
-from topocli.sweep.entries import Entry
+from topocli.sweep.entries import StoredEntry
 from topocli.sweep.results import Results
 
 Value = float | str  # of a key
@@ -59,7 +59,7 @@ class GridPoint:
     """The trials of one algorithm at one value of every key. `point["rank"]` is their column."""
 
     table: RunTable
-    entry: Entry
+    entry: StoredEntry
     values: dict[str, Value]  # of the keys that apply to it
     rows: Ints
     is_set: bool = False  # whether its trials are those of a whole set of given networks

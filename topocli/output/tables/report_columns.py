@@ -29,6 +29,9 @@ def report(results: Results) -> dict[str, list[Any]]:
     which is lower than the plain mean of the column `results["dof"]`. A number that does not
     apply is NaN, and `file` is empty.
 
+    Args:
+        results: from `run` or `load_results`.
+
     >>> results = run({"K": [2, 4], "p": 1, "q": 0, "algorithm": "exact"}, jobs=1)
     >>> columns = report(results)
     >>> columns["K"], columns["dof"], columns["share_optimal"]
