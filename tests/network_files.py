@@ -3,6 +3,7 @@
 import io
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import openpyxl
@@ -10,18 +11,44 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from topocli.reading.files import read_links
-from topocli.reading.options import Reading
+from topocli.core.errors import located
+from topocli.reading.formats.input_file import Expectation
+from topocli.reading.loader import gains_loader
+from topocli.reading.opening import open_file
+from topocli.reading.options import ReadOptions
+from topocli.reading.to_links import links_in
 
 LINKS = np.array([[1, 0, 1], [1, 1, 1], [0, 0, 1]], dtype=bool)
 EDGES = "3 1\n1 2\n3 2\n"
 
 
-def read(content, name="net.txt", **options):
+class Read(NamedTuple):
+    matrix: np.ndarray
+    notes: list[str]
+    names: list[str]
+
+
+def write(content, name="net.txt"):
     if content is None:
         pytest.skip("h5py is not installed")
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_links(Path(name), Reading(**options))
+    return name
+
+
+def opened(name, holds_gains=False, **options):
+    return open_file(Path(name), ReadOptions(**options), Expectation(holds_gains))
+
+
+def read(content, name="net.txt", **options):
+    """The matrix of a file by itself, before any sharing."""
+    part = opened(write(content, name), **options).chosen_slice()
+    with located(name):
+        found = links_in(part)
+    return Read(found.matrix, [str(note) for note in found.notes], found.names)
+
+
+def gains_of(source, sharing="none", **options):
+    return gains_loader(ReadOptions(**options), sharing).one(source).gains
 
 
 def assert_links(content, *name, **options):

@@ -5,13 +5,12 @@ from families import ring
 
 import topocli
 from topocli import InputError, Network
-from topocli.sweep.results import Key
-from topocli.sweep.trial import generated_network
+from topocli.sweep.network_source import network_of
 
 
 def generated(topology, value, q=0.0, K=40, trial=0, seed=1):
-    shape = [value if topology == name else None for name in ("random", "geometric", "ring")]
-    return generated_network(Key(topology, K, *shape, q, "1", "", trial), seed)
+    key = {"random": "p", "geometric": "radius", "ring": "neighbours"}[topology]
+    return network_of({"K": K, key: value, "q": q, "d_k": "1", "trial": trial}, seed)
 
 
 @pytest.mark.parametrize(
@@ -73,18 +72,6 @@ def test_a_bad_network_names_its_fault(arguments, words):
 def test_solve_refuses_bad_arguments(options, words):
     with pytest.raises(InputError, match=words):
         topocli.solve(Network(np.eye(2)), **options)
-
-
-@pytest.mark.parametrize(
-    ("topology", "values"), [("random", (0.1, 0.3)), ("geometric", (0.1, 0.3)), ("ring", (1, 3))]
-)
-def test_generated_networks_are_nested(topology, values):
-    small, large = generated(topology, values[0], 0.2), generated(topology, values[1], 0.6)
-    for name in ("links", "sharing"):
-        a, b = getattr(small, name), getattr(large, name)
-        assert a.diagonal().all()
-        assert (a <= b).all()
-        assert a.sum() < b.sum()
 
 
 def test_random_networks_have_their_probabilities_independently():

@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 from commands import ROOT, arrays, topocli, write_config
+from network_files import gains_of
 
 from topocli import InputError, read_network
 from topocli.network.model import sharing_matrix
-from topocli.reading.gains import array_gains, read_gains
-from topocli.reading.options import Reading
 
 SHIPPED = ROOT / "configs" / "gains.csv"
 CELLS = np.array([[0.1, 0.3, 0.2, 0], [5, 0.1, 7, 0.2]])
@@ -35,8 +34,8 @@ def test_links_and_gains_are_read_by_the_same_rule(gains, sharing, links, tmp_pa
     np.savetxt(path := tmp_path / "g.csv", gains, delimiter=",")
     held = sharing_matrix(sharing, *np.shape(gains))
     assert read_network(path, sharing, threshold=1, format="table").links.tolist() == links
-    assert read_gains(path, Reading(format="table")).links(1, held).tolist() == links
-    assert array_gains(gains, Reading()).links(1, held).tolist() == links
+    assert gains_of(path, sharing, format="table").links(1, held).tolist() == links
+    assert gains_of(gains, sharing).links(1, held).tolist() == links
 
 
 def test_a_direct_link_without_gain_is_no_link():
@@ -64,4 +63,4 @@ def test_a_sweep_takes_gains_that_are_not_square():
 )
 def test_a_bad_array(gains, words):
     with pytest.raises(InputError, match=words):
-        array_gains(gains, Reading())
+        gains_of(gains, "full")

@@ -3,7 +3,6 @@
 import pickle
 import re
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,8 +14,8 @@ from hypothesis.extra.numpy import arrays
 from network_files import EDGES, LINKS, mat, read, saved
 
 from topocli import InputError
-from topocli.reading.files import read_sharing
-from topocli.reading.options import Reading
+from topocli.reading.loader import read_sharing
+from topocli.reading.options import ReadOptions
 
 FORMS = {
     "matlab": "A = [1,0,1; 1,1,1; 0,0,1];",
@@ -65,7 +64,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_for_links_and_for_sharing(form):
     assert np.array_equal(read(FORMS[form])[0], LINKS)
-    assert np.array_equal(read_sharing(Path("net.txt"), Reading(), LINKS)[0], LINKS)
+    assert np.array_equal(read_sharing("net.txt", ReadOptions(), LINKS)[0], LINKS)
 
 
 @pytest.mark.parametrize(

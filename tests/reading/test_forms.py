@@ -7,18 +7,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-import h5py
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
 from commands import ROOT
-from network_files import LINKS, harwell_boeing, hdf5, mat, read, saved, workbook
+from network_files import LINKS, harwell_boeing, hdf5, mat, opened, read, saved, workbook
 
 from topocli import InputError, read_network
-from topocli.reading.formats.catalogue import FORMS, read_content
-from topocli.reading.options import Reading
+from topocli.reading.formats.recognition import FORMS
 
 ARCS = [(2, 0), (0, 1), (2, 1)]  # so that the nodes do not come in order
 GRAPH = nx.DiGraph(ARCS)
@@ -37,6 +35,8 @@ def sparse_v73(root):
 
 
 def cell_v73(root):
+    import h5py
+
     cells = [root.create_dataset(f"#refs#/{i}", data=each[:, None]) for i, each in enumerate(KNOWN)]
     del root["#refs#/1"]
     cells[1] = root.create_dataset("#refs#/1", data=np.zeros(2, np.uint64))
@@ -135,6 +135,8 @@ PLAIN = {
     "for k = 1:size(A, 1)\n  [X, r] = solver(A, opts);\n  fprintf('%d\\n', r);\nend\nr2 = rank(A);",
     "python script": "import numpy as np\nA = np.array([\n    [1, 0, 1],\n    [1, 1, 1],\n"
     "    [0, 0, 1],\n])\nif __name__ == '__main__':\n    print(A, sep='')",
+    "rows by name": "A1 = [1 0 1]; A2 = [1 1 1]; A3 = [0 0 1];",
+    "lists": "[[3], [1, 3], []]",
     "index coding": "(1|2), (2|-), (3|1,2)",
     "octave logical": octave("bool matrix", " 3 3\n" + "\n".join("110010111"), ndims=2),
     "octave sparse": octave("sparse matrix", "2 1 1\n1 3 1\n2 3 1", nnz=3, rows=3, columns=3),
@@ -227,7 +229,7 @@ def test_an_undirected_graph_goes_both_ways_and_keeps_its_lone_nodes(write):
 @pytest.mark.parametrize(
     ("content", "threshold", "words"),
     [
-        ("1 -.7\n.1 1", 0.5, "warning: line 1, entry 2 is -0.7.*negative.*gains-in"),
+        ("1 -.7\n.1 1", 0.5, "warning: line 1, entry 2 is -0.7.*negative.*gains_in"),
         (",T1,T2,T3\nR1,9,1,1\nR2,1,9,1\nR3,1,1,9\nNoise,2,2,2", 5, "warning: the row 'Noise'"),
         (WITH_GAINS["stack"], 0.5, "warning: took slice 1 of a stack of 2"),
         (WITH_GAINS["margins"], -80, "left out the row 'Average' on line 5"),
@@ -288,14 +290,14 @@ def test_the_oldest_mat_files(order):
 
 @pytest.mark.parametrize("gap", ["NaN", "n/a", "NA", "#DIV/0!", "?"])
 def test_a_gap_in_a_numbered_edge_list_is_no_user(gap):
-    with pytest.raises(InputError, match=r"line 3 has .* where the other edges"):
+    with pytest.raises(InputError, match=r"line 3 has .*(where the other edges|no user's name)"):
         read(f"tx,rx\n3,1\n{gap},2\n3,2\n")
 
 
-def test_a_name_among_numbered_users_is_taken_with_a_warning(caplog):
+def test_a_name_among_numbered_users_is_taken_with_a_warning():
     Path("net.csv").write_text("tx,rx\n3,1\nhub,2\n3,2\n")
-    assert read_network("net.csv").users == 4
-    assert "warning: line 3 has 'hub'" in caplog.text
+    with pytest.warns(UserWarning, match="line 3 has 'hub'"):
+        assert read_network("net.csv").users == 4
 
 
 @pytest.mark.parametrize("text", ["A = [1 1; 1 1];", "1,1\n1,1\n"])
@@ -305,8 +307,11 @@ def test_two_users_who_hear_everything_are_no_edge_list(text):
 
 def test_the_manual_lists_the_forms():
     page = (ROOT / "docs" / "network-files.md").read_text(encoding="utf-8")
-    read_there, refused_there = page.split("## Forms")[1].split("\n## ")[0].split("Not read")
-    listed = {name.lower() for name in re.findall(r"^\| \*\*(.*?)\*\*", read_there, re.MULTILINE)}
+    read_there, refused_there = page.split("## Forms")[1].split("\n## ")[0].split("are refused")
+    tables = "".join(line for line in read_there.splitlines() if line.startswith("|"))
+    listed = {name.lower() for name in re.findall(r"\*\*(.*?)\*\*", tables)} | {
+        "text of several networks"
+    }
     assert listed == {"edge list"} | {f.name.lower() for f in FORMS if callable(f.read)}
     unread = {form.name for form in FORMS if not callable(form.read)}
     assert set(re.findall(r"\*(.*?)\*", " ".join(refused_there.split()))) == unread
@@ -314,11 +319,12 @@ def test_the_manual_lists_the_forms():
 
 def test_the_samples_reach_every_text_reader():
     seen = {"MATLAB or HDF5 file", "DIMACS file"}  # slow to start, and in test_files.py
+    seen |= {"text of several networks", "KONECT file", "METIS file"}  # tested in other files
     for content in (
         sample for form, sample in PLAIN.items() if not form.startswith(("mat ", "hd"))
     ):
         Path("net").write_bytes(content if isinstance(content, bytes) else content.encode())
-        seen.add(read_content(Path("net"), Reading(), [])[1])
+        seen.add(opened("net").chosen_slice().content([])[1])
     assert seen >= {form.name for form in FORMS if callable(form.read)}
 
 

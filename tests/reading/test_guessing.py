@@ -7,12 +7,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from commands import arrays, topocli
-from network_files import EDGES, LINKS, assert_links, mat, read, saved, workbook
+from network_files import EDGES, LINKS, assert_links, gains_of, mat, opened, read, saved, workbook
 
 from topocli import InputError, read_network
-from topocli.reading.formats import catalogue, words
-from topocli.reading.gains import read_gains
-from topocli.reading.options import Reading
+from topocli.reading.formats import words
 
 LOSSES = np.array([[55, 101.5, 80], [72.5, 60, 85], [99, 108, 52]])  # below 90 where LINKS has a 1
 CROSS = ~np.eye(3, dtype=bool)
@@ -49,7 +47,7 @@ WITH_LOSSES = {
 
 @pytest.mark.parametrize("form", WITH_LOSSES)
 def test_losses_are_never_taken_for_gains(form):
-    with pytest.raises(InputError, match="gains-in to loss-db"):
+    with pytest.raises(InputError, match="gains_in to loss-db"):
         read(WITH_LOSSES[form], threshold=90)
     assert_links(WITH_LOSSES[form], threshold=90, gains_in="loss-db")
 
@@ -93,7 +91,7 @@ def test_losses_give_the_rates_of_their_gains_and_thresholds_in_their_own_unit()
 def test_a_code_for_nothing_heard_is_not_the_strongest_link(values, code, options):
     coded = np.where(LINKS, values, code)
     for content in (table(coded), edge_list("tx,rx,level", coded), saved(np.save, coded)):
-        with pytest.raises(InputError, match=f"no-link to {code},"):
+        with pytest.raises(InputError, match=f"no_link to {code},"):
             read(content, **options)
         assert_links(content, no_link=code, **options)
         assert read(content, no_link=-np.inf, **options).matrix.all()
@@ -124,7 +122,7 @@ def test_strong_links_are_no_codes(values, threshold):
     ids=lambda value: str(value)[:20],
 )
 def test_gaps_are_no_links_when_that_is_said(content):
-    with pytest.raises(InputError, match="no-link to nan"):
+    with pytest.raises(InputError, match="no_link to nan"):
         read(content, threshold=-90)
     assert_links(content, threshold=-90, no_link=np.nan)
 
@@ -152,12 +150,12 @@ def test_letters_inside_a_word_are_no_unit(name):
     nx.write_graphml(looped, "g.graphml")
     nx.to_pandas_edgelist(looped).to_csv("g.csv")
     for path in ("g.graphml", "g.csv"):
-        assert read_gains(Path(path), Reading()).power == pytest.approx(powers, abs=0)
+        assert gains_of(path).power == pytest.approx(powers, abs=0)
 
 
 def test_a_variable_can_give_the_unit():
     np.savez("g.npz", snr_dB=[[20, 10], [3, 30]])
-    assert read_gains(Path("g.npz"), Reading()).power[0] == pytest.approx([100, 10])
+    assert gains_of("g.npz").power[0] == pytest.approx([100, 10])
 
 
 TWO = {"pdr": np.where(LINKS, 0.9, 0.1), "rssi": LOSSES - 170}
@@ -190,14 +188,14 @@ def test_a_threshold_that_suits_only_another_column_is_asked_about():
         (table(LINKS), {"variable": "A"}, "option variable"),
         (COLUMNS, {"variable": "snr", "threshold": 0}, "no column called 'snr'"),
         (EDGES, {"threshold": 0.5, "format": "edges"}, "option threshold"),
-        (EDGES, {"gains_in": "power"}, "option gains-in"),
-        (EDGES, {"no_link": 0}, "option no-link"),
+        (EDGES, {"gains_in": "power"}, "option gains_in"),
+        (EDGES, {"no_link": 0}, "option no_link"),
         (table(LINKS), {"gains_in": "db"}, "option threshold"),
-        (table(LINKS), {"slice_axis": "last"}, "option slice-axis"),
-        (table(LINKS), {"sharing_transpose": True}, "option sharing-transpose"),
+        (table(LINKS), {"slice_axis": "last"}, "option slice_axis"),
+        (table(LINKS), {"sharing_transpose": True}, "option sharing_transpose"),
         ("digraph { 1 -> 2 }", {"format": "table"}, "option format"),
         (saved(np.save, LINKS), {"format": "adjacency"}, "option format"),
-        (table(-LOSSES), {"gains_in": "loss-db", "threshold": 90}, "gains-in to db"),
+        (table(-LOSSES), {"gains_in": "loss-db", "threshold": 90}, "gains_in to db"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -283,7 +281,7 @@ def test_a_stack_is_cut_where_its_slices_have_direct_links(shape, gains, axis):
 )
 def test_an_axis_that_nothing_settles_is_asked_for(array):
     options = {"slice": 2, "threshold": 0.5, "keep_diagonal": True}
-    with pytest.raises(InputError, match="slice-axis"):
+    with pytest.raises(InputError, match="slice_axis"):
         read(saved(np.save, array), **options)
     for axis, expected in (("first", array[1]), ("last", array[:, :, 1])):
         found = read(saved(np.save, array), slice_axis=axis, **options).matrix
@@ -293,9 +291,9 @@ def test_an_axis_that_nothing_settles_is_asked_for(array):
 def test_every_slice_can_be_taken_from_one_reading():
     slices = stack(5, 5, 5)
     Path("net.mat").write_bytes(mat(A=slices))
-    loaded = catalogue.load(Path("net.mat"), Reading())
+    loaded = opened("net.mat")
     Path("net.mat").unlink()
-    taken = [catalogue.take(loaded, n, [])[0].values for n in range(loaded.stack.size)]
+    taken = [loaded.slice_at(n).content([])[0].values for n in range(loaded.stack.size)]
     assert np.array_equal(taken, slices)
 
 

@@ -28,7 +28,8 @@ def test_options_reach_both_files(caplog):
 
 def test_a_doubt_is_a_warning(caplog):
     Path("gains.csv").write_text("1,-0.7\n0.1,1")
-    assert not read_network("gains.csv", np.eye(2), threshold=0.5).links[0, 1]
+    with pytest.warns(UserWarning, match="set the option gains_in to amplitude"):
+        assert not read_network("gains.csv", np.eye(2), threshold=0.5).links[0, 1]
     assert [record.levelname for record in caplog.records] == ["WARNING"]
 
 
@@ -51,7 +52,8 @@ def test_the_sharing_file_names_users_as_the_network_does(links, sharing):
         ({"transpose": "no"}, "transpose: must be True or False"),
         ({"slice": 2}, "no stack"),
         ({"sharing": "ful"}, "none, full or a file"),
-        ({"path": LINKS}, "needs a file name"),
+        ({"path": None}, "links must be a matrix of numbers or a file"),
+        ({"slice": "all"}, "only one network here"),
         ({"path": "absent.csv"}, "absent.csv: cannot be read"),
         (
             {"format": "table", "threshold": 0},

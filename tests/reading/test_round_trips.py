@@ -12,11 +12,10 @@ import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
-from network_files import harwell_boeing, saved
+from network_files import harwell_boeing, opened, saved
 
 from topocli.network.direct import ABSENT
-from topocli.reading.entries import GAINS, LINKS, read_entries
-from topocli.reading.options import Reading
+from topocli.reading.orienting import LINKS, oriented_matrix
 
 WORDS = [
     "Ann",
@@ -193,8 +192,7 @@ PART_BY_BLANKS = ("edgelist", "plain edgelist", "adjlist", "printed frame")
 def assert_comes_back(write, s, name="net"):
     content = write(s)
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    role = GAINS if s.weighted else LINKS
-    entries = read_entries(Path(name), Reading(), role, None, [])
+    entries = oriented_matrix(opened(name, s.weighted).chosen_slice(), LINKS, [])
     names = [str(label) for label in s.labels]
     order = [list(entries.names).index(each) for each in names] if entries.names else np.s_[:]
     values = np.where(entries.values == ABSENT, 0, entries.values)[order][:, order]

@@ -12,6 +12,7 @@ class Limit(NamedTuple):
     most: int
 
     def check(self, amount: int, what: str) -> None:
+        """Refuse an amount above the limit. `what` says what was counted."""
         if amount > self.most:
             size = f"{amount:,}" if amount < 10**18 else "over 10^18"
             raise InputError(f"{what}: {size} is above the limit {self.name} = {self.most:,}")
@@ -31,7 +32,7 @@ FILE_DEPTH = Limit("max_file_depth", 32)
 RESULT_BYTES = Limit("max_result_bytes", 4 * 2**30)
 TEXT_BYTES = Limit("max_text_bytes", 64 * 2**20)
 TEXT_LINES = Limit("max_text_lines", 1_000_000)
-MATRICES = Limit("max_matrices", 100)
+MATRICES = Limit("max_matrices", 100_000)
 PROOF_BYTES = Limit("max_proof_bytes", 128 * 2**20)
 PROOF_LINES = Limit("max_proof_lines", 2_000_000)
 PROOF_WORK = Limit("max_proof_work", 100)

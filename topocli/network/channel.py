@@ -1,6 +1,5 @@
 """The gains of a channel, and the links that a threshold makes of them."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +9,12 @@ from topocli.network.direct import ABSENT, with_direct_links
 
 
 class Gains(NamedTuple):
-    """Rows are receivers and columns transmitters."""
+    """The gains of a channel, with a row for each receiver and a column for each transmitter."""
 
     power: Floats  # |h|²: finite and not negative; no row is all 0
     amplitude: Complexes | None  # h, if the file has phases or signs
     level: Floats  # in the file's own unit, but losses with a minus; see `as_level`
     unit: str  # power, amplitude, db or loss-db
-    notes: Sequence[str] = ()
-    names: Sequence[str] = ()  # what an edge list or a graph called the users
 
     @property
     def strength(self) -> Floats:
@@ -25,14 +22,14 @@ class Gains(NamedTuple):
         return np.where(self.power > 0, self.power, ABSENT)
 
     def above(self, threshold: float) -> Bools:
-        """The entries that are stronger than a threshold in the file's own unit."""
+        """Return the entries that are stronger than a threshold in the file's own unit."""
         return np.asarray(self.level > as_level(threshold, self.unit))
 
     def links(self, threshold: float, held: Bools) -> Bools:
-        """The links that `solve` reads from the same file, with this threshold and sharing."""
+        """Return the links that `solve` reads from the same file, at this threshold and sharing."""
         return with_direct_links(self.above(threshold), self.strength, held)
 
 
 def as_level(value: float, unit: str | None) -> float:
-    """A threshold in a file's own unit → on the scale that rises with the gain, or back."""
+    """Convert a threshold between a file's own unit and the scale that rises with the gain."""
     return 0.0 - value if unit == "loss-db" else value

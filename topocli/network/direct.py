@@ -8,7 +8,7 @@ ABSENT = -np.inf  # an entry that the file leaves out; it is below every thresho
 
 
 def own_transmitters(strength: Floats, held: Bools) -> Ints:
-    """Each user's own transmitter: k for user k, or else its strongest holder.
+    """Return each user's own transmitter: k for user k, or else its strongest holder.
 
     The second holds where users and transmitters differ in number, or where transmitter k lacks
     message k or any gain to user k. `strength` is K × T and rises with the gain; `held` is T × K.
@@ -22,7 +22,7 @@ def own_transmitters(strength: Floats, held: Bools) -> Ints:
 
 
 def with_direct_links(above: Bools, strength: Floats, held: Bools) -> Bools:
-    """The links `above` a threshold, and the direct ones. `strength` is ABSENT for no gain."""
+    """Return the links `above` a threshold and the direct ones. No gain is ABSENT in `strength`."""
     direct = np.zeros_like(above)
     direct[np.arange(len(above)), own_transmitters(strength, held)] = True
     return np.asarray(above | (direct & held.T & (strength != ABSENT)))

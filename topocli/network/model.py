@@ -12,6 +12,8 @@ from topocli.core import limits
 from topocli.core.array_types import Bools, Ints
 from topocli.core.errors import InputError, shown
 
+_MOST_NAMED = 8  # transmitters in a message
+
 
 class CutOff(InputError):
     """A receiver hears no holder of its message."""
@@ -52,11 +54,11 @@ class Network:
         counts = stream_counts(streams, len(heard))
         cut_off = np.flatnonzero(~(heard & held.T).any(axis=1))
         if len(cut_off):
-            names = ", ".join(map(str, np.flatnonzero(heard[cut_off[0]])[:8] + 1))
+            names = ", ".join(map(str, np.flatnonzero(heard[cut_off[0]])[:_MOST_NAMED] + 1))
+            hears = f"only transmitter {names}" if names else "indeed no transmitter"
             raise CutOff(
                 f"receiver {cut_off[0] + 1} (counting from 1) hears no holder of its message, "
-                f"{f'only transmitter {names}' if names else 'indeed no transmitter'}, "
-                "so no rank has a scheme; add a link or share the message"
+                f"{hears}, so no rank has a scheme; add a link or share the message"
             )
         self.__setstate__({"links": heard, "sharing": held, "streams": counts})
 
@@ -77,10 +79,12 @@ class Network:
 
     @property
     def users(self) -> int:
+        """The number of receivers, K."""
         return int(self.links.shape[0])
 
     @property
     def transmitters(self) -> int:
+        """The number of transmitters, T."""
         return int(self.links.shape[1])
 
     @cached_property
@@ -91,12 +95,13 @@ class Network:
         return owner
 
     def streams_of(self, user: int) -> slice:
+        """Return where the streams of one user stand among all m."""
         first = int(np.searchsorted(self.owner, user))
         return slice(first, first + int(self.streams[user]))
 
 
 def binary_matrix(value: ArrayLike, name: str) -> Bools:
-    """A fresh Boolean matrix from an array, nested lists or one string of digits per row."""
+    """Return a fresh Boolean matrix from an array, nested lists or one string of digits per row."""
     if isinstance(value, list | tuple) and value and all(isinstance(row, str) for row in value):
         rows = ["".join(str(row).split()) for row in value]
         for number, row in enumerate(rows, 1):
@@ -121,7 +126,7 @@ def binary_matrix(value: ArrayLike, name: str) -> Bools:
 
 
 def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
-    """One stream count per user, from one count for all or a list of them."""
+    """Return one stream count per user, from one count for all or a list of them."""
     counts = np.asarray(streams, dtype=object)
     if counts.ndim and counts.shape != (users,):
         raise InputError(f"{counts.size} stream counts for {users} users; give one, or one each")
@@ -138,7 +143,7 @@ def stream_counts(streams: int | Sequence[int] | Ints, users: int) -> Ints:
 
 
 def sharing_matrix(sharing: ArrayLike, users: int, transmitters: int) -> Bools:
-    """T × K, from "none", "full" or a matrix."""
+    """Return the T × K sharing, from "none", "full" or a matrix."""
     if not isinstance(sharing, str):
         held = binary_matrix(sharing, "sharing")
         if held.shape != (transmitters, users):

@@ -21,24 +21,24 @@ _MOST_NAMED = 5
 
 
 class FileList(NamedTuple):
-    """Files in natural order, each once."""
+    """Some files in natural order, each of them once."""
 
     files: list[Path]
     notes: list[Note]  # on what was passed over
 
 
 def is_pattern(name: str, folder: Path = Path()) -> bool:
-    """A file that is really called `net[1].txt` is no pattern."""
+    """Return whether a name has wildcards. A file that is really called `net[1].txt` has none."""
     return bool(_WILDCARD.search(name)) and not os.path.lexists(folder / name)
 
 
 def is_several(name: str, folder: Path = Path()) -> bool:
-    """Whether the name, which is relative to `folder`, is that of a folder or a pattern."""
+    """Return whether the name, which is relative to `folder`, is that of a folder or a pattern."""
     return os.path.isdir(folder / name) or is_pattern(name, folder)  # noqa: PTH112, long names
 
 
 def fixed_folder(name: str, folder: Path = Path()) -> Path:
-    """The innermost folder that holds all that the name stands for, whatever it matches."""
+    """Return the innermost folder that holds all that the name stands for, whatever it matches."""
     parts = Path(name).parts
     if is_pattern(name, folder):
         wild = (i for i, part in enumerate(parts) if _WILDCARD.search(part))
@@ -47,7 +47,7 @@ def fixed_folder(name: str, folder: Path = Path()) -> Path:
 
 
 def listed(names: Iterable[str], folder: Path = Path(), besides: Sequence[Path] = ()) -> FileList:
-    """Each name is a file, a folder or a pattern, in which `**` reaches into subfolders.
+    """Return the files that some files, folders or patterns stand for. `**` enters subfolders.
 
     A folder or pattern passes over subfolders, hidden files, a README and the like, and `besides`.
     """
@@ -61,7 +61,8 @@ def listed(names: Iterable[str], folder: Path = Path(), besides: Sequence[Path] 
             found = [p for p in inside if _may_be_network(p) and os.path.realpath(p) not in others]
             if not found:
                 raise InputError(_nothing_in(name, folder, inside))
-            if passed := {*inside} - {*found}:
+            passed = set(inside) - set(found)
+            if passed:
                 notes.append(Note(f"passed over {_some(passed)}").at(folder / name))
         for path in found:
             files.setdefault(os.path.abspath(path), path)  # noqa: PTH100, a link is a file apart
@@ -81,7 +82,7 @@ def _inside(name: str, folder: Path) -> list[Path]:
 
 
 def _may_be_network(path: Path) -> bool:
-    """A broken link may, so that it is named as a file that cannot be read."""
+    """A broken link may be one, so that it is named as a file that cannot be read."""
     is_file = os.path.isfile(path) or not os.path.exists(path)  # noqa: PTH110, PTH113
     return is_file and not _ABOUT.fullmatch(path.name)
 

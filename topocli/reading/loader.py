@@ -15,7 +15,7 @@ from topocli.network.channel import Gains
 from topocli.network.direct import with_direct_links
 from topocli.network.model import Network
 from topocli.reading.file_lists import FileList, is_several, listed
-from topocli.reading.formats.source import Expectation
+from topocli.reading.formats.input_file import Expectation
 from topocli.reading.opening import OpenedInput, Slice, open_array, open_file
 from topocli.reading.options import RULES, ReadOptions
 from topocli.reading.orienting import GAINS_IN

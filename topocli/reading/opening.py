@@ -10,17 +10,21 @@ from numpy.typing import ArrayLike
 
 from topocli.core import limits
 from topocli.core.errors import InputError, Note, Option, located, shown
-from topocli.reading.formats import arrays, edges, words
-from topocli.reading.formats.catalogue import EDGE_LIST, FORMS, with_article
-from topocli.reading.formats.content import Content, NumberTable
-from topocli.reading.formats.source import Expectation, InputFile, Stack
-from topocli.reading.options import ReadOptions
+from topocli.reading.formats import words
+from topocli.reading.formats.array_stacks import array_content, unfolded
+from topocli.reading.formats.content import Content, EdgeList, NumberTable
+from topocli.reading.formats.direction import with_stated_direction
+from topocli.reading.formats.edge_lists import is_edge_list, read_plain
+from topocli.reading.formats.input_file import Expectation, InputFile, Stack
+from topocli.reading.formats.recognition import EDGE_LIST, TABLE, recognised, with_article
+from topocli.reading.options import FLAT_FORMATS, ReadOptions
 from topocli.storage import archives
 from topocli.storage.foreign import needing_library
 from topocli.storage.text_files import read_bytes
 
 _TOP_COMMENTS = re.compile(r"(?:^|(?<=[\r\xbf\xfe\xff]))[#%]+ *([ -~]+)", re.MULTILINE)
 _TOP_BYTES = 2000
+_SLICE = Option("slice")
 _ARRAY = "array"  # the form of what is in memory already
 
 
@@ -59,9 +63,6 @@ class OpenedInput(NamedTuple):
         return Slice(self, position, name)
 
 
-_SLICE = Option("slice")
-
-
 class Slice(NamedTuple):
     """One network of an input that has been opened."""
 
@@ -80,18 +81,38 @@ class Slice(NamedTuple):
         notes += [*self.opened.file.notes, *self.notes]
         file = copy.copy(self.opened.file)  # so that no slice leaves a trace for the next
         file.notes = notes
-        form = self.opened.form
-        with needing_library(with_article(form)):
-            content = self.opened.stack.take(self.position, file)
-        if isinstance(content, NumberTable) and edges.is_edge_list(content, file):
-            content = edges.read_plain(content, file)
+        with needing_library(with_article(self.opened.form)):
+            content, form, file = self._taken(file)
+        if isinstance(content, NumberTable) and is_edge_list(content, file):
+            content = read_plain(content, file)
+        if isinstance(content, EdgeList):
+            content = with_stated_direction(content, file)
         _check_options_were_used(content, form, file)
         if not (content.unit or file.options.gains_in) and any(map(words.in_decibels, file.titles)):
             content = content._replace(unit="db")
         content = content._replace(titles=(*file.titles, *self.opened.hints))
-        if form in ("table", _ARRAY) and not isinstance(content, NumberTable):
+        if form in (TABLE, _ARRAY) and isinstance(content, EdgeList):
             form = EDGE_LIST
         return content, form
+
+    def _taken(self, file: InputFile) -> tuple[Content, str, InputFile]:
+        """Return its content and its form, with the file or the part of it that they came from."""
+        form = self.opened.form
+        found = self.opened.stack.take(self.position, file)
+        while isinstance(found, InputFile | Stack):
+            if isinstance(found, InputFile):
+                file = found
+                form, found = recognised(file)
+            elif found.size == 1:
+                found = found.take(0, file)
+            else:
+                raise InputError(
+                    f"holds {found.size:,} {found.what} inside one slice of its stack; name one of "
+                    "them with ",
+                    Option("variable"),
+                    ", or save it by itself",
+                )
+        return found, form, file
 
 
 def open_file(path: Path, options: ReadOptions, expected: Expectation) -> OpenedInput:
@@ -103,16 +124,13 @@ def open_file(path: Path, options: ReadOptions, expected: Expectation) -> Opened
             data = archives.gunzip(data)
             path = Path(path.stem)
         file = InputFile(data, path.suffix.lower(), options, expected)
-        form = next(form for form in FORMS if form.fits(file))
-        if isinstance(form.read, str):
-            raise InputError(f"is {with_article(form.name)}, which is not read; {form.read}")
-        with needing_library(with_article(form.name)):
-            stack = _as_stack(form.read(file), file)
+        form, found = recognised(file)
+        stack = _as_stack(found, file)
     # These speak of more than the entries, so they are believed only where they warn of losses.
     top = data[:_TOP_BYTES].decode("latin-1").replace("\0", "")
     asides = [*_TOP_COMMENTS.findall(top), path.stem]
     hints = [text for text in asides if words.quantity(text) in ("loss", "gain")]
-    return OpenedInput(name, file, form.name, stack, hints)
+    return OpenedInput(name, file, form, stack, hints)
 
 
 def open_array(
@@ -130,13 +148,17 @@ def open_array(
         raise InputError(f"{name} must be a matrix of numbers or a file, got {shown(array)}")
     file = InputFile(b"", "", options, expected)
     with located(name):
-        found = arrays.array_content(values, file)
+        found = array_content(values, file)
         if isinstance(found, NumberTable):
             found = found._replace(is_matrix=not options.format)
         return OpenedInput(name, file, _ARRAY, _as_stack(found, file), [])
 
 
 def _as_stack(found: Content | Stack, file: InputFile) -> Stack:
+    if isinstance(found, NumberTable):
+        found = unfolded(found, file)
+    elif file.options.format in FLAT_FORMATS:
+        raise InputError("holds no table of flattened matrices; leave out ", Option("format"))
     stack = found if isinstance(found, Stack) else Stack(1, "", lambda *_: found)
     if file.options.slice_axis and not stack.has_axis:
         raise InputError("holds no 3-D array; leave out ", Option("slice_axis"))
@@ -149,7 +171,11 @@ def _check_options_were_used(content: Content, form: str, file: InputFile) -> No
             f"has nothing called {shown(file.wanted)} to choose; leave out ", Option("variable")
         )
     said = file.options.format
-    if said and isinstance(content, NumberTable) != (said == "table"):
+    if isinstance(content, EdgeList):
+        fitting: tuple[str, ...] = ("edges", "adjacency", "metis")
+    else:
+        fitting = ("table", "lists") if content.is_from_lists else ("table", *FLAT_FORMATS)
+    if said and said not in fitting:
         raise InputError(
             f"is {with_article(form)} that cannot be read as {said}; leave out ", Option("format")
         )

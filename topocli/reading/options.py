@@ -165,15 +165,3 @@ KEYWORDS = {name: Option(name) for name in RULES} | {
     for name, rule in RULES.items()
     if rule.for_sharing
 }
-
-# OLD
-Reading = ReadOptions
-placeholder = _placeholder
-slice_choice = _slice_choice
-
-
-def respelled(message: str, prefix: str) -> str:
-    """Going away."""
-    names = "|".join(name.replace("_", "[-_]") for name in RULES)
-    pattern = rf"(?:the )?option ((?:sharing[-_])?(?:{names}))\b"
-    return re.sub(pattern, lambda found: prefix + found[1].replace("_", "-"), message)

@@ -9,10 +9,10 @@ from topocli.core import limits
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError, Note, Option
 from topocli.network.direct import ABSENT
-from topocli.reading.formats import labels
-from topocli.reading.formats.catalogue import with_article
+from topocli.reading.formats import label_checks
 from topocli.reading.formats.content import Content, EdgeList, Numbers, NumberTable
 from topocli.reading.formats.numbering import edge_table
+from topocli.reading.formats.recognition import with_article
 from topocli.reading.opening import Slice
 from topocli.reading.options import ReadOptions
 
@@ -39,7 +39,7 @@ class OrientedMatrix(NamedTuple):
     table: NumberTable  # as the file has it
     transposed: bool
     from_edges: bool = False
-    weighted: bool = True  # False for edges without weights
+    weighted: bool = True  # False for edges without weights, and for lists of users
     names: Sequence[str] = ()  # of the users, if edges gave them
 
     @property
@@ -129,7 +129,7 @@ def _from_edges(
     notes: list[Note],
 ) -> OrientedMatrix:
     if not options.transpose:
-        labels.check_edge_header(edges)
+        label_checks.check_edge_header(edges)
     elif shape:
         shape = (shape[1], shape[0])
     table, names = edge_table(edges, shape, names, notes, options.gains_in)
@@ -150,12 +150,15 @@ def _from_table(
     limits.USERS.check(max(table.values.shape), "the side of the matrix")
     if table.is_side_information:
         role = SIDE_INFORMATION
-    labels.check_orientation(table, role.transmitters_across != options.transpose)
-    labels.check_order(table)
-    notes += labels.odd_one_out(table)
+    label_checks.check_orientation(table, role.transmitters_across != options.transpose)
+    label_checks.check_order(table)
+    notes += label_checks.odd_one_out(table)
     meaning = role.meaning.format(*("ji" if options.transpose else "ij"))
     notes.append(Note(f"read as {with_article(form)}: row i, column j means {meaning}"))
-    return OrientedMatrix(table, options.transpose)
+    if table.is_from_lists and not table.is_side_information:
+        hint = (" (see ", Option("side_information"), ")") if role is LINKS else ()
+        notes.append(Note("took list i as the entries of row i", *hint))
+    return OrientedMatrix(table, options.transpose, weighted=not table.is_from_lists)
 
 
 def _without_placeholder(content: Content, no_link: float | None, notes: list[Note]) -> Content:

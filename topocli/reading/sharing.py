@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, Note, Option, located
 from topocli.network.model import sharing_matrix
-from topocli.reading.formats.source import Expectation
+from topocli.reading.formats.input_file import Expectation
 from topocli.reading.opening import OpenedInput, Slice, open_array, open_file
 from topocli.reading.options import SHARING_GROUP, ReadOptions
 from topocli.reading.orienting import Shape

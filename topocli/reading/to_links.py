@@ -70,7 +70,7 @@ def _binary(entries: OrientedMatrix, options: ReadOptions, notes: list[Note]) ->
         notes.append(Note("took the magnitudes of the complex entries"))
     if not entries.weighted and (options.threshold is not None or options.gains_in):
         unused = GAINS_IN if options.threshold is None else _THRESHOLD
-        raise InputError("lists edges without weights; leave out ", unused)
+        raise InputError("lists links without weights; leave out ", unused)
     if options.threshold is None:
         return _ones(entries, levels, options)
     if np.isnan(levels).any():

@@ -7,9 +7,11 @@ from pathlib import Path
 from topocli.core import limits
 from topocli.core.errors import InputError, located, shown
 from topocli.core.phrases import first_few
-from topocli.reading.formats.cells import CellRow, content_lines, split, trimmed
+from topocli.reading.formats.array_files import filled_sheets
+from topocli.reading.formats.cells import CellRow, counts_up, split, trimmed
 from topocli.reading.formats.content import Numbers
-from topocli.storage import archives, matlab_files, numpy_files, spreadsheets
+from topocli.reading.formats.text_lines import content_lines
+from topocli.storage import archives, matlab_files, numpy_files
 from topocli.storage.foreign import needing_library
 from topocli.storage.text_files import decode, read_bytes
 
@@ -61,44 +63,32 @@ def _in_arrays(arrays: dict[str, Numbers]) -> list[Fraction]:
 
 
 def _workbook_rows(data: bytes) -> list[CellRow]:
-    sheets = [
-        [CellRow(line, trimmed(cells)) for line, cells in rows if any(cells)]
-        for rows in spreadsheets.read_sheets(data).values()
-    ]
-    filled = [rows for rows in sheets if rows]
-    if len(filled) != 1:
-        raise InputError(f"has {len(filled)} sheets with values; keep the numbers on one")
-    return filled[0]
+    sheets = filled_sheets(data)
+    if len(sheets) > 1:
+        raise InputError(f"has {len(sheets)} sheets with values; keep the numbers on one")
+    (rows,) = sheets.values()
+    return rows
 
 
 def _text_rows(text: str) -> list[CellRow]:
-    lines = content_lines(re.sub(r"(?<=\d) */ *(?=\d)", "/", text), "give a number for each user")
+    lines = content_lines(re.sub(r"(?<=\d) */ *(?=\d)", "/", text))
+    if not lines:
+        raise InputError("holds no data; give one number for each user")
     bracketed = _BRACKETED.fullmatch("\n".join(line.text for line in lines))
-    if bracketed and len(re.findall(r"\][\s,]*\[|;", bracketed[1])) in (
-        0,
-        _count(bracketed[1]) - 1,
-    ):
-        return [CellRow(lines[0].number, _items(bracketed[1]))]
-    if len(lines) == 1 and ";" in lines[0].text:  # a row with semicolons, and not several rows
+    if bracketed:
+        body = bracketed[1].replace("...", " ").strip(" ;\n")
+        items = re.findall(r"[^\s,;\[\]()]+", body)
+        rows = 1 + len(re.findall(r"\][\s,]*\[|;", body))
+        if items and rows in (1, len(items)):
+            return [CellRow(lines[0].number, items)]
+    elif len(lines) == 1 and ";" in lines[0].text:  # a row with semicolons, and not several rows
         cells = [cell.strip(' "') for cell in lines[0].text.split(";")]
         return [CellRow(lines[0].number, trimmed(cells))]
     return split(lines)
 
 
-def _items(text: str) -> list[str]:
-    return re.findall(r"[^\s,;\[\]]+", text.replace("...", " "))
-
-
-def _count(text: str) -> int:
-    return len(_items(text))
-
-
 def _is_name(cell: str) -> bool:
     return not _NOT_A_NAME.fullmatch(cell)
-
-
-def _counts_users(cells: list[str]) -> bool:
-    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
 
 
 def _in_rows(rows: list[CellRow]) -> list[Fraction]:
@@ -118,7 +108,7 @@ def _in_rows(rows: list[CellRow]) -> list[Fraction]:
         places = [f"entry {i}" for i in range(1, len(cells) + 1)]
     else:
         # Without a header, `0,5` above `1,5` could as well be two numbers with decimal commas.
-        is_labelled = all(map(_is_name, firsts)) or (has_header and _counts_users(firsts))
+        is_labelled = all(map(_is_name, firsts)) or (has_header and counts_up(firsts))
         if widths != {1} and not (widths == {2} and is_labelled):
             raise InputError(
                 "has several rows and columns; give one row or one column of numbers, with a "

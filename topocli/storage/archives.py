@@ -15,7 +15,7 @@ PACKED = (
 
 
 def names(data: bytes) -> list[str]:
-    """The members of a zip file; none if it is something else."""
+    """Return the members of a zip file, or none if it is something else."""
     if not data.startswith(b"PK\3\4"):
         return []
     with reading_as(".npz, .xlsx or .zip file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -23,7 +23,7 @@ def names(data: bytes) -> list[str]:
 
 
 def gunzip(data: bytes) -> bytes:
-    """The contents of a `.gz` file. Unpacking stops once they outgrow the limit on files."""
+    """Return the contents of a `.gz` file. Unpacking stops at the limit on files."""
     with reading_as(".gz file"), gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
         unpacked = file.read(limits.FILE_BYTES.most + 1)
     limits.FILE_BYTES.check(len(unpacked), "bytes once unpacked")

@@ -37,7 +37,7 @@ def needing_library(form: str) -> Iterator[None]:
 
 
 def missing_library(form: str, module: str) -> InputError:
-    """The refusal of a form, given with its article, whose library cannot be imported."""
+    """Return the refusal of a form, given with its article, whose library cannot be imported."""
     library = module.partition(".")[0]
     return InputError(
         f"is {form}, which needs the library {library}, and that is missing or too old; install "
@@ -62,6 +62,7 @@ def check_xml(file: IO[bytes]) -> None:
         raise InputError("declares XML entities, which are never expanded; delete its DOCTYPE")
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
     parser.EntityDeclHandler = refuse
     parser.ParseFile(file)

@@ -13,19 +13,21 @@ from topocli.core.errors import InputError
 
 
 def loaders(data: bytes) -> Iterator[tuple[str, Callable[[], Any]]]:
-    """Each variable's name, and a function that gives an array, a sparse matrix or a mapping."""
+    """Yield each variable's name, and a function that loads its array, matrix or mapping."""
     import h5py
 
     file = h5py.File(io.BytesIO(data), "r")
-    reader = _Reader(column_major=data.startswith(b"MATLAB"))
+    reader = _Hdf5Reader(column_major=data.startswith(b"MATLAB"))
     for name in file:
         if not name.startswith("#"):  # MATLAB's own stores
             yield name, partial(reader.member, file, name, 0)
 
 
-class _Reader:
+class _Hdf5Reader:
     def __init__(self, column_major: bool) -> None:
-        self._column_major, self._bytes, self._objects = column_major, 0, 0
+        self._column_major = column_major
+        self._bytes = 0
+        self._objects = 0
 
     def member(self, group: Any, name: str, depth: int) -> Any:
         import h5py
@@ -38,7 +40,7 @@ class _Reader:
     def _value(self, node: Any, name: str, depth: int) -> Any:
         self._objects += 1
         limits.FILE_DEPTH.check(depth, f"nesting at {name}")
-        limits.CONFIG_VALUES.check(self._objects, "objects in the file")
+        limits.MATRICES.check(self._objects, "objects in the file")
         if "MATLAB_object_decode" in node.attrs:
             return InputError(f"{name} is an object; save a numeric matrix instead")
         if node.attrs.get("MATLAB_class") in (b"char", "char"):
@@ -50,9 +52,10 @@ class _Reader:
         if "MATLAB_sparse" in node.attrs:
             import scipy.sparse
 
-            shape = int(node.attrs["MATLAB_sparse"]), len(fields["jc"]) - 1
-            parts = fields.get("data", np.zeros(0)), fields.get("ir", np.zeros(0)), fields["jc"]
-            return scipy.sparse.csc_array((parts[0], *(p.astype(int) for p in parts[1:])), shape)
+            shape = (int(node.attrs["MATLAB_sparse"]), len(fields["jc"]) - 1)
+            entries = fields.get("data", np.zeros(0))
+            rows = fields.get("ir", np.zeros(0)).astype(int)
+            return scipy.sparse.csc_array((entries, rows, fields["jc"].astype(int)), shape)
         return fields.get("value", fields) if "OCTAVE_NEW_FORMAT" in node.attrs else fields
 
     def _array(self, node: Any, name: str, depth: int) -> Any:

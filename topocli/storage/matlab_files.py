@@ -24,7 +24,7 @@ _PATIENCE = 60  # seconds
 _INDEX_BYTES = 2**24  # what the list of variables may add to their size
 
 
-class Variable(NamedTuple):
+class MatlabVariable(NamedTuple):
     """One array of a MATLAB file, or why it cannot be read, which matters only if it is chosen."""
 
     shape: tuple[int, ...]  # (0,) if it cannot be told
@@ -32,13 +32,14 @@ class Variable(NamedTuple):
     values: NDArray[Any]  # for a fault, its message
 
     def checked(self) -> NDArray[Any]:
+        """Return the values, or refuse the variable if it could not be read."""
         if self.kind == "fault":
             raise InputError(str(self.values))
         return self.values
 
 
 def is_mat(data: bytes, path: Path) -> bool:
-    """By its content; only version 4, which has no signature, needs the name too."""
+    """Return whether this is a MATLAB file. Version 4 has no signature, so its name counts."""
     modern = data.startswith(b"MATLAB") and data[126:128] in (b"IM", b"MI")
     oldest = path.suffix.lower() == ".mat" and b"\0\0\0" in data[:20]
     is_other = data.startswith((b"PK", b"\xff", b"\x1f\x8b"))  # zipped, UTF-32 or gzipped
@@ -46,14 +47,14 @@ def is_mat(data: bytes, path: Path) -> bool:
 
 
 def is_hdf5(data: bytes) -> bool:
-    """It may follow a user block, such as MATLAB's header, which does not always say 7.3."""
+    """Return whether this is HDF5, which may follow a user block such as MATLAB's header."""
     starts = (0, *(_LEAST_USER_BLOCK << i for i in range(len(data).bit_length())))
     signed = any(data.startswith(b"\x89HDF\r\n\x1a\n", start) for start in starts)
     return signed or data.startswith(b"MATLAB 7.3")
 
 
-def variables(data: bytes, wanted: str | None = None) -> dict[str, Variable]:
-    """Every variable, and a struct's fields as `name.field`.
+def variables(data: bytes, wanted: str | None = None) -> dict[str, MatlabVariable]:
+    """Return every variable, and a struct's fields as `name.field`.
 
     If one is wanted, the others are only listed.
     """
@@ -61,7 +62,7 @@ def variables(data: bytes, wanted: str | None = None) -> dict[str, Variable]:
 
 
 def read_variables(data: bytes, names: list[str]) -> Arrays:
-    """Those of the named variables that are there, as dense arrays."""
+    """Return those of the named variables that are there, as dense arrays."""
     found = {name: each for name, each in _load(data, names).items() if name in names}
     for name, each in found.items():
         if each.kind == "lists":
@@ -69,7 +70,7 @@ def read_variables(data: bytes, names: list[str]) -> Arrays:
     return {name: each.checked() for name, each in found.items()}
 
 
-def _load(data: bytes, names: list[str]) -> dict[str, Variable]:
+def _load(data: bytes, names: list[str]) -> dict[str, MatlabVariable]:
     command = [sys.executable, "-P", "-m", "topocli.storage.matlab_child", json.dumps(names)]
     # "::" keeps HDF5 from loading a filter plug-in that the file asks for.
     environment = os.environ | {"HDF5_PLUGIN_PRELOAD": "::", "OPENBLAS_NUM_THREADS": "1"}
@@ -88,6 +89,6 @@ def _load(data: bytes, names: list[str]) -> dict[str, Variable]:
     room = limits.FILE_BYTES._replace(most=limits.FILE_BYTES.most + _INDEX_BYTES)
     index, *arrays = read_npz(child.stdout, room).values()
     return {
-        name: Variable(tuple(shape), kind, values)
+        name: MatlabVariable(tuple(shape), kind, values)
         for (name, shape, kind), values in zip(json.loads(str(index)), arrays, strict=True)
     }

@@ -15,7 +15,7 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def read_npy(data: bytes, limit: Limit) -> NDArray[Any]:
-    """The array in the bytes of a `.npy` file, within the limit. Nothing is unpickled."""
+    """Return the array in the bytes of a `.npy` file, within the limit. Nothing is unpickled."""
     try:
         return _read_array(io.BytesIO(data), limit)
     except InputError:
@@ -25,12 +25,15 @@ def read_npy(data: bytes, limit: Limit) -> NDArray[Any]:
 
 
 def read_npz(data: bytes, limit: Limit) -> Arrays:
-    """The arrays in the bytes of a `.npz` file by name, if within the limit once unpacked."""
+    """Return the arrays of a `.npz` file by name, if they are within the limit once unpacked."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
             limit.check(sum(member.file_size for member in members), "bytes once unpacked")
-            return {m.filename[:-4]: _read_array(archive.open(m), limit) for m in members}
+            return {
+                member.filename.removesuffix(".npy"): _read_array(archive.open(member), limit)
+                for member in members
+            }
     except InputError:
         raise
     except Exception as error:  # as can a damaged archive

@@ -9,7 +9,7 @@ from typing import Any
 from topocli.core import limits
 from topocli.storage.foreign import check_xml, reading_as
 
-Rows = list[tuple[int, list[str]]]  # each with its number, from 1
+SheetRows = list[tuple[int, list[str]]]  # each with its number, from 1
 
 UNSAVED = "a formula with no stored value"  # the text of such a cell
 SAVE_AGAIN = "formulas are never run, so open the workbook in a spreadsheet program and save it"
@@ -17,8 +17,8 @@ SAVE_AGAIN = "formulas are never run, so open the workbook in a spreadsheet prog
 _SUMMARY = re.compile(r"=(SUM|AVERAGE|MEDIAN|MAX|MIN|COUNTA?|STDEV\S*)\([$A-Z\d]+:[$A-Z\d]+\)")
 
 
-def read_sheets(data: bytes) -> dict[str, Rows]:
-    """For each sheet of an Excel workbook by name, its rows that have cells, numbered from 1."""
+def read_sheets(data: bytes) -> dict[str, SheetRows]:
+    """Return the rows that have cells, numbered from 1, for each sheet of an Excel workbook."""
     import openpyxl
 
     with reading_as("Excel workbook"):
@@ -29,16 +29,16 @@ def read_sheets(data: bytes) -> dict[str, Rows]:
         )
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             by_script = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-        sheets: dict[str, Rows] = {}
+        sheets: dict[str, SheetRows] = {}
         cells = 0
         for sheet, written in zip(book.worksheets, formulas.worksheets, strict=True):
-            rows = sheets[sheet.title] = []
+            sheets[sheet.title] = []
             for number, row in enumerate(_rows(sheet, written, by_script), 1):
                 cells += len(row) + 1
                 limits.FILE_BYTES.check(8 * cells, "bytes in its cells")
                 limits.TEXT_LINES.check(number, f"rows in the sheet {sheet.title}")
                 if row:
-                    rows.append((number, row))
+                    sheets[sheet.title].append((number, row))
     return sheets
 
 

@@ -9,6 +9,8 @@ from topocli.core.limits import Limit
 
 UNKNOWN = "\ufffd"
 
+_HEAD_BYTES = 200
+_MOST_ZEROS = 1 / 8  # of the bytes at the start of a text that is not UTF-16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +24,7 @@ _PLAIN[0x3000] = ord(" ")
 
 
 def read_bytes(path: Path, limit: Limit) -> bytes:
-    """All that a file or pipe holds; an InputError if it is unreadable or over the limit."""
+    """Return all that a file or pipe holds, unless it is unreadable or over the limit."""
     try:
         with path.open("rb") as file:
             limit.check(path.stat().st_size, "bytes in the file")
@@ -33,17 +35,25 @@ def read_bytes(path: Path, limit: Limit) -> bytes:
     return data
 
 
+def _encoding(data: bytes) -> str:
+    """Without a mark, UTF-16 shows itself by its many zero bytes, and its order by their places."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:_HEAD_BYTES]
+    if head.count(0) <= _MOST_ZEROS * len(head):
+        return "utf-8"
+    return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+
+
 def decode(data: bytes) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or an 8-bit code page.
+    """Return text with plain line ends, from UTF-8, UTF-16, UTF-32 or an 8-bit code page.
 
     Code pages cannot be told apart, so their letters beyond ASCII all become UNKNOWN. That is
     harmless in comments and headings. The fence lines of a pasted Markdown block are left empty.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 8 * data[:200].count(0) > len(data[:200]):
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
-        text = data.decode(encoding)
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         text = re.sub("[^\0-\x7f]", UNKNOWN, data.decode("cp1252", "replace").translate(_PLAIN))
     if re.search("[\0-\x08]", text):

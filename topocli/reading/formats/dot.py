@@ -7,8 +7,10 @@ from itertools import pairwise
 from topocli.core import limits
 from topocli.core.errors import InputError, shown
 from topocli.reading.formats.content import EdgeList
-from topocli.reading.formats.graphs import Link, graph_edges
-from topocli.reading.formats.source import InputFile
+from topocli.reading.formats.graph_edges import GraphEdge, graph_edges
+from topocli.reading.formats.input_file import InputFile
+
+OPENING = r"(?:strict +)?(?:di)?graph\b[^\n=\[{]*\s*\{"
 
 _TOKEN = re.compile(
     r"""//.*|^\#.*|/\*(?s:.*?)(?:\*/|\Z)
@@ -17,10 +19,10 @@ _TOKEN = re.compile(
 )
 
 
-class _Parser:
+class _DotParser:
     def __init__(self, text: str) -> None:
         self.tokens = deque(filter(None, _TOKEN.findall(text)))
-        self.links: list[Link] = []
+        self.edges: list[GraphEdge] = []
 
     def accept(self, *words: str) -> str:
         return self.tokens.popleft() if self.tokens and self.tokens[0].lower() in words else ""
@@ -34,14 +36,15 @@ class _Parser:
         return token.strip('"')
 
     def block(self, defaults: dict[str, str]) -> list[str]:
-        """The nodes between a pair of braces, whose edges are noted on the way."""
+        """Return the nodes between a pair of braces, whose edges are noted on the way."""
         while not self.accept("{"):
             self.name()
-        nodes = list[str]()
+        nodes: list[str] = []
         while not self.accept("}"):
             if kind := self.accept("graph", "node", "edge"):
                 attributes = self.attributes()
-                defaults = defaults | attributes if kind.lower() == "edge" else defaults
+                if kind.lower() == "edge":
+                    defaults = defaults | attributes
                 continue
             chain = [self.operand(defaults)]
             if self.accept("="):
@@ -51,8 +54,8 @@ class _Parser:
                 chain.append(self.operand(defaults))
             attributes = defaults | self.attributes()
             for tails, heads in pairwise(chain):
-                limits.TEXT_LINES.check(len(self.links) + len(tails) * len(heads), "edges")
-                self.links += [(a, b, attributes) for a in tails for b in heads]
+                limits.TEXT_LINES.check(len(self.edges) + len(tails) * len(heads), "edges")
+                self.edges += [GraphEdge(a, b, attributes) for a in tails for b in heads]
             nodes += [node for group in chain for node in group]
         nodes = list(dict.fromkeys(nodes))
         limits.USERS.check(len(nodes), "users")
@@ -75,19 +78,22 @@ class _Parser:
         return found
 
 
-def read_dot(source: InputFile) -> EdgeList:
-    """The visible edges of a Graphviz graph, each in the directions that its arrows show."""
-    source.check_nesting()
-    parser = _Parser(source.text)
+def read_dot(file: InputFile) -> EdgeList:
+    """Read the visible edges of a Graphviz graph, each in the directions that its arrows show."""
+    file.check_nesting()
+    parser = _DotParser(file.text)
     parser.accept("strict")
     usual = "forward" if parser.accept("digraph") else "none"
     nodes = parser.block({})
     if parser.tokens:
         raise InputError("goes on after its first Graphviz DOT graph; keep one graph in the file")
-    arcs, both_ways = list[Link](), list[Link]()
-    for a, b, attributes in parser.links:
+    edges = []
+    for tail, head, attributes, _ in parser.edges:
+        if re.search(r"\binvis(ible)?\b", attributes.get("style", "")):
+            continue  # it only serves the layout
         direction = attributes.get("dir", usual)
-        if not re.search(r"\binvis(ible)?\b", attributes.get("style", "")):  # only for the layout
-            kept = both_ways if direction in ("both", "none") else arcs
-            kept.append((b, a, attributes) if direction == "back" else (a, b, attributes))
-    return graph_edges(source, nodes, arcs, both_ways)
+        if direction == "back":
+            edges.append(GraphEdge(head, tail, attributes))
+        else:
+            edges.append(GraphEdge(tail, head, attributes, direction not in ("both", "none")))
+    return graph_edges(file, nodes, edges)

@@ -1,4 +1,4 @@
-"""Leaving out the means, totals and remarks that a spreadsheet has beside its table.
+"""Leaving out the means, totals and remarks that a spreadsheet has beside its table, by name.
 
 A name only raises the question. A row or column goes if its values are what the name says, or if
 it has next to none.
@@ -8,19 +8,22 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from topocli.core.errors import InputError, Note, Option
+from topocli.core.errors import InputError, Option
 from topocli.reading.formats.cells import CellRow, is_number, number, trimmed
-from topocli.reading.formats.content import Numbers, NumberTable
-from topocli.reading.formats.source import InputFile
+from topocli.reading.formats.content import Numbers, is_binary
+from topocli.reading.formats.input_file import InputFile
 
-Summary = Callable[..., Any]  # of a block with NaN for its gaps, along an axis
+ROUNDING = 0.01  # of a summary, relative to it or to the spread of what it sums up
+
+_Summary = Callable[..., Any]  # of a block with NaN for its gaps, along an axis
+_Names = dict[int, str]  # of rows or columns, by their position
 
 
-def _of_powers(summary: Summary) -> Summary:
+def _of_powers(summary: _Summary) -> _Summary:
     return lambda block, axis: 10 * np.log10(summary(10 ** (block / 10), axis=axis))
 
 
@@ -34,7 +37,7 @@ def _links(block: Numbers, axis: int) -> Numbers:
 
 _MEANS = (np.nanmean, _of_powers(np.nanmean))
 _SUMS = (np.nansum, _of_powers(np.nansum), _entries, _links)
-_SUMMARIES: dict[str, tuple[Summary, ...]] = {
+_SUMMARIES: dict[str, tuple[_Summary, ...]] = {
     "mean|average|avg": _MEANS,
     "sum|Σ|count|degree": _SUMS,
     "total|all": (*_SUMS, *_MEANS, np.nanmax, np.nanmin, np.nanmedian),  # a pivot table's margin
@@ -48,170 +51,162 @@ _NAME = re.compile(
     rf"(?:(?:row|col|column|grand|in|out|rx|tx)[ _.-]?)?({'|'.join(_SUMMARIES)})s?([ _.:(\[]\D*)?",
     re.IGNORECASE,
 )
-_ROUNDING = 0.01  # of a summary, relative to it or to the spread of what it sums up
-_LEAST_USERS = 3  # with fewer, a row could be the mean of the others by chance
 _HEADER_ROWS = 10
+_MOST_DECIMALS = 8  # to which a summary may have been rounded
 
 
-def without_named(rows: list[CellRow], source: InputFile) -> list[CellRow]:
+class _NamedColumns(NamedTuple):
+    top: int  # the first row under the header
+    shift: int  # 1 if the header lacks a corner cell
+    names: _Names
+
+
+def is_named(cell: str) -> bool:
+    """Return whether a cell is called like a summary or a remark."""
+    return bool(_NAME.fullmatch(cell))
+
+
+def without_named(rows: list[CellRow], file: InputFile) -> list[CellRow]:
     """Drop the rows and columns that are called Mean, Total and so on, and are that."""
-    top, shift, columns = _named_columns(rows)
-    labels = {i: next(filter(None, row.cells), "") for i, row in enumerate(rows) if i >= top}
-    named = {i: label for i, label in labels.items() if i and _NAME.fullmatch(label)}
-    if not (columns or named):
+    top, shift, named_columns = _named_columns(rows)
+    labels = {i: next(filter(None, rows[i].cells), "") for i in range(max(top, 1), len(rows))}
+    named_rows = {i: label for i, label in labels.items() if is_named(label)}
+    if not (named_columns or named_rows):
         return [row for i, row in enumerate(rows) if not i or any(row.cells)]
-    grid = np.full((len(rows), max(*(len(row.cells) for row in rows), *columns, 0) + 1), np.nan)
-    for i in labels:
-        grid[i, : len(rows[i].cells)] = [number(cell).real for cell in rows[i].cells]
-    grid[np.isinf(grid)] = np.nan
-    down = [int(i) for i in np.flatnonzero(np.isfinite(grid).any(axis=1)) if i not in named]
-    across = [
-        int(j) for j in np.flatnonzero(np.isfinite(grid[down]).any(axis=0)) if j not in columns
-    ]
-    is_whole = _is_whole(grid, named, columns)
+    gone_rows, gone_columns = _margins(rows, top, named_rows, named_columns, file)
+    for name in gone_columns.values():
+        file.note(f"left out the column {name!r}, as it is no user")
+    left = rows[: max(0, top - 1)]
+    for i in range(len(left), len(rows)):
+        line, cells = rows[i]
+        if i in gone_rows:
+            file.note(f"left out the row {gone_rows[i]!r} on line {line}, as it is no user")
+            continue
+        first = shift if i < top else 0
+        kept = trimmed([cell for j, cell in enumerate(cells, first) if j not in gone_columns])
+        if kept:
+            left.append(CellRow(line, kept))
+    return left or rows
+
+
+def _margins(
+    rows: list[CellRow], top: int, named_rows: _Names, named_columns: _Names, file: InputFile
+) -> tuple[_Names, _Names]:
+    """Return those of the named rows, and those of the named columns, that are no users."""
+    grid = _grid(rows, top, max(named_columns, default=0))
+    down = [i for i in _filled(grid) if i not in named_rows]
+    across = [j for j in _filled(grid[down].T) if j not in named_columns]
+    is_whole = _is_whole(grid, named_rows, named_columns)
     width = max((len(rows[i].cells) for i in down), default=0)
-    fitting = {i: name for i, name in named.items() if len(rows[i].cells) <= width}
-    kept_rows = _users(fitting, grid[:, across].T, down, is_whole)
-    kept_columns = _users(columns, grid[down], across, is_whole)
+    fitting = {i: name for i, name in named_rows.items() if len(rows[i].cells) <= width}
+    user_rows = _users(fitting, grid[:, across].T, down, is_whole)
+    user_columns = _users(named_columns, grid[down], across, is_whole)
+
     # A name with a row and a column is a user's unless both sum up, and not just as zeros.
-    users = {*(named[i] for i in kept_rows), *(columns[j] for j in kept_columns)}
-    users |= {named[i] for i in fitting if not np.nan_to_num(grid[i, across]).any()}
-    twins = users & {*fitting.values()} & {*columns.values()}
-    kept_rows = [i for i, name in fitting.items() if i in kept_rows or name in twins]
-    kept_columns = [j for j, name in columns.items() if j in kept_columns or name in twins]
-    kept = [*(named[i] for i in kept_rows), *(columns[j] for j in kept_columns)]
-    is_square = len(down) == len(across) and len(kept_rows) != len(kept_columns)
-    if is_square and not (source.options.format or _is_binary(grid)):
+    users = {*user_rows.values(), *user_columns.values()}
+    users |= {name for i, name in fitting.items() if not np.nan_to_num(grid[i, across]).any()}
+    twins = users & set(fitting.values()) & set(named_columns.values())
+    user_rows |= {i: name for i, name in fitting.items() if name in twins}
+    user_columns |= {j: name for j, name in named_columns.items() if name in twins}
+
+    spoils_square = len(down) == len(across) and len(user_rows) != len(user_columns)
+    if spoils_square and not (file.options.format or is_binary(grid)):
+        name, *_ = [*user_rows.values(), *user_columns.values()]
         raise InputError(
-            f"has a row or column {kept[0]!r} whose values are no such summary of the others; "
+            f"has a row or column {name!r} whose values are no such summary of the others; "
             "delete it or, if it is a user, set ",
             Option("format"),
             " to table",
         )
-    gone = {j: name for j, name in columns.items() if j not in kept_columns}
-    source.notes += [
-        Note(f"left out the column {name!r}, as it is no user") for name in gone.values()
-    ]
-    left = rows[: max(0, top - 1)]
-    for i in range(len(left), len(rows)):
-        if i in named and i not in kept_rows:
-            source.notes.append(
-                Note(f"left out the row {named[i]!r} on line {rows[i].line}, as it is no user")
-            )
-        elif (row := _without(rows[i], {j - shift if i < top else j for j in gone})).cells:
-            left.append(row)
-    return left or rows
+    gone_rows = {i: name for i, name in named_rows.items() if i not in user_rows}
+    gone_columns = {j: name for j, name in named_columns.items() if j not in user_columns}
+    return gone_rows, gone_columns
 
 
-def without_last_total(rows: list[CellRow], notes: list[Note]) -> list[CellRow]:
-    """For a list of edges, whose users' numbers a spreadsheet sums up along with the weights."""
+def _grid(rows: list[CellRow], top: int, last_named: int) -> Numbers:
+    """Return the real numbers of the rows from `top` on, with NaN for all else."""
+    width = max(last_named, *(len(row.cells) for row in rows)) + 1
+    grid = np.full((len(rows), width), np.nan)
+    for i in range(top, len(rows)):
+        grid[i, : len(rows[i].cells)] = [number(cell).real for cell in rows[i].cells]
+    grid[np.isinf(grid)] = np.nan
+    return grid
+
+
+def _filled(grid: Numbers) -> list[int]:
+    return [int(i) for i in np.flatnonzero(np.isfinite(grid).any(axis=1))]
+
+
+def without_last_total(rows: list[CellRow], file: InputFile) -> list[CellRow]:
+    """Drop the totals of an edge list, in which a spreadsheet sums up the users' numbers too."""
     line, cells = rows[-1]
-    name, *others = [cell for cell in cells if cell and not is_number(cell)] or [""]
+    texts = [cell for cell in cells if cell and not is_number(cell)]
     columns = [j for j, cell in enumerate(cells) if is_number(cell)]
-    if others or not (columns and is_named(name)) or any(name in row.cells for row in rows[:-1]):
+    if len(texts) != 1 or not columns or not is_named(texts[0]):
         return rows
-    padded = ([*row.cells, *[""] * len(cells)] for row in rows)
+    name = texts[0]
+    if any(name in row.cells for row in rows[:-1]):
+        return rows
+    padded = (row.cells + [""] * len(cells) for row in rows)
     grid = np.array([[number(each[j]).real for j in columns] for each in padded]).T
     if not _sums_up(name, grid[:, -1], grid[:, :-1]):
         return rows
-    notes.append(Note(f"left out the row {name!r} on line {line}, as it is no edge"))
+    file.note(f"left out the row {name!r} on line {line}, as it is no edge")
     return rows[:-1]
 
 
-def is_named(cell: str) -> bool:
-    """Whether it is called like a summary or a remark."""
-    return bool(_NAME.fullmatch(cell))
-
-
-def _named_columns(rows: list[CellRow]) -> tuple[int, int, dict[int, str]]:
-    """The first row under the header, 1 if that lacks a corner cell, and the names by column."""
+def _named_columns(rows: list[CellRow]) -> _NamedColumns:
     for at, (_, header) in enumerate(rows[: min(_HEADER_ROWS, len(rows) - 1)]):
         shift = len(rows[at + 1].cells) - len(header)
-        named = {j: cell for j, cell in enumerate(header) if j and _NAME.fullmatch(cell)}
+        named = {j: cell for j, cell in enumerate(header) if j and is_named(cell)}
         if named and len(header) > 2 and -len(named) <= shift <= 1:
             shift = max(0, shift)
-            return at + 1, shift, {j + shift: name for j, name in named.items()}
-    return 0, 0, {}
+            return _NamedColumns(at + 1, shift, {j + shift: name for j, name in named.items()})
+    return _NamedColumns(0, 0, {})
 
 
 def _is_whole(grid: Numbers, rows: Iterable[int], columns: Iterable[int]) -> bool:
-    """A square of 0 and 1, in which a user's row may well be the maximum of the others."""
+    """In a square of 0 and 1, a user's row may well be the maximum of the others."""
     known = np.isfinite(grid)
-    known[[i for i in rows if not _is_binary(grid[i, 1:])]] = False
-    known[:, [j for j in columns if not _is_binary(grid[known[:, j], j])]] = False
+    known[[i for i in rows if not is_binary(grid[i, 1:])]] = False
+    known[:, [j for j in columns if not is_binary(grid[known[:, j], j])]] = False
     block = grid[np.ix_(known.any(axis=1), known.any(axis=0))]
-    if block.shape[1] == len(block) + 1 > 3 and (np.diff(block[:, 0]) == 1).all():
-        block = block[:, 1:]
-    return len(block) == block.shape[1] and _is_binary(block)
+    height, width = block.shape
+    has_index = width == height + 1 and height > 2 and (np.diff(block[:, 0]) == 1).all()
+    if has_index:
+        return is_binary(block[:, 1:])
+    return height == width and is_binary(block)
 
 
-def _is_binary(values: Numbers) -> bool:
-    return bool(np.isin(values[np.isfinite(values)], (0, 1)).all())
-
-
-def _users(named: dict[int, str], grid: Numbers, others: list[int], is_whole: bool) -> list[int]:
-    """Those of the named columns that are users. A later summary may cover them."""
-    users = list[int]()
+def _users(named: _Names, grid: Numbers, others: list[int], is_whole: bool) -> _Names:
+    """Return those of the named columns that are users. A later summary may cover them."""
+    users: _Names = {}
     for j, name in named.items():
-        line, body = grid[:, j], grid[:, sorted([*others, *users])]
+        line = grid[:, j]
+        body = grid[:, sorted([*others, *users])]
         is_filled = 2 * np.isfinite(line).sum() > len(line)
-        if is_filled and ((is_whole and _is_binary(line)) or not _sums_up(name, line, body)):
-            users.append(j)
+        if is_filled and ((is_whole and is_binary(line)) or not _sums_up(name, line, body)):
+            users[j] = name
     return users
 
 
 def _sums_up(name: str, line: Numbers, body: Numbers) -> bool:
-    """Whether `line` has, for each row of `body`, the summary that it is named after."""
+    """Return whether `line` has, for each row of `body`, the summary that it is named after."""
     known = np.isfinite(line)
     word = _NAME.sub(r"\1", name)
     summaries = next(s for key, s in _SUMMARIES.items() if re.fullmatch(key, word, re.IGNORECASE))
     line = line[known]
-    half_digit = next((0.5 / 10**d for d in range(9) if (line.round(d) == line).all()), 0)
+    decimals = [d for d in range(_MOST_DECIMALS + 1) if (line.round(d) == line).all()]
+    half_digit = 0.5 / 10 ** decimals[0] if decimals else 0
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         found = (each(block[known], axis=1) for each in summaries for block in _blocks(body))
-        return any(np.allclose(line, values, _ROUNDING, half_digit) for values in found)
+        return any(np.allclose(line, values, ROUNDING, half_digit) for values in found)
 
 
 def _blocks(body: Numbers) -> Iterator[Numbers]:
-    """What a summary may cover: with or without an index that counts, and the direct links."""
-    for block in (body, body[:, 1:]) if (body[:, :1] % 1 == 0).all() else (body,):
+    """Yield what a summary may cover: with or without an index, and the direct links."""
+    may_have_index = (body[:, :1] % 1 == 0).all()
+    for block in (body, body[:, 1:]) if may_have_index else (body,):
         if block.shape[1] > 1:
             yield block
             yield np.where(np.eye(*block.shape, dtype=np.bool_)[::-1, ::-1], np.nan, block)
-
-
-def without_unnamed(table: NumberTable, notes: list[Note]) -> NumberTable:
-    """Drop a last row or column that is the mean or sum of the others, if that leaves a square."""
-    values, (height, width) = table.values, table.values.shape
-    size = max(height, width) - 1
-    if min(height, width) < size or size < _LEAST_USERS or np.isin(values, (0, 1)).all():
-        return table
-    sides = {"row": values[:, :size], "column": values[:size].T}
-    extra = {side: part for side, part in sides.items() if len(part) > size}
-    if not all(map(_ends_in_summary, extra.values())):
-        return table
-    notes += [
-        Note(f"left out the last {side}: it is the mean or sum of the others", is_doubt=True)
-        for side in extra
-    ]
-    header = table.header[:-1] if width > size else table.header
-    return table._replace(values=values[:size, :size], header=header, labels=table.labels[:size])
-
-
-def _ends_in_summary(values: Numbers) -> bool:
-    """Close for the spread, and for its own size: beside a direct link, all else is near 0."""
-    if not np.isfinite(values).all():
-        return False
-    with np.errstate(all="ignore"):
-        body, slack = values[:-1], _ROUNDING * np.ptp(values[:-1].real, axis=0)
-        for summary in (body.mean(axis=0), body.sum(axis=0)):
-            error = abs(values[-1] - summary)
-            if (error <= slack).all() and np.median(error - 10 * _ROUNDING * abs(summary)) <= 0:
-                return bool(slack.any())
-    return False
-
-
-def _without(row: CellRow, columns: set[int]) -> CellRow:
-    return CellRow(
-        row.line, trimmed([cell for j, cell in enumerate(row.cells) if j not in columns])
-    )

@@ -23,7 +23,7 @@ _AXES = ({"x", "y"}, {"lat", "lon"}, {"lat", "lng"}, {"lat", "long"}, {"latitude
 
 
 def words(name: str) -> list[str]:
-    """`meanRSSI_dBm` has mean, rssi and dbm. In `20 dBm` the unit is the number's, and is none."""
+    """Split `meanRSSI_dBm` into mean, rssi and dbm. A number's unit, as in `20 dBm`, is none."""
     name = re.sub(r"(?<![^\W_])\d[\d.]* ?dB[mWi]?", " ", name)
     name = re.sub(r"dB([mWi]?)(?![a-z])", lambda unit: f" db{unit[1].lower()} ", name)
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
@@ -31,27 +31,27 @@ def words(name: str) -> list[str]:
 
 
 def quantity(name: str) -> str | None:
-    """gain, loss, distance, position or weight. `SNR after path loss` is a gain."""
+    """Return gain, loss, distance, position or weight. `SNR after path loss` is a gain."""
     found = words(name)
     kinds = (kind for kind, pattern in _PATTERNS.items() if any(map(pattern.fullmatch, found)))
     return next(kinds, None)
 
 
 def is_weight(name: str) -> bool:
-    """Whether it names the strength of a link, or says if there is one."""
+    """Return whether it names the strength of a link, or says if there is one."""
     found = words(name)
-    is_strength = quantity(name) in ("gain", "loss", "weight") and not _OF_ONE_END & {*found}
+    is_strength = quantity(name) in ("gain", "loss", "weight") and not _OF_ONE_END & set(found)
     return is_strength or bool(_YES_OR_NO.fullmatch(" ".join(found)))
 
 
 def in_decibels(name: str) -> bool:
-    """`rssi_dBm` and `snrdb` are; `broadband_gain` is not."""
+    """Return whether a name says dB, as `rssi_dBm` and `snrdb` do and `broadband_gain` does not."""
     joined = (pattern.fullmatch(word) for word in words(name) for pattern in _PATTERNS.values())
     alone = any(re.fullmatch(_DECIBELS, word) for word in words(name))
     return alone or any(found and found[1] for found in joined)
 
 
 def are_coordinates(names: list[str]) -> bool:
-    """Whether some columns are called x and y, or latitude and longitude."""
+    """Return whether some columns are called x and y, or latitude and longitude."""
     found = {re.sub(r"^[tr]x(?=[xy]$)", "", word) for name in names for word in words(name)}
     return len(names) > 1 and any(axes <= found for axes in _AXES)

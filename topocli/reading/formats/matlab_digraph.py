@@ -1,14 +1,16 @@
 """MATLAB's `digraph(s, t, weights, nodes)` and `graph(...)`, with its vectors written out."""
 
 import re
+from itertools import cycle, islice
 
 from topocli.core import limits
 from topocli.core.errors import InputError, Option, shown
-from topocli.reading.formats import scripts
-from topocli.reading.formats.cells import TextLine, is_number, whole
+from topocli.reading.formats import script_checks
+from topocli.reading.formats.cells import is_number, whole
 from topocli.reading.formats.content import EdgeList
-from topocli.reading.formats.graphs import Link, graph_edges
-from topocli.reading.formats.source import InputFile
+from topocli.reading.formats.graph_edges import GraphEdge, graph_edges
+from topocli.reading.formats.input_file import SOME_MATRIX, InputFile
+from topocli.reading.formats.text_lines import TextLine
 
 _TEXT = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _VALUE = rf"(?:\[[^][]*+\]|\{{[^{{}}]*+\}})'?|{_TEXT}|[\w.+-]++"
@@ -21,29 +23,31 @@ _LETTER = re.compile("[a-zA-Z]")
 _ITEM = re.compile(rf"{_TEXT}|[^\s,;]+")
 
 
-def has_call(source: InputFile) -> bool:
-    """Unless another variable is asked for."""
-    if not re.search(r"(?<![\w.])(di)?graph *\([^()]*,", source.code):
+def has_call(file: InputFile) -> bool:
+    """Return whether a script builds a graph, unless another variable is asked for."""
+    if not re.search(r"(?<![\w.])(di)?graph *\([^()]*,", file.code):
         return False
-    calls = list(_CALL.finditer(_code(source)))
-    return source.wanted in (None, *(call["name"] for call in calls))
+    calls = list(_CALL.finditer(_code(file)))
+    return file.wanted in (None, *(call["name"] for call in calls))
 
 
-def read_call(source: InputFile) -> EdgeList:
-    """The edges of MATLAB's `graph(s, t)` or `digraph(s, t)`, whose vectors are written out."""
-    code = _code(source)
+def read_call(file: InputFile) -> EdgeList:
+    """Read MATLAB's `graph(s, t)` or `digraph(s, t)`, whose vectors are written out."""
+    code = _code(file)
     calls = {call["name"] or "ans": call for call in _CALL.finditer(code)}
     if not calls:
         raise InputError(
             "computes the arguments of its digraph, and files are never run; write out s and t"
         )
-    name = source.choose(dict.fromkeys(calls, (2, 2)))
+    name = file.choose(dict.fromkeys(calls, SOME_MATRIX))
     call = calls[name]
-    scripts.refuse_changes(name, _lines_without(call, source))
+    script_checks.refuse_changes(name, _lines_without(call, file))
     arguments = re.findall(_VALUE, call["arguments"])
-    omit_loops = arguments[-1].strip("'\"").lower() == "omitselfloops"
-    vectors = [_vector(each, call, source) for each in arguments[: len(arguments) - omit_loops]]
-    if len(vectors) < 2 or (_are_names(vectors[1]) != _are_names(vectors[0])):
+    omits_loops = arguments[-1].strip("'\"").lower() == "omitselfloops"
+    if omits_loops:
+        arguments.pop()
+    vectors = [_vector(each, call, file) for each in arguments]
+    if len(vectors) < 2 or _are_names(vectors[1]) != _are_names(vectors[0]):
         raise InputError(
             f"builds its {call['kind']} from a matrix; name that with ",
             Option("variable"),
@@ -51,36 +55,39 @@ def read_call(source: InputFile) -> EdgeList:
             Option("transpose"),
             " if its rows are the transmitters",
         )
-    tails, heads, weights, nodes = [*vectors, [], []][:4]
+    tails, heads, *optional = vectors
+    weights = optional.pop(0) if optional else []
+    nodes = optional.pop(0) if optional else []
     count = max(len(tails), len(heads))
-    if len(vectors) > 4 or {len(tails), len(heads), len(weights) or 1} - {1, count}:
+    if optional or not {len(tails), len(heads), len(weights) or 1} <= {1, count}:
         raise InputError(f"the vectors in {shown(call[0])} differ in length; make them equal")
     names = _nodes(nodes, [*tails, *heads])
-    ends = [
-        [_node(end, names) for end in side] * (count // len(side or [""])) for side in vectors[:2]
-    ]
-    data = [{"weight": each} for each in weights] or [{}]
-    links: list[Link] = list(zip(*ends, data * (count // len(data)), strict=True))
-    links = [link for link in links if link[0] != link[1] or not omit_loops]
-    arcs, both_ways = (links, []) if call["kind"] == "digraph" else ([], links)
-    return graph_edges(source, names, arcs, both_ways)
+    attributes = [{"weight": each} for each in weights] or [{}]
+    # A single value stands for all edges.
+    triples = islice(zip(cycle(tails), cycle(heads), cycle(attributes)), count)
+    is_directed = call["kind"] == "digraph"
+    edges = [GraphEdge(_node(a, names), _node(b, names), w, is_directed) for a, b, w in triples]
+    if omits_loops:
+        edges = [edge for edge in edges if edge.source != edge.target]
+    return graph_edges(file, names, edges)
 
 
-def _code(source: InputFile) -> str:
-    """With each `...` blanked, and every line where it was."""
-    return re.sub(r"\.\.\..*", "", source.code)
+def _code(file: InputFile) -> str:
+    """Return the script with each `...` blanked, and every line where it was."""
+    return re.sub(r"\.\.\..*", "", file.code)
 
 
-def _lines_without(statement: re.Match[str], source: InputFile) -> list[TextLine]:
-    code, gap = statement.string, "\n" * statement[0].count("\n")
+def _lines_without(statement: re.Match[str], file: InputFile) -> list[TextLine]:
+    code = statement.string
+    gap = "\n" * statement[0].count("\n")
     texts = (code[: statement.start()] + gap + code[statement.end() :]).split("\n")
     # The rows of other vectors are bare numbers, which change nothing.
     worded = (";".join(filter(_LETTER.search, text.split(";"))) for text in texts)
-    return [TextLine(line.number, text) for line, text in zip(source.lines, worded, strict=True)]
+    return [TextLine(line.number, text) for line, text in zip(file.lines, worded, strict=True)]
 
 
-def _vector(argument: str, call: re.Match[str], source: InputFile) -> list[str]:
-    """The items of an argument, or of the one assignment to it. Names keep their quotes."""
+def _vector(argument: str, call: re.Match[str], file: InputFile) -> list[str]:
+    """Return the items of an argument, or of the one assignment to it. Names keep their quotes."""
     if argument.isidentifier():
         found = re.search(_ASSIGNMENT.replace("NAME", argument), call.string, re.MULTILINE)
         if not found or found.start() > call.start() or found[1].isidentifier():
@@ -88,10 +95,11 @@ def _vector(argument: str, call: re.Match[str], source: InputFile) -> list[str]:
                 f"computes the {argument} of its {call['kind']}, and files are never run; "
                 f"write it out, as in {argument} = [1 2 3];"
             )
-        scripts.refuse_changes(argument, _lines_without(found, source))
+        script_checks.refuse_changes(argument, _lines_without(found, file))
         argument = found[1]
     items = _ITEM.findall(argument.rstrip("'")[1:-1] if argument[0] in "[{" else argument)
-    if wrong := [item for item in items if item[0] not in "'\"" and not is_number(item)]:
+    wrong = [item for item in items if item[0] not in "'\"" and not is_number(item)]
+    if wrong:
         raise InputError(
             f"its {call['kind']} has the expression {shown(wrong[0])}, and files are never run; "
             "write out the numbers"
@@ -104,7 +112,7 @@ def _are_names(items: list[str]) -> bool:
 
 
 def _nodes(given: list[str], ends: list[str]) -> list[str]:
-    """Their names, their count, or else all up to the highest that has an edge."""
+    """Return the given names, or numbers up to the given count or to the highest end."""
     if _are_names(given or ends):
         return list(dict.fromkeys(name[1:-1] for name in given or ends))
     count = max((whole(each) or 0 for each in given or ends), default=0)

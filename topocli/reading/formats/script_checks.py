@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from topocli.core.errors import InputError, Option, shown
-from topocli.reading.formats.cells import TextLine
+from topocli.reading.formats.text_lines import TextLine
 
 _ASSIGNMENT = re.compile(r"(?<![=<>~!])=(?!=)")
 _STRAY_DATA = re.compile(r"[ \t]*[-+.0-9][-+.0-9 \t,\]]*")
@@ -14,14 +14,18 @@ _METHODS = "append|extend|insert|pop|remove|reverse|sort|fill|resize|setdiag"
 # What these return is no network, and neither are the several results of a solver.
 _MEASURE = re.compile(r"\b(?:size|length|numel|len|rank|nnz|sum|det|trace)\([^()]*\)|\w+\.shape")
 _MATRIX = re.compile(r"\[[-0-9. \t,]+[;\n]|\[\[")
+_EMPTY_HOLDER = re.compile(r"\s*[\w.]+ *= *(?:(?:cell|zeros|false|nan|NaN)\([^()]*\)|\{\}|\[\])\s*")
 
 
 def refuse_changes(name: str, code: list[TextLine]) -> None:
-    """No other statement may assign to the matrix, a part of it, or the struct that holds it."""
-    holders = [name[: dot.start()] for dot in re.finditer(r"\.", name)]
-    target = "|".join([_word(name), *(rf"{_word(holder)}(?!\.\w)" for holder in holders)])
-    in_place = re.compile(_IN_PLACE.format(_word(name), _METHODS))
+    """Refuse any other statement that assigns to the matrix, to a part of it, or to its holder."""
+    variable = _variable(name)
+    holders = [variable[: dot.start()] for dot in re.finditer(r"\.", variable)]
+    target = "|".join([_word(variable), *(rf"{_word(holder)}(?!\.\w)" for holder in holders)])
+    in_place = re.compile(_IN_PLACE.format(_word(variable), _METHODS))
     for line, statement in _statements(code):
+        if name != variable and _EMPTY_HOLDER.fullmatch(statement):
+            continue  # it makes room for the cells or pages
         *targets, _ = _ASSIGNMENT.split(_outside_brackets(statement))
         if (
             any(re.search(target, each) for each in targets)
@@ -36,17 +40,23 @@ def refuse_changes(name: str, code: list[TextLine]) -> None:
 
 
 def refuse_rivals(name: str, is_vector: bool, code: list[TextLine]) -> None:
-    """Unless told, do not take a matrix from which the real one may be computed."""
+    """Refuse to take, without being told, a matrix from which the real one may be computed."""
+    variable = _variable(name)
     for line, statement in _statements(code):
         target, *values = _ASSIGNMENT.split(statement, maxsplit=1)
         value = _MEASURE.sub("", "".join(values))
-        derived = re.search(_word(name), value) and "," not in target
-        if derived or _MATRIX.search(value + "\n") or (is_vector and "(" in value):
+        is_derived = re.search(_word(variable), value) and "," not in target
+        if is_derived or _MATRIX.search(value + "\n") or (is_vector and "(" in value):
             raise InputError(
                 f"line {line.number}: {shown(line.text)} could change the matrix into another, and "
-                f"files are never run; if {name} itself is meant, say so with ",
+                f"files are never run; if {variable} itself is meant, say so with ",
                 Option("variable"),
             )
+
+
+def _variable(name: str) -> str:
+    """Return the name without the index of a cell or a page."""
+    return re.split(r"[({]", name)[0]
 
 
 def _word(name: str) -> str:
@@ -58,5 +68,5 @@ def _statements(code: list[TextLine]) -> Iterator[tuple[TextLine, str]]:
 
 
 def _outside_brackets(statement: str) -> str:
-    """Without indices and arguments, so that `x(A > 0) = 1` and `f(A, k=2)` do not assign to A."""
+    """Drop indices and arguments, so that `x(A > 0) = 1` and `f(A, k=2)` do not assign to A."""
     return re.sub(r"\([^()]*\)|(?<=\w)\[[^][]*\]", "()", statement)

@@ -1,44 +1,46 @@
-"""Tuples in text: the edges of a Python list, or the names of nodes, as in a networkx grid."""
+"""Tuples in text that are the names of nodes, as in a networkx grid, and not edges."""
 
 import re
 
 from topocli.core.errors import InputError, Option
-from topocli.reading.formats.cells import TextLine
+from topocli.reading.formats.text_lines import TextLine
 
 # Stand-ins that look like brackets and a comma, but part no cells.
-_OPEN, _COMMA, _CLOSE = "❨", "‚", "❩"
+_OPEN = "❨"
+_COMMA = "‚"
+_CLOSE = "❩"
 _TUPLE = re.compile(
     r"(?<!\w)\((?:[^(){}|,;\t]|(?<=\w)\([^()]*\))++[,;\t](?:[^(){}|]|\([^()]*\))*+\)"
 )
 _INNER_TUPLE = re.compile(r"\([^(){}]*,[^(){}]*\)")
+_LIST_OF_PAIRS_OF_TUPLES = re.compile(r"(\w+ *= *)?([\w.]+\()?\[\s*\(\(")
 
 
 def with_whole_names(lines: list[TextLine], is_list_of_lines: bool) -> list[TextLine]:
-    """The lines with each tuple as one word, if tuples name the nodes.
+    """Return the lines with each tuple as one word, if tuples name the nodes.
 
     They do if lines hold several, are no Python list, and repeat one: nobody lists an edge twice.
     `is_list_of_lines` says that each line is known to be an edge or a node's neighbours.
     """
-    if re.match(r"(\w+ *= *)?([\w.]+\()?\[\s*\(\(", lines[0].text):
+    if _LIST_OF_PAIRS_OF_TUPLES.match(lines[0].text):
         return _joined(lines, _INNER_TUPLE)
-    data = lines[-1].text.lstrip('"').startswith("(")
-    texts = [line.text for line in lines if line.text.lstrip('"').startswith("(")] if data else []
-    found = [_TUPLE.findall(text) for text in texts]
-    if not any(len(each) > 1 for each in found) or re.search(r"[\[{]\s*\(", lines[0].text):
+    if not _starts_with_tuple(lines[-1]) or re.search(r"[\[{]\s*\(", lines[0].text):
         return lines
-    bare = [_TUPLE.sub("", text) for text in texts]
-    goes_on = all(text.endswith(",") for text in texts[:-1]) and "," in bare[0]
-    if goes_on and (len(texts) == 1 or len({text.count(",") for text in bare}) > 1):
+    texts = [line.text for line in lines if _starts_with_tuple(line)]
+    found = [_TUPLE.findall(text) for text in texts]
+    if all(len(each) <= 1 for each in found):
+        return lines
+    around = [_TUPLE.sub("", text) for text in texts]
+    goes_on = all(text.endswith(",") for text in texts[:-1]) and "," in around[0]
+    if goes_on and (len(texts) == 1 or len({text.count(",") for text in around}) > 1):
         return lines
     names = [name for each in found for name in each]
-    if is_list_of_lines or len({*names}) < len(names) or re.search(r"[\d{]", "".join(bare)):
+    has_weights = re.search(r"[\d{]", "".join(around))
+    if is_list_of_lines or len(set(names)) < len(names) or has_weights:
         lines = _joined(lines, _TUPLE)
-        if "," not in bare[-1] or "{" in bare[-1]:
-            return lines
-        return [
-            TextLine(n, text.replace(f"{_CLOSE} {_OPEN}", f"{_CLOSE},{_OPEN}")) for n, text in lines
-        ]
-    if {*map(len, found)} == {2} and not goes_on:
+        is_by_commas = "," in around[-1] and "{" not in around[-1]
+        return _with_commas(lines) if is_by_commas else lines
+    if all(len(each) == 2 for each in found) and not goes_on:
         raise InputError(
             "has two tuples on each line, which could be two edges or the two nodes of one; put "
             "[ ] around a list of edges, or set ",
@@ -49,8 +51,19 @@ def with_whole_names(lines: list[TextLine], is_list_of_lines: bool) -> list[Text
 
 
 def restored(name: str) -> str:
-    """A name as Python prints it."""
+    """Return a name as Python prints it."""
     return f"({name[1:-1].replace(_COMMA, ', ')})" if name.startswith(_OPEN) else name
+
+
+def _starts_with_tuple(line: TextLine) -> bool:
+    return line.text.lstrip('"').startswith("(")
+
+
+def _with_commas(lines: list[TextLine]) -> list[TextLine]:
+    return [
+        TextLine(number, text.replace(f"{_CLOSE} {_OPEN}", f"{_CLOSE},{_OPEN}"))
+        for number, text in lines
+    ]
 
 
 def _joined(lines: list[TextLine], pattern: re.Pattern[str]) -> list[TextLine]:

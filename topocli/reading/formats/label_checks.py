@@ -1,12 +1,14 @@
-"""Refusing a table whose own labels say that it would be read wrongly."""
+"""Refusing a table or an edge list whose own labels say that it would be read wrongly."""
 
 import re
+from collections.abc import Sequence
 
 from topocli.core.errors import InputError, Note, Option, shown
 from topocli.reading.formats.content import EdgeList, NumberTable
 
 _RECEIVER = re.compile(r"(rx|receiver|target|to|dst|destination|victim)(?![a-z])", re.IGNORECASE)
 _TRANSMITTER = re.compile(r"(tx|transmitter)(?![a-z])", re.IGNORECASE)
+_LEAST_LABELS = 4  # among which one without a number is odd
 
 
 def check_edge_header(edges: EdgeList) -> None:
@@ -22,8 +24,8 @@ def check_edge_header(edges: EdgeList) -> None:
 
 def check_orientation(table: NumberTable, transmitters_across: bool) -> None:
     """Refuse a matrix whose labels put transmitters where receivers belong, or the reverse."""
-    across, down = table.header[-table.values.shape[1] :], table.labels
-    for names, are_transmitters in ((across, transmitters_across), (down, not transmitters_across)):
+    sides = [(_column_names(table), transmitters_across), (table.labels, not transmitters_across)]
+    for names, are_transmitters in sides:
         wrong = _RECEIVER if are_transmitters else _TRANSMITTER
         if len(names) > 1 and all(map(wrong.match, names)):
             raise InputError(
@@ -34,23 +36,27 @@ def check_orientation(table: NumberTable, transmitters_across: bool) -> None:
 
 
 def check_order(table: NumberTable) -> None:
-    """Row i and column i belong to one user, so the same names must come in the same order."""
-    across, down = (
-        [re.sub(r"^\D+(?=\d)", "", name) for name in names]
-        for names in (table.header[-table.values.shape[1] :], table.labels)
-    )
+    """Refuse the same names in two orders, since row i and column i belong to one user."""
+    across = _without_roles(_column_names(table))
+    down = _without_roles(table.labels)
     if across != down and sorted(across) == sorted(down):
         raise InputError("its rows and columns name the users in different orders; sort both alike")
 
 
 def odd_one_out(table: NumberTable) -> list[Note]:
-    """A warning if a row or column, such as Noise, is the only one without a number."""
-    sides = {"row": table.labels, "column": table.header[-table.values.shape[1] :]}
-    plain = {side: [n for n in names if not re.search(r"\d", n)] for side, names in sides.items()}
-    return [
-        Note(
-            f"the {side} {shown(names[0])} counts as a user; delete it if it is none", is_doubt=True
-        )
-        for side, names in plain.items()
-        if len(names) == 1 and len(sides[side]) > 3 and names[0]
-    ]
+    """Return a doubt if a row or column, such as Noise, is the only one without a number."""
+    doubts = []
+    for side, names in {"row": table.labels, "column": _column_names(table)}.items():
+        plain = [name for name in names if not re.search(r"\d", name)]
+        if len(plain) == 1 and len(names) >= _LEAST_LABELS and plain[0]:
+            doubt = f"the {side} {shown(plain[0])} counts as a user; delete it if it is none"
+            doubts.append(Note(doubt, is_doubt=True))
+    return doubts
+
+
+def _column_names(table: NumberTable) -> Sequence[str]:
+    return table.header[-table.values.shape[1] :]
+
+
+def _without_roles(names: Sequence[str]) -> list[str]:
+    return [re.sub(r"^\D+(?=\d)", "", name) for name in names]
