@@ -16,13 +16,13 @@ BUILT_IN_LOOKS = {
     "altmin": Look("#009E73", "^", DASHES[2]),
     "rcg": Look("#0072B2", "s", DASHES[1]),
     "rtr": Look("#D55E00", "o", DASHES[3]),
-    "varpro": Look("#CC79A7", "P", DASHES[5]),
-    "nuclear": Look("#999999", "v", DASHES[4]),
+    "varpro": Look("#CC79A7", "*", DASHES[4]),  # wide gaps, as it often lies on exact
+    "nuclear": Look("#999999", "v", DASHES[5]),
     "exact": Look("#000000", "D", DASHES[0]),
 }
 _ANY_STREAMS_LOOK = Look("#7B3294", "s", DASHES[0])
 _SPARE_COLOURS = ("#E69F00", "#56B4E9", "#7B3294", "#8C510A")
-_SPARE_MARKERS = "v*<>"  # none may look like the cross that marks failed runs
+_SPARE_MARKERS = "vP<>"  # none may look like the cross that marks failed runs
 _VARIANT_MARKERS = "os^DvP*<>ph"
 
 
@@ -76,7 +76,7 @@ def _usual_look(curve: Curve) -> Look:
     code = zlib.crc32(curve.algorithm.encode())
     place, colour = divmod(code, len(_SPARE_COLOURS))
     marker = _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
-    return Look(_SPARE_COLOURS[colour], marker, DASHES[4])
+    return Look(_SPARE_COLOURS[colour], marker, DASHES[5])
 
 
 class _Palette:

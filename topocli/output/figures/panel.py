@@ -30,7 +30,9 @@ _MARKER_SPACING = 0.15  # along a trace, as a share of the panel's diagonal
 _BAND_STRENGTH = 0.18  # of the curve's colour on white; EPS knows no transparency
 _LINE_OF_DOTS = 0.6  # of the space between two lines, which the dots of one are spread over
 _CEILING_OF_DOTS = 0.8  # likewise, the length of the stroke for a ceiling
-_SMALL_SHAPES = {"*": 1.6, "P": 1.3, "X": 1.3}  # which need enlarging to weigh as much as a disc
+_UNDER_DASHES = 1.9  # a solid line lies under the others, so that two equal curves both show
+_SMALL_SHAPES = {"*": 1.8, "P": 1.3}  # which need enlarging to weigh as much as a disc
+_SIZE_OF_NUMBERS = 1.6  # likewise, for numbers as markers
 
 
 class PanelPainter:
@@ -102,7 +104,8 @@ class PanelPainter:
                 means = np.where(means > 0, means, math.nan)
             if not np.isnan(lows).all():
                 _band(axes, places, lows, highs, look)
-            line["markevery"] = _MARKER_SPACING
+            if len(places) > 1:
+                line["markevery"] = _MARKER_SPACING
         else:
             bars = axes.hlines if self.is_sideways else axes.vlines
             bars(places, lows, highs, color=look.color, linewidth=_THIN)
@@ -110,6 +113,8 @@ class PanelPainter:
                 self._mark(axes, place, point, look)
         if self.is_sideways:
             line["linestyle"] = "none"
+        elif look.linestyle == "-":
+            line["zorder"] = _UNDER_DASHES
         label = curve.label if curve.identity in self.drawn else f"{curve.label} (no success)"
         return self._plot(axes, places, means, label=displayed(label), **line)
 
@@ -162,7 +167,10 @@ def _sized(marker: str) -> dict[str, Any]:
     if marker not in _SMALL_SHAPES and not marker.startswith("$"):
         return {}
     usual = Line2D([], []).get_markersize()
-    return {"markersize": usual * _SMALL_SHAPES.get(marker, 1.6), "markeredgewidth": 0.3}
+    return {
+        "markersize": usual * _SMALL_SHAPES.get(marker, _SIZE_OF_NUMBERS),
+        "markeredgewidth": 0.3,
+    }
 
 
 def _hollow(look: Look) -> dict[str, Any]:

@@ -49,12 +49,13 @@ def formulas(markup: str) -> list[str]:
 
 
 def words(markup: str) -> list[str]:
-    """Split a text at its spaces, except for those inside a formula or around `=`."""
+    """Split a text at its spaces, but not inside a formula, around `=` or after a count."""
     found: list[str] = []
     for word in markup.split(" "):
         last = found[-1] if found else ""
         is_in_formula = len(_MATH_SIGN.findall(last)) % 2 == 1
-        if last and (is_in_formula or word == "=" or last.endswith(" =")):
+        is_at_equals = word == "=" or last.endswith(" =")
+        if last and (is_in_formula or is_at_equals or last.isdecimal()):
             found[-1] += f" {word}"
         else:
             found.append(word)
