@@ -31,7 +31,8 @@ class Cost(NamedTuple):
 
 
 def command(*arguments: object, code: int = 0) -> Cost:
-    began, line = time.perf_counter(), [sys.executable, "-m", "topocli", *map(str, arguments)]
+    line = [sys.executable, "-m", "topocli", *map(str, arguments)]
+    began = time.perf_counter()
     process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert os.waitstatus_to_exitcode(status) == code, line
@@ -74,6 +75,18 @@ def overhead() -> None:
         append = timeit.timeit(lambda store=store: store.add(row), number=1000)
         rows.append([size, 1e3 * append, timeit.timeit(store.write, number=1)])
     show("Saving", ["rows stored", "µs to journal a row", "s to write the file"], rows)
+
+
+def swept_options() -> None:
+    """The same number of runs, as trials alone and as a grid of two options."""
+    grid = "options={rcg: {max_iterations: '101:110', starts: '1:10'}}"
+    cases = {"no option swept": (100_000,), "two options swept": (1000, "--set", grid)}
+    rows = []
+    for name, (trials, *more) in cases.items():
+        sweep = ("run", "tiny.yaml", "--set", "algorithm=rcg", "--trials", trials, *more)
+        cost = command(*sweep, "--jobs", 1, "--out", f"rcg{trials}")
+        rows.append([name, cost.seconds, cost.cpu_seconds, cost.mebibytes])
+    show("100,000 tiny runs, one worker", ["grid", "s", "CPU s", "peak MiB"], rows)
 
 
 def two_workers() -> None:
@@ -121,6 +134,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         Path("tiny.yaml").write_text(TINY)
-        for part in (start_up, overhead, two_workers, many_networks):
+        for part in (start_up, overhead, swept_options, two_workers, many_networks):
             if part.__name__ in sys.argv or len(sys.argv) == 1:
                 part()

@@ -60,6 +60,12 @@ def test_only_a_new_rank_is_computed():
     assert same_rows("results/sweep.npz", "straight/sweep.npz")
 
 
+def test_a_rank_above_a_models_own_streams_stays_the_rank_of_its_row():
+    config = {"experiment": "fixed_rank", "K": 2, "topology": lambda K, rng: np.eye(K), "rank": 3}
+    for _ in ("computed", "reused"):
+        assert run(config, "out.npz", algorithm="rcg")["rank"].tolist() == [3]
+
+
 def test_one_rank_of_a_convergence_run_is_a_setting_until_it_is_a_list():
     keys = {"experiment": "convergence", "algorithm": "rcg", "q": 1}
     topocli("run", write_config(**keys, rank=4))

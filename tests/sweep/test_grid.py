@@ -83,7 +83,24 @@ def test_the_later_of_an_entrys_settings_wins():
     ]
     plan = load_plan(Path("sweep.yaml"), [("options.sound.starts=3", "")])
     assert [each.method.options["starts"] for each in plan.variants] == [2, 3]
-    assert "2 runs" in topocli("run", "sweep.yaml", "--set", "algorithm=rtr", "--dry-run").stdout
+    for name, accept in (("rtr", "residual"), ("sound", "verified")):
+        (chosen,) = load_plan(Path("sweep.yaml"), [(f"algorithm={name}", "")]).variants
+        assert chosen.method.accept == accept
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("{max_iterations: [1, 2]}", "put it under an algorithm"),
+        ("{suond: {starts: 2}}", "did you mean sound"),
+        ("{rtr: {tolerance: 0.1}}", "is no option; set it in the config itself"),
+    ],
+)
+@pytest.mark.parametrize("flags", [[], ["--set", "algorithm=rtr"]])
+def test_options_that_would_reach_nothing_are_refused(options, words, flags):
+    message = sweep(*flags, algorithm="{name: sound, use: rtr}", options=options, code=2).stderr
+    assert words in message
+    assert "sweep.yaml:7:" in message
 
 
 def test_a_list_extends_a_file_and_another_single_value_is_stale():

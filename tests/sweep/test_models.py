@@ -196,4 +196,7 @@ def test_a_model_that_cannot_work_stops_everything(function, keys, words):
 def test_a_later_nonsense_fails_only_its_own_runs():
     done = own("sometimes", K="[4, 5]", q="[0, 1]", code=1)
     assert "4 runs computed, 0 reused, 4 failed" in done.stdout
-    assert done.stderr.count("sometimes gave no network in trial 1 (K = 5): links has 2") == 1
+    assert (
+        done.stderr.count("sometimes gave no network in trial 1 (K = 5): what it returned has 2")
+        == 1
+    )

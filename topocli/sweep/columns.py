@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from topocli.core.array_types import Bools
 from topocli.sweep.config import LINK_KEYS, SHARING_KEYS
 from topocli.sweep.kept_networks import KEPT_NETWORK
-from topocli.sweep.keys import Cell, as_cell, as_text, columns_of
+from topocli.sweep.keys import SOLVER_SETTINGS, Cell, as_cell, as_text, columns_of
 from topocli.sweep.settings import Settings, swept_names
 
 Row = dict[str, Any]  # the fields of a run's key, and what was measured
@@ -34,7 +34,8 @@ _TAKEN = {
     *RATES,
     *LINK_KEYS,
     *SHARING_KEYS,
-    *("tolerance", "accept", "least_rank", "radiated_power", "optimal", "power_db"),
+    *SOLVER_SETTINGS,
+    *("least_rank", "radiated_power", "optimal", "power_db"),
     *("meta", "format_version", "trace_offsets", "given_names"),
     *(KEPT_NETWORK, "drawn_index", "drawn_offsets", "drawn_bytes"),
 }

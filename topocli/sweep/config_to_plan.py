@@ -33,7 +33,7 @@ def plan_of(document: Document, folder: Path) -> "Plan":
     """Check a config, and load the networks and code that it names, relative to `folder`."""
     try:
         config = _checked_keys(document)
-        variants = variants_of(config, folder, is_narrowed="algorithm" in document.overridden)
+        variants = variants_of(config, folder, document.overridden.get("algorithm"))
         _check_traces(config, variants)
         _check_streams(config, variants)
         plan = _with_networks(config, variants, folder)
@@ -125,6 +125,6 @@ def _check_figures(plan: "Plan", document: Document) -> None:
 
     check_figure_names(plan.config.figures)
     for problem in figure_problems(plan):
-        if document.overridden <= _HARMLESS_TO_FIGURES:
+        if document.overridden.keys() <= _HARMLESS_TO_FIGURES:
             raise problem
         plan.source.notes.append(Note(_told(problem, document)))

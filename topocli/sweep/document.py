@@ -36,7 +36,8 @@ class Document:
     name: str
     data: dict[str, Any] = field(default_factory=dict)
     origins: dict[Place, str] = field(default_factory=dict)
-    overridden: set[str] = field(default_factory=set)  # the top keys that were set from outside
+    # The top keys that were set from outside, each with the value that it had before, or None.
+    overridden: dict[str, Any] = field(default_factory=dict)
 
     def origin(self, place: Place) -> str:
         """Return where a value was written, or else the nearest thing that holds it."""
@@ -52,6 +53,8 @@ class Document:
         for part in key.split("."):
             place += (spelling(part, place),)
         limits.CONFIG_DEPTH.check(len(place), f"{origin}: nesting")
+        top = str(place[0])
+        self.overridden.setdefault(top, self.data.get(top))
         mapping = self.data
         for parent in place[:-1]:
             inner = mapping.get(str(parent), {})
@@ -61,7 +64,6 @@ class Document:
             mapping[str(parent)] = copied
             mapping = copied
         mapping[str(place[-1])] = _Builder(origin, {}, lines=False).build(text, place)
-        self.overridden.add(str(place[0]))
         self.origins = {key: at for key, at in self.origins.items() if key[: len(place)] != place}
         self.origins[place] = origin
 

@@ -44,6 +44,3 @@ def stored_entry(
         fixed=settings.fixed,
         swept=tuple(columns[each] for each in settings.swept),
     )
-
-
-Entry = StoredEntry  # to be deleted

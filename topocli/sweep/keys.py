@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 OPTION = "options."
 PARAMETER = "parameters."
+SOLVER_SETTINGS = ("tolerance", "accept")  # they stand beside the options, for several algorithms
 
 Cell = float | str  # a swept value, as a column holds it
 
@@ -95,7 +96,7 @@ def bare_name(name: str) -> str:
 
 def is_algorithm_setting(name: str) -> bool:
     """Say whether a key belongs to the algorithm, so that it changes neither network nor start."""
-    return name in ("tolerance", "accept") or name.startswith(OPTION)
+    return name in SOLVER_SETTINGS or name.startswith(OPTION)
 
 
 def columns_of(swept: Collection[str], taken: Collection[str]) -> dict[str, str]:

@@ -18,7 +18,7 @@ from topocli.algorithms.own_code.options import options_model
 from topocli.core.errors import InputError, RunError
 from topocli.core.values import KeyProblem, blaming, is_number, several
 from topocli.network.generators import Purpose, trial_generator
-from topocli.network.model import Network
+from topocli.network.model import Network, binary_matrix
 from topocli.sweep.axes import combinations
 from topocli.sweep.config import OWN_STREAMS, SHARING_KEYS, Config
 from topocli.sweep.keys import PARAMETER, as_text
@@ -161,7 +161,13 @@ def _as_meant(written: object) -> Any:
 def _as_network(returned: Any, K: int) -> Network:
     if returned is None:
         raise InputError("it returned None, not a matrix of links or a topocli.Network")
-    network = returned if isinstance(returned, Network) else Network(returned)
+    if isinstance(returned, Network):
+        network = returned
+    else:
+        links = binary_matrix(returned, "what it returned")
+        if len(links) != links.shape[1]:
+            raise InputError("a matrix alone must be square; return a Network with its sharing")
+        network = Network(links)
     if network.users != K:
         raise InputError(f"it returned {network.users} users, not K = {K}")
     return network

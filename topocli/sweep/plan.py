@@ -24,7 +24,7 @@ from topocli.sweep.config import (
     Config,
 )
 from topocli.sweep.kept_networks import KEPT_NETWORK
-from topocli.sweep.keys import USUAL_KEYS, Key
+from topocli.sweep.keys import SOLVER_SETTINGS, USUAL_KEYS, Key
 from topocli.sweep.network_source import NetworkSource
 from topocli.sweep.own_model import OwnModel
 from topocli.sweep.results import Results
@@ -67,21 +67,24 @@ class Solve(NamedTuple):
         """Yield a row for each key, from what the worker has measured."""
         for key in self.keys:
             row = key._asdict() | measured
-            asked = dict(key.swept).get("rank")
-            if asked is not None and self.run.rank is None:
-                row |= _at_asked_rank(measured, int(asked), key.K)
+            asked = self.run.rank or dict(key.swept).get("rank")
+            if asked:
+                row |= self._at_asked_rank(measured, int(asked))
             if self.kept_network:
                 row[KEPT_NETWORK] = self.kept_network
             yield row
 
-
-def _at_asked_rank(measured: Row, rank: int, users: int) -> Row:
-    """A search for the least rank has a scheme for every rank from the one that it found."""
-    found = measured["rank"]
-    verdicts = ("success", "verified", "certified")
-    row: Row = {name: measured[name] and found <= rank for name in verdicts}
-    streams = round(measured["dof"] * found * users)
-    return row | {"rank": rank, "least_rank": found, "dof": streams / (users * rank)}
+    def _at_asked_rank(self, measured: Row, rank: int) -> Row:
+        """A row has the rank that was asked, even if its scheme has a lower one."""
+        found = measured["rank"]
+        users = self.run.key.K
+        streams = round(measured["dof"] * found * users)
+        row: Row = {"rank": rank, "dof": streams / (users * rank)}
+        if not self.run.method.algorithm.iterative:  # its scheme serves every rank from its own
+            row["least_rank"] = found
+            for name in ("success", "verified", "certified"):
+                row[name] = measured[name] and found <= rank
+        return row
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,10 @@ class Plan:
         files = dict.fromkeys(code.file for code in functions if code and code.file)
         notes = [Note(f"this config runs the Python file {file}") for file in files]
         notes += self.source.notes
+        for key in SOLVER_SETTINGS:
+            is_used = any(key in each.settings for each in self.variants)
+            if getattr(self.config, key).is_swept and not is_used:
+                notes.append(Note(f"{key} is not swept, as none of these algorithms uses it"))
         if self.config.power_db:
             notes.append(Note(f"channel: {CHANNELS[self.config.channel]}"))
         return notes

@@ -24,7 +24,8 @@ def overridden(document: Document, keys: Mapping[str, Any]) -> Document:
         place: at for place, at in document.origins.items() if place and place[0] not in plain
     }
     origins |= {(key,): "topocli.run" for key in plain}
-    return Document(document.name, document.data | plain, origins, set(plain))
+    before = {key: document.data.get(key) for key in plain}
+    return Document(document.name, document.data | plain, origins, before)
 
 
 def _plain(value: Any, place: Place) -> Any:

@@ -7,7 +7,7 @@ An owner's setting either has one fixed value, or is swept, and then has a colum
 from typing import Any, NamedTuple
 
 from topocli.algorithms.registry import BUILT_IN, DEFAULT_ACCEPT
-from topocli.sweep.keys import OPTION, bare_name, is_algorithm_setting
+from topocli.sweep.keys import OPTION, SOLVER_SETTINGS, bare_name, is_algorithm_setting
 
 # The scopes of the owners. The last two are also the columns that hold their names.
 SWEEP = "sweep"
@@ -18,7 +18,7 @@ WHOLE = ""  # the name of the one owner in the scope of the sweep
 Settings = dict[str, dict[str, dict[str, Any]]]  # scope → owner → setting → value, as in JSON
 
 _SWEPT = "swept"
-_NOT_OPTIONS = ("revision", "use", "tolerance", "accept", _SWEPT)
+_NOT_OPTIONS = ("revision", "use", *SOLVER_SETTINGS, _SWEPT)
 
 
 class OwnerSettings(NamedTuple):

@@ -2,15 +2,15 @@
 
 import pickle
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-from pydantic import Field, ValidationError
+from pydantic import Field, StringConstraints, ValidationError
 
-from topocli.algorithms.own_code.function import PlainFunction
+from topocli.algorithms.own_code.function import PlainFunction, names_own_function
 from topocli.algorithms.registry import (
     BUILT_IN,
     Algorithm,
@@ -23,7 +23,7 @@ from topocli.core.errors import InputError, shown, suggestion
 from topocli.core.values import KeyProblem, Place, Section, blaming, is_range, several
 from topocli.sweep.config import AcceptanceTests, Config, Name, SettingValues, Tolerances
 from topocli.sweep.entries import IN_PYTHON
-from topocli.sweep.keys import OPTION, bare_name
+from topocli.sweep.keys import OPTION, SOLVER_SETTINGS, bare_name
 from topocli.sweep.settings import OwnerSettings
 
 
@@ -31,7 +31,7 @@ class AlgorithmEntry(Section):
     """An entry of `algorithm`. A bare name or function is the same as `use` alone."""
 
     use: Any
-    name: Name | None = None
+    name: Annotated[Name, StringConstraints(strip_whitespace=True)] | None = None
     label: Name | None = None
     tolerance: Tolerances | None = None
     accept: AcceptanceTests | None = None
@@ -96,15 +96,18 @@ class _Written(NamedTuple):
     place: Place
 
 
-def variants_of(config: Config, folder: Path, is_narrowed: bool = False) -> list[Variants]:
+def variants_of(config: Config, folder: Path, replaced: object = None) -> list[Variants]:
     """Resolve the entries of `algorithm`. This runs the Python files that they name.
 
-    `is_narrowed` says that the entries were set from outside the config, whose `options` may then
-    be for entries that are gone.
+    `replaced` is the config's own `algorithm`, if that was overridden. Its entries can be chosen
+    by their names, and may keep their `options` while they are left out.
     """
+    earlier = _by_own_name(replaced)
     entries: dict[str, Variants] = {}
-    owners_of_options: set[str] = set()
+    owners_of_options = set(earlier)
     for written in _written_entries(config.algorithm):
+        if isinstance(written.value, str) and written.value.lower() in earlier:
+            written = written._replace(value=earlier[written.value.lower()])
         entry = _checked_entry(written)
         with blaming((*written.place, "use") if isinstance(written.value, dict) else written.place):
             algorithm = find_algorithm(entry.use, folder)
@@ -115,9 +118,25 @@ def variants_of(config: Config, folder: Path, is_narrowed: bool = False) -> list
             pickle.dumps(variants.method)  # a function that cannot reach a worker is refused now
         entries[name.lower()] = variants
         owners_of_options |= {name.lower(), *_names_in_use(algorithm)}
-    for name in config.options.keys() - owners_of_options:
-        _check_unused_options(config, name, owners_of_options, is_narrowed)
+    for name in config.options:
+        if name not in owners_of_options:
+            _check_unused_options(config, name, owners_of_options)
     return list(entries.values())
+
+
+def _by_own_name(algorithm: object) -> dict[str, object]:
+    """Return the entries under the names that only this config gives them. No file is run."""
+    entries: dict[str, object] = {}
+    for entry in algorithm if isinstance(algorithm, list) else [algorithm]:
+        keys = entry if isinstance(entry, dict) else {"use": entry}
+        use = keys.get("use")
+        if names_own_function(use):
+            function = getattr(use, "__name__", str(use)).rpartition(":")[2]
+            if function.lower() not in BUILT_IN:
+                entries.setdefault(function.lower(), entry)
+        if "name" in keys:
+            entries[str(keys["name"]).lower()] = entry
+    return entries
 
 
 def _written_entries(value: object) -> list[_Written]:
@@ -157,7 +176,7 @@ def _variants(
     config: Config, entry: AlgorithmEntry, name: str, algorithm: Algorithm, place: Place
 ) -> Variants:
     settings: dict[str, SettingValues] = {}
-    for key in ("tolerance", "accept"):
+    for key in SOLVER_SETTINGS:
         own = getattr(entry, key)
         if algorithm.has_tolerance:
             settings[key] = own or getattr(config, key)
@@ -171,6 +190,7 @@ def _variants(
     options |= _placed(entry.options, (*place, "options"))
     options |= _options_under(config, name.lower())
     method, option_values = _resolved_options(algorithm, options, place)
+    method = replace(method, **{key: setting.values[0] for key, setting in settings.items()})
     return Variants(name, entry, place, method, settings | option_values)
 
 
@@ -221,6 +241,8 @@ def _resolved_options(
 
 def _listed(algorithm: Algorithm, name: str, written: _Written) -> SettingValues:
     """Return an option's values, still as text. A list is one value unless the option sweeps."""
+    if name in SOLVER_SETTINGS and name not in algorithm.options.model_fields:
+        raise KeyProblem(written.place, "is no option; set it in the config itself, or in an entry")
     if not algorithm.sweeps(name):
         return SettingValues((written.value,))
     takes_text = algorithm.options.model_fields[name].annotation in (str, str | None)
@@ -252,15 +274,15 @@ def _blaming_options(options: dict[str, _Written], entry_place: Place) -> Iterat
         raise KeyProblem((*entry_place, "options", *inner), problem) from None
 
 
-def _check_unused_options(config: Config, name: str, owners: set[str], is_narrowed: bool) -> None:
+def _check_unused_options(config: Config, name: str, owners: set[str]) -> None:
     """Options may wait for an algorithm that is left out for now, but they must be its own."""
     place = ("options", name)
-    known = None
-    with suppress(InputError):
+    try:
         known = known_name(name)
-    if known:
-        with blaming(place, "cannot be used: "):
-            _resolved_options(find_algorithm(known), _options_under(config, name), ())
-    elif not is_narrowed:
+    except InputError:
         remedy = suggestion(name, sorted({*owners, *BUILT_IN}))
-        raise KeyProblem(place, f"is for no algorithm, nor for an entry of that name ({remedy})")
+        if not isinstance(config.options[name], dict):
+            remedy = f"put it under an algorithm, as in {{rtr: {{{name}: ...}}}}"
+        raise KeyProblem(place, f"is neither an algorithm nor an entry's name ({remedy})") from None
+    with blaming(place, "cannot be used: "):
+        _resolved_options(find_algorithm(known), _options_under(config, name), ())
