@@ -1,1 +1,1 @@
-"""The paper's method: the operator, the quotient geometry, four solvers and rank growth."""
+"""The low-rank methods: the paper's operator, geometry, solvers and rank growth, and varpro."""

@@ -30,7 +30,8 @@ from topocli.lowrank.kernels import (
     set_sums,
 )
 from topocli.lowrank.operator import Operator, spread_signals, sum_signals
-from topocli.lowrank.simd import aligned_zeros, clear
+from topocli.lowrank.simd import aligned_zeros
+from topocli.lowrank.whole_arrays import clear
 
 
 class Point(NamedTuple):
@@ -49,8 +50,10 @@ class Point(NamedTuple):
 
 
 def new_point(A: Operator, Y: Complexes) -> Point:
-    """A copy of the factors Y, with zeroed arrays for the derivatives there."""
-    (N, r), blocks, signals = Y.shape, len(A.blocks) - 1, len(A.constraint)
+    """Return a copy of the factors Y, with zeroed arrays for the derivatives there."""
+    N, r = Y.shape
+    blocks = len(A.blocks) - 1
+    signals = len(A.constraint)
     own_Y = aligned_zeros(N, r)
     own_Y[:] = Y
     return Point(
@@ -69,8 +72,9 @@ def new_point(A: Operator, Y: Complexes) -> Point:
 
 @compiled
 def cost(A: Operator, point: Point, Y: Complexes) -> float:
-    """f(Y). Leaves G for this Y in the point, so that its gradient needs no second pass."""
-    G, sums = point.G, point.sums
+    """Return f(Y), and leave its G in the point, so that the gradient needs no second pass."""
+    G = point.G
+    sums = point.sums
     clear(G)
     add_entries(G, A.rows, A.columns, Y, Y)
     for i in range(len(sums)):
@@ -83,7 +87,7 @@ def cost(A: Operator, point: Point, Y: Complexes) -> float:
 
 @compiled
 def set_gradient(A: Operator, point: Point) -> None:
-    """[G R; Gᴴ L], which is already horizontal. The last `cost` must have been at `point.Y`."""
+    """Set the gradient [G R; Gᴴ L], which is horizontal. The last `cost` must be at `point.Y`."""
     clear(point.gradient)
     add_sparse(point.gradient, A.rows, A.columns, point.G, point.Y)
     add_sparse_adjoint(point.gradient, A.rows, A.columns, point.G, point.Y)
@@ -91,7 +95,7 @@ def set_gradient(A: Operator, point: Point) -> None:
 
 @compiled
 def set_curvature(A: Operator, point: Point) -> None:
-    """The weights and the correction. The last `cost` must have been at `point.Y`."""
+    """Set the weights and the correction. The last `cost` must have been at `point.Y`."""
     clear(point.grams)
     add_grams(point.grams, A.blocks, point.Y, point.Y)
     set_sums(point.weights, A.neighbour_starts, A.neighbours, point.grams)
@@ -103,8 +107,9 @@ def set_curvature(A: Operator, point: Point) -> None:
 
 @compiled
 def hessian(A: Operator, point: Point, eta: Complexes, out: Complexes) -> None:
-    """out = Hess f(Y)[η]: the derivative of the gradient along η, projected."""
-    Y, change = point.Y, point.correction_change
+    """Set `out` to Hess f(Y)[η], the derivative of the gradient along η, projected."""
+    Y = point.Y
+    change = point.correction_change
     clear(point.grams)
     add_grams(point.grams, A.blocks, eta, Y)
     set_sums(point.weights_change, A.neighbour_starts, A.neighbours, point.grams)
@@ -121,8 +126,9 @@ def hessian(A: Operator, point: Point, eta: Complexes, out: Complexes) -> None:
 
 @compiled
 def factor_hessian(A: Operator, point: Point, left: bool, eta: Complexes, out: Complexes) -> None:
-    """The Euclidean Hessian in L alone (`left`) or in R alone. Writes only that factor's rows."""
-    Y, change = point.Y, point.correction_change
+    """Apply the Euclidean Hessian in L alone (`left`) or R alone, and write only those rows."""
+    Y = point.Y
+    change = point.correction_change
     clear(change)
     if left:
         clear(out[: A.m])
@@ -140,7 +146,7 @@ def factor_hessian(A: Operator, point: Point, left: bool, eta: Complexes, out: C
 
 @compiled
 def _to_correction(constraint: Ints, signals: Complexes, sums: Complexes) -> None:
-    """x ← A*(A(x)) − x on the signal entries."""
+    """Replace the signal entries x by A*(A(x)) − x."""
     clear(sums)
     sum_signals(constraint, signals, sums)
     for i in range(len(signals)):

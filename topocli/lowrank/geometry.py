@@ -7,7 +7,7 @@ import numpy as np
 from topocli.core.array_types import Complexes, Floats, Ints
 from topocli.core.jit import compiled, compiled_with_heap
 from topocli.lowrank.kernels import add_grams, add_products
-from topocli.lowrank.simd import clear, dot, scaled_sum
+from topocli.lowrank.whole_arrays import clear, dot, scaled_sum
 
 # Below this ratio of eigenvalues of YᴴY, the smaller is rounding noise and Y has left the manifold.
 _RANK_DEFICIENT = 1e-15
@@ -24,30 +24,35 @@ class Frame(NamedTuple):
 
 
 def new_frame(N: int, r: int) -> Frame:
-    """Zeroed arrays for the geometry at a point with N × r factors."""
-    Q, square, tall = (np.zeros((rows, r), dtype=np.complex128) for rows in (r, r, N))
-    return Frame(Q, np.zeros((r, r)), np.array([0, N]), square, tall)
+    """Return zeroed arrays for the geometry at a point with N × r factors."""
+    return Frame(
+        Q=np.zeros((r, r), dtype=np.complex128),
+        inverse_sums=np.zeros((r, r)),
+        whole=np.array([0, N]),
+        square=np.zeros((r, r), dtype=np.complex128),
+        tall=np.zeros((N, r), dtype=np.complex128),
+    )
 
 
 @compiled
 def inner(xi: Complexes, zeta: Complexes) -> float:
-    """The metric Re tr(ξᴴ ζ)."""
+    """Return the metric Re tr(ξᴴ ζ)."""
     product: float = dot(xi, zeta)
     return product
 
 
 @compiled
 def combine(out: Complexes, a: float, xi: Complexes, b: float, zeta: Complexes) -> None:
-    """out = a ξ + b ζ, where out may be ξ itself. With a = 1 and ξ = Y it is the retraction."""
+    """Set `out`, which may be ξ itself, to a ξ + b ζ. With a = 1 and ξ = Y it is the retraction."""
     scaled_sum(out, a, xi, b, zeta)
 
 
 @compiled_with_heap
 def diagonalise(frame: Frame, Y: Complexes) -> bool:
-    """Y ← YQ, the same point of the quotient, with YᴴY diagonal.
+    """Replace Y by the YQ that makes YᴴY diagonal. It is the same point of the quotient.
 
     That turns the Lyapunov equation into a division. Tangent vectors must follow with `rotate`.
-    Returns False, and changes nothing, if Y is not finite or has lost rank.
+    Return False, and change nothing, if Y is not finite or has lost rank.
     """
     gram = frame.square
     clear(gram)
@@ -67,7 +72,7 @@ def diagonalise(frame: Frame, Y: Complexes) -> bool:
 
 @compiled
 def rotate(frame: Frame, xi: Complexes) -> None:
-    """ξ ← ξQ."""
+    """Replace ξ by ξQ, so that it follows the last `diagonalise`."""
     clear(frame.tall)
     add_products(frame.tall, frame.whole, xi, frame.Q)
     combine(xi, 1.0, frame.tall, 0.0, frame.tall)
@@ -75,12 +80,13 @@ def rotate(frame: Frame, xi: Complexes) -> None:
 
 @compiled
 def project(frame: Frame, Y: Complexes, xi: Complexes) -> None:
-    """Horizontal projection at a diagonalised Y: ξ ← ξ − YΩ, with YᴴY Ω + Ω YᴴY = Yᴴξ − ξᴴY."""
+    """Make ξ horizontal at a diagonalised Y: subtract the YΩ with YᴴY Ω + Ω YᴴY = Yᴴξ − ξᴴY."""
     S = frame.square
     clear(S)
     add_grams(S, frame.whole, Y, xi)
     for a in range(len(S)):
         for b in range(a + 1):
             minus_omega = (np.conj(S[b, a]) - S[a, b]) * frame.inverse_sums[a, b]
-            S[a, b], S[b, a] = minus_omega, -np.conj(minus_omega)
+            S[a, b] = minus_omega
+            S[b, a] = -np.conj(minus_omega)
     add_products(xi, frame.whole, Y, S)

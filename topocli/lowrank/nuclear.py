@@ -7,7 +7,7 @@ from topocli.lowrank.operator import Operator
 
 
 def nuclear_norm_solution(A: Operator) -> Complexes:
-    """Y = [I; R]: each stream's signal is split evenly among the transmitters that can send it."""
+    """Return Y = [I; R], which splits each signal evenly among all who can send it."""
     R = np.zeros((len(A.stream), A.m), dtype=np.complex128)
     R[np.arange(len(R)), A.stream] = 1 / np.bincount(A.stream)[A.stream]
     return np.vstack([np.eye(A.m), R])

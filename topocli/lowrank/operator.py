@@ -37,46 +37,76 @@ class Operator(NamedTuple):
 
 
 def build_operator(network: Network) -> Operator:
-    """The constraints of problem (13) for a network, without the columns that no receiver wants."""
-    owner, d = network.owner, network.streams
+    """Return the constraints of problem (13), without the columns that no receiver wants."""
+    owner = network.owner
     m = len(owner)
-    hears = network.links[owner].T
-    transmitter, stream = np.nonzero(hears & network.sharing[:, owner])
-    column, row = np.nonzero(hears[transmitter])
-    interference = owner[row] != owner[stream[column]]
-    order = np.argsort(interference, kind="stable")
-    row, column = row[order], column[order]
 
-    signals = len(row) - int(interference.sum())
+    # The links from transmitters to streams, sorted by transmitter. Some are columns of X.
+    sender, user = np.nonzero(network.links.T)
+    first_streams = np.cumsum(network.streams) - network.streams
+    link, hearer = _ranges(first_streams[user], network.streams[user])
+    sender = sender[link]
+    is_column = network.sharing[sender, owner[hearer]]
+    transmitter = sender[is_column]
+    stream = hearer[is_column]
+
+    # A column has an entry for each stream that hears its transmitter.
+    hearers = np.bincount(sender, minlength=network.transmitters)
+    first_links = np.cumsum(hearers) - hearers
+    column, link = _ranges(first_links[transmitter], hearers[transmitter])
+    row = hearer[link]
+    is_interference = owner[row] != owner[stream[column]]
+    signals_first = np.argsort(is_interference, kind="stable")
+    row = row[signals_first]
+    column = column[signals_first]
+
+    signals = len(row) - int(is_interference.sum())
     pairs, constraint = np.unique(row[:signals] * m + stream[column[:signals]], return_inverse=True)
+    heard_stream, sent_stream = np.divmod(pairs, m)
 
-    active, first_column = np.unique(transmitter, return_index=True)
-    of_stream, of_transmitter = np.nonzero(hears[active].T), np.nonzero(hears[active])
-    degrees = np.bincount(np.concatenate([of_stream[0], m + of_transmitter[0]]))
+    active, first_columns = np.unique(transmitter, return_index=True)
+    has_block = np.bincount(active, minlength=network.transmitters)[sender] > 0
+    sender_block = m + np.searchsorted(active, sender[has_block])
+    neighbour_starts, neighbours = _adjacency(hearer[has_block], sender_block)
     return Operator(
         m=m,
-        full_n=int(network.sharing.sum(axis=0) @ d),
-        transmitter=np.ascontiguousarray(transmitter),
-        stream=np.ascontiguousarray(stream),
+        full_n=int(network.sharing.sum(axis=0) @ network.streams),
+        transmitter=transmitter,
+        stream=stream,
         rows=row,
         columns=m + column,
         constraint=constraint,
-        b=(pairs // m == pairs % m).astype(np.complex128),
-        blocks=np.concatenate([np.arange(m), m + first_column, [m + len(stream)]]),
-        neighbour_starts=np.concatenate([[0], np.cumsum(degrees)]),
-        neighbours=np.concatenate([m + of_stream[1], of_transmitter[1]]),
+        b=(heard_stream == sent_stream).astype(np.complex128),
+        blocks=np.concatenate([np.arange(m), m + first_columns, [m + len(stream)]]),
+        neighbour_starts=neighbour_starts,
+        neighbours=neighbours,
     )
+
+
+def _ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """Lay ranges end to end, and return for each place the number of its range and its value."""
+    number = np.repeat(np.arange(len(starts)), lengths)
+    first_places = np.cumsum(lengths) - lengths
+    return number, starts[number] + np.arange(len(number)) - first_places[number]
+
+
+def _adjacency(ends: Ints, other_ends: Ints) -> tuple[Ints, Ints]:
+    """Return where each vertex's neighbours start, and all the neighbours, for a list of edges."""
+    vertex = np.concatenate([ends, other_ends])
+    neighbour = np.concatenate([other_ends, ends])
+    starts = np.concatenate([[0], np.cumsum(np.bincount(vertex))])
+    return starts, neighbour[np.argsort(vertex, kind="stable")]
 
 
 @compiled
 def sum_signals(constraint: Ints, entries: Complexes, sums: Complexes) -> None:
-    """A: add each signal entry to its sum (14). On interference entries A is the identity."""
+    """Apply A: add each signal entry to its sum (14). On the other entries A is the identity."""
     for i in range(len(constraint)):
         sums[np.uint64(constraint[i])] += entries[i]
 
 
 @compiled
 def spread_signals(constraint: Ints, sums: Complexes, entries: Complexes) -> None:
-    """A*: copy each sum back to its signal entries. Elsewhere it too is the identity."""
+    """Apply A*: copy each sum back to its signal entries. Elsewhere it too is the identity."""
     for i in range(len(constraint)):
         entries[i] = sums[np.uint64(constraint[i])]

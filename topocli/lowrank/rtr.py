@@ -18,8 +18,11 @@ from topocli.lowrank.tcg import TrialStep, TruncatedCG
 
 _LARGEST_RADIUS = 10.0  # times the rank
 _FIRST_RADIUS = 1 / 8  # of the largest
-_SHRINK, _GROW = 1 / 4, 2  # factors on the radius
-_ACCEPTED, _POOR, _GOOD = 0.1, 0.25, 0.75  # values of ρ
+_SHRINK = 1 / 4  # a factor on the radius
+_GROW = 2
+_ACCEPTED = 0.1  # a step is taken above this ρ
+_POOR = 0.25  # the radius shrinks below this one
+_GOOD = 0.75  # and may grow above this one
 _NOISE = 1e3 * sys.float_info.epsilon  # of the cost
 
 
@@ -31,9 +34,14 @@ class TrustRegions:
     gradient_tolerance: float
 
     def iterate(self, A: Operator, point: Point, target: float, stride: int) -> Iterator[Progress]:
-        Y, largest_radius = point.Y, _LARGEST_RADIUS * point.Y.shape[1]
-        radius, f, moved = _FIRST_RADIUS * largest_radius, cost(A, point, Y), True
-        model, steps = TruncatedCG(A, point), list[TrialStep]()
+        """Improve `point.Y`, and report as `Solver.iterate` describes, but after every step."""
+        Y = point.Y
+        largest_radius = _LARGEST_RADIUS * Y.shape[1]
+        radius = _FIRST_RADIUS * largest_radius
+        f = cost(A, point, Y)
+        moved = True
+        model = TruncatedCG(A, point)
+        steps: list[TrialStep] = []
         for iteration in range(self.max_iterations + 1):
             status = Status.CONVERGED if f < target else Status.RUNNING
             if status == Status.RUNNING and moved:
@@ -52,13 +60,16 @@ class TrustRegions:
             radius = min(_next_radius(radius, rho, on_boundary), largest_radius)
             moved = rho > _ACCEPTED
             if moved:
-                Y[:], f = candidate, new_f
+                Y[:] = candidate
+                f = new_f
 
 
 def _agreement(f: float, new_f: float, predicted: float) -> float:
-    """ρ. Near convergence both decreases are rounding noise; the shift then brings it to 1."""
+    """Return ρ. Near convergence both decreases are rounding noise; the shift then makes it 1."""
     shift = _NOISE * max(1.0, f)
-    return (f - new_f + shift) / (predicted + shift) if predicted + shift > 0 else -math.inf
+    if predicted + shift > 0:
+        return (f - new_f + shift) / (predicted + shift)
+    return -math.inf
 
 
 def _next_radius(radius: float, rho: float, on_boundary: bool) -> float:
@@ -69,7 +80,7 @@ def _next_radius(radius: float, rho: float, on_boundary: bool) -> float:
 
 @compiled
 def _build_model(A: Operator, point: Point, gradient_tolerance: float) -> int:
-    """All that the quadratic model needs at a new point; returns the status."""
+    """Set up all that the quadratic model needs at a new point, and return the status."""
     if not diagonalise(point.frame, point.Y):
         return Status.RANK_DEFICIENT.value
     set_gradient(A, point)

@@ -6,7 +6,7 @@ from topocli.lowrank.varpro.lanes import LaneArray, Lanes, every_lane, leave_loo
 
 @compiled_within
 def dot(x: LaneArray, y: LaneArray, r: int) -> Lanes:
-    """Return xᵀ y."""
+    """Return the inner product xᵀ y."""
     leave_loops_rolled()
     total = every_lane(0.0)
     for a in range(r):
