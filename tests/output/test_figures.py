@@ -45,7 +45,7 @@ def test_x_and_only_choose_the_axis_and_the_runs():
     [
         (["--x", "radius"], "x cannot be radius"),
         (["--only", "q=0.7"], "choose from 0, 0.5, 1"),
-        (["--only", "algorithms=rtr"], "did you mean algorithm"),
+        (["--only", "algorithms=rtr"], "choose from network, K, p, q, d_k, algorithm"),
         (["--only", "K=many"], "K: must be a finite number"),
         (["--only", "q"], "write KEY=VALUE"),
     ],
