@@ -92,7 +92,12 @@ def test_a_sum_with_long_weights_is_shown_in_decimals():
 
 def test_with_sharing_a_proof_is_said_to_hold_for_the_papers_model():
     remark = "the paper's model, in which decoders do not depend on the channel gains"
-    for question in ([], ["--streams", "any"], ["--least-sharing"], ["--csv", "table.csv"]):
+    for question in (
+        [],
+        ["--streams", "any"],
+        ["--least-sharing"],
+        ["--csv", "t.csv", "--jobs", 1],
+    ):
         assert remark in words(solve(RING, "--sharing", "full", *question))
     assert remark in words(topocli("region", "net.txt", "--sharing", "full"))
     assert remark not in words(solve(RING)) + words(topocli("region", "net.txt"))
@@ -227,7 +232,7 @@ def test_the_picture_marks_the_bottleneck_and_the_shared_messages():
 
 @pytest.mark.parametrize("d_k", [2, "any"])
 def test_a_stored_run_is_solved_again_and_takes_every_flag(d_k):
-    topocli("run", write_config(d_k=d_k, q=1, K=6))
+    topocli("run", write_config(d_k=d_k, q=1, K=6), "--jobs", 1)
     rows, again = arrays(), ["solve", "results/sweep.npz", "--row", 1]
     found = json.loads(topocli(*again, "--json", "--out", "s.mat", "--draw", "s.png").stdout)
     assert (found["rank"], found["dof"]) == (rows["rank"][1], rows["dof"][1])

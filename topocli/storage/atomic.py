@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -54,19 +54,26 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             temporary.unlink(missing_ok=True)
 
 
-def check_writable(path: Path) -> None:
-    """Fail now if `replacing` would fail later for want of a place. Nothing is left behind."""
+def check_writable(path: Path, is_folder: bool = False) -> None:
+    """Fail now if a file, or a file in a folder, could not be written. Nothing is left behind."""
+    file = path / "probe" if is_folder else path
     with writing(path):
-        first_new = path
-        for parent in path.parents:
-            if parent.exists():
-                break
-            first_new = parent
-        if first_new.parent.is_file():
-            raise InputError(f"cannot write {path}: {first_new.parent} is a file, not a folder")
-        probe = _beside(first_new.with_name(path.name))
-        probe.open("ab").close()
-        probe.unlink(missing_ok=True)
+        nearest = next(folder for folder in file.absolute().parents if _exists(folder))
+        if nearest.is_file():
+            raise InputError(f"cannot write {path}: {nearest.name} is a file, not a folder")
+        probe = _beside(nearest / file.name)
+        with suppress(FileExistsError):  # another process is writing there, so it can be done
+            probe.open("xb").close()
+            probe.unlink(missing_ok=True)
+
+
+def _exists(path: Path) -> bool:
+    """Unlike `Path.exists`, this raises in every Python for a name that cannot be used."""
+    try:
+        path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return path == path.parent  # a missing drive is left for the probe to report
+    return True
 
 
 def _beside(path: Path) -> Path:

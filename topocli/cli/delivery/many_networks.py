@@ -12,7 +12,7 @@ import click
 from topocli.cli import console, exits
 from topocli.cli.delivery.errand import Errand, Inputs, note_lines
 from topocli.cli.delivery.stopping import Stop
-from topocli.core.errors import InputError, Message, Spelling
+from topocli.core.errors import InputError, Message, Note, Spelling
 from topocli.output.files import checks
 from topocli.output.files.destinations import NetworkFiles, NetworkPlace
 from topocli.output.views.digest import NetworkResult
@@ -30,7 +30,6 @@ def deliver_many(errand: Errand[Subject, AnswerT], inputs: Inputs[Subject]) -> N
     """Print and save each answer, and then a summary. A bad file is named and skipped."""
     networks = _network_files(errand, inputs)
     delivery = _Delivery(errand, networks)
-    notes = NoteSummary(f"{delivery.digest.noun}s")
     stop = Stop()
     saves = errand.outputs.out or errand.outputs.table or errand.outputs.draw
 
@@ -42,15 +41,13 @@ def deliver_many(errand: Errand[Subject, AnswerT], inputs: Inputs[Subject]) -> N
         closing(Meter(errand.command, delivery.digest.noun)) as meter,
     ):
         meter.start(0, len(networks.files))
-        subjects = _subjects(inputs, networks, notes)
+        subjects = delivery.subjects(inputs)
         results = answer_each(
             errand.question, errand.request, subjects, delivery.keep, workers, meter, stopped
         )
         with stop.deferred(), closing(results):
             for result in results:
                 delivery.show(result, meter)
-    for line in note_lines(notes.notes()):
-        click.echo(line, err=True)
     delivery.finish(meter.left)
     stop.resume()
     sys.exit(delivery.exit_code(meter.left))
@@ -72,17 +69,6 @@ def _network_files(errand: Errand[Subject, AnswerT], inputs: Inputs[Subject]) ->
     return NetworkFiles(inputs.paths, listing.files, inputs.loader.options.takes_all_slices)
 
 
-def _subjects(
-    inputs: Inputs[Subject], networks: NetworkFiles, notes: NoteSummary
-) -> Iterator[Found[Subject]]:
-    for found in inputs.loader.each(networks.files):
-        if isinstance(found.value, InputError):
-            yield found
-        else:
-            notes.add(found.name, found.value.notes)
-            yield replace(found, value=inputs.subject_of(found.value))
-
-
 class _Delivery(Generic[Subject, AnswerT]):
     """Files and rows are saved as soon as an answer comes. The text follows the networks' order."""
 
@@ -98,6 +84,18 @@ class _Delivery(Generic[Subject, AnswerT]):
         self._destination = errand.destination(networks)
         self._table = GrowingTable(outputs.table, "error") if outputs.table else None
         self._outcomes: Counter[Outcome] = Counter()
+        self._files = networks.files
+        self._notes = NoteSummary(f"{self.digest.noun}s")
+        self._waiting_notes: dict[str, list[Note]] = {}  # they count once their network is shown
+
+    def subjects(self, inputs: Inputs[Subject]) -> Iterator[Found[Subject]]:
+        """Read one network after the other, and set its notes aside."""
+        for found in inputs.loader.each(self._files):
+            if isinstance(found.value, InputError):
+                yield found
+            else:
+                self._waiting_notes[found.name] = found.value.notes
+                yield replace(found, value=inputs.subject_of(found.value))
 
     def keep(
         self, number: int, found: Found[Subject], answer: AnswerT | Fault
@@ -130,6 +128,8 @@ class _Delivery(Generic[Subject, AnswerT]):
     def show(self, result: NetworkResult[AnswerT], meter: Meter) -> None:
         """Print what there is to say of the next network, above the bar of progress."""
         self._outcomes[result.outcome] += 1
+        if result.name in self._waiting_notes:
+            self._notes.add(result.name, self._waiting_notes.pop(result.name))
         if result.error:
             meter.echo(f"{result.outcome.value} {result.error}", err=True)
         if text := self.digest.add(result):
@@ -138,6 +138,8 @@ class _Delivery(Generic[Subject, AnswerT]):
     def finish(self, left: int) -> None:
         """Complete the files, and print the summary even if one of them cannot be written."""
         outputs = self._outputs
+        for line in note_lines(self._notes.notes()):
+            click.echo(line, err=True)
         try:
             self._finish_files()
         finally:

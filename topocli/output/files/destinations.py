@@ -103,7 +103,7 @@ class _SchemeFolder(Destination):
         self._stems = dict(zip(many.files, _distinct_stems(many.files), strict=True))
         self._count = 0
         self._refuse_to_overwrite(protected)
-        check_writable(folder / "scheme.npz")
+        check_writable(folder, is_folder=True)
 
     def save(self, files: Iterable[AnswerFile], place: NetworkPlace | None = None) -> None:
         for file in files:
@@ -134,7 +134,7 @@ class _AnswerFolder(Destination):
     def __init__(
         self, folder: OutputFolder, protected: Sequence[Path], many: NetworkFiles | None
     ) -> None:
-        check_writable(folder.path / "answer.json")
+        check_writable(folder.path, is_folder=True)
         for path in protected:
             if folder.would_replace(path):
                 raise _would_overwrite(folder.path, path)
