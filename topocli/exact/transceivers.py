@@ -17,16 +17,16 @@ _TIGHTENING_ROUNDS = 6
 _UNUSED = 1e-12  # of the largest eigenvalue; a direction below it holds only rounding noise
 
 
-class Offer(NamedTuple):
+class WayToSend(NamedTuple):
     """How one transmitter could send a stream while it nulls all the others that it reaches."""
 
     gain: float
     precoder: Complexes | None  # None in a schedule, where it is the decoder
 
 
-Offers = list[dict[int, Offer]]  # for each stream, by transmitter
+Offers = list[dict[int, WayToSend]]  # for each stream, by transmitter
 
-_IN_A_SCHEDULE = Offer(1.0, None)
+_IN_A_SCHEDULE = WayToSend(1.0, None)
 
 
 def scheme_of(network: Network, design: Design, context: Context | None = None) -> Scheme | None:
@@ -63,7 +63,7 @@ def offers_for(network: Network, design: Design) -> Offers:
             continue
         forced = zero_forcing(decoders[:, reached], MOST_LEAK)
         for i in np.flatnonzero(holds & (forced.gains > LEAST_SIGNAL)):
-            offers[reached[i]][j] = Offer(float(forced.gains[i]), forced.precoders[:, i])
+            offers[reached[i]][j] = WayToSend(float(forced.gains[i]), forced.precoders[:, i])
     return offers
 
 
