@@ -3,10 +3,10 @@ BIN := .venv/bin
 TOPOCLI := $(BIN)/topocli
 QUICK := results/quick
 FULL := results/reference
-FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_any_q fig_any_p fig_sum_dof,configs/$(name).yaml)
+FIGURES := $(foreach name,fig_convergence fig_sum_rate examples fig_dof_q fig_dof_p fig_verified_q fig_verified_p fig_any_q fig_any_p fig_sum_dof,configs/$(name).yaml)
 
 .PHONY: reproduce reproduce-full test test-lowest lint package install
-.PHONY: bench bench-exact bench-any bench-region bench-decisions bench-rates bench-runner where-it-pays
+.PHONY: bench bench-varpro bench-exact bench-any bench-region bench-decisions bench-rates bench-runner where-it-pays
 
 reproduce: install
 	@echo "This is the quick version, with few trials. For the paper's counts: make reproduce-full"
@@ -15,6 +15,7 @@ reproduce: install
 		--set options.rcg.max_iterations=5000 --set options.altmin.max_rounds=8
 	$(TOPOCLI) run configs/examples.yaml --out $(QUICK)
 	$(TOPOCLI) run configs/fig_dof_q.yaml --out $(QUICK) --trials 12
+	$(TOPOCLI) run configs/fig_verified_q.yaml --out $(QUICK) --trials 4
 	$(TOPOCLI) run configs/fig_dof_p.yaml --out $(QUICK) --trials 5
 	$(TOPOCLI) run configs/fig_sum_rate.yaml --out $(QUICK) --trials 25
 	$(TOPOCLI) run configs/fig_any_q.yaml configs/fig_any_p.yaml configs/fig_sum_dof.yaml --out $(QUICK) --trials 2
@@ -46,6 +47,9 @@ package: .venv/.dev
 
 bench: .venv/.dev
 	$(BIN)/python benchmarks/solvers.py
+
+bench-varpro: install
+	$(BIN)/python benchmarks/varpro.py
 
 bench-exact: .venv/.bench
 	$(BIN)/python benchmarks/exact.py $(if $(KNOWN),--known $(KNOWN))

@@ -8,3 +8,6 @@ algorithm: [altmin, rcg, rtr, varpro, exact]
 accept: verified
 trials: 50
 seed: 1
+figures:
+  - {name: fig_verified_p}
+  - {name: fig_verified_p_gain, versus: rcg}

@@ -8,3 +8,6 @@ algorithm: [altmin, rcg, rtr, varpro, exact]
 accept: verified
 trials: 100
 seed: 1
+figures:
+  - {name: fig_verified_q}
+  - {name: fig_verified_q_gain, versus: rcg}

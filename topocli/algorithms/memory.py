@@ -39,6 +39,5 @@ def _shape_of_X(network: Network) -> tuple[int, int, int]:
 
 
 def _check_size(m: float, columns: float, entries: float, rank: int, what: str) -> None:
-    mask = m * columns
     iterates = _BYTES_PER_FACTOR_ENTRY * rank * (m + columns)
-    limits.SOLVE_BYTES.check(int(_BYTES_PER_ENTRY * entries + mask + iterates), f"bytes for {what}")
+    limits.SOLVE_BYTES.check(int(_BYTES_PER_ENTRY * entries + iterates), f"bytes for {what}")

@@ -54,7 +54,7 @@ class Algorithm(NamedTuple):
     proves: bool = False  # answers every question with a bound, and can stop at any time
     compiled_from: float = 0  # users, from which a run is likely to need compiled code
     code: OwnFunction | None = None  # None if it is built in
-    # An earlier revision that gives the same rows, except those with `d_k: any` that left a gap.
+    # An earlier revision whose proved answers still stand, as no search could improve on them.
     closes_gaps_of: int | None = None
 
     @property
