@@ -108,14 +108,18 @@ def test_a_new_revision_makes_rows_stale(stored, monkeypatch):
 def test_a_revision_that_only_closes_gaps_makes_only_open_rows_stale(monkeypatch):
     run(d_k="[1, any]")
     rows = arrays()
-    rows["status"][:2] = "gap"  # one row with one stream, and one with any
+    rows["status"][0] = "gap"
+    rows["proof_checked"][1] = False
     np.savez(RESULT, **rows)
+    rates = {"experiment": "sum_rate", "power_db": 0}
+    run("--out", "rates", **rates)
     exact = BUILT_IN["exact"]
     closing = exact._replace(revision=99, closes_gaps_of=exact.revision)
     monkeypatch.setitem(BUILT_IN, "exact", closing)
-    assert [len(stored_run(RESULT, row).notes) for row in range(4)] == [1, 2, 1, 1]
-    assert "1 stored exact rows have revision" in run(d_k="[1, any]", code=2).stderr
-    assert "1 runs computed, 7 reused" in run("--force", d_k="[1, any]").stdout
+    assert [len(stored_run(RESULT, row).notes) for row in range(4)] == [2, 2, 1, 1]
+    assert "2 stored exact rows have revision" in run(d_k="[1, any]", code=2).stderr
+    assert "4 stored exact rows" in run("--out", "rates", code=2, **rates).stderr
+    assert "2 runs computed, 6 reused" in run("--force", d_k="[1, any]").stdout
     assert read_results(RESULT).entries["exact"].fixed["revision"] == 99
 
 

@@ -12,7 +12,7 @@ from topocli.algorithms.registry import Algorithm
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError
 from topocli.sweep.columns import COLUMNS, cell_column, cells_of
-from topocli.sweep.config import ANY_STREAMS
+from topocli.sweep.config import SUM_RATE
 from topocli.sweep.journal import load_results
 from topocli.sweep.kept_networks import KEPT_NETWORK
 from topocli.sweep.keys import Cell, as_cell, as_text, bare_name, is_algorithm_setting
@@ -86,8 +86,10 @@ def changed_since(revision: object, algorithm: Algorithm, results: Results) -> B
     """Mark the rows that the algorithm might answer otherwise today than at this revision."""
     if revision == algorithm.revision:
         return np.zeros(len(results), np.bool_)
-    if algorithm.closes_gaps_of is not None and revision == algorithm.closes_gaps_of:
-        return np.asarray((results["d_k"] == ANY_STREAMS) & (results["status"] == "gap"))
+    proofs_stand = algorithm.closes_gaps_of is not None and revision == algorithm.closes_gaps_of
+    if proofs_stand and results.experiment != SUM_RATE:  # a rate depends on the scheme itself
+        is_proved = (results["status"] == "optimal") & results["proof_checked"]
+        return np.asarray(~is_proved)
     return np.ones(len(results), np.bool_)
 
 
