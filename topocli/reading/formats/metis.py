@@ -30,7 +30,7 @@ def is_metis(file: InputFile) -> bool:
     if file.options.format:
         return file.options.format == "metis"
     header = _header(file)
-    if not header or file.is_said_to_list:
+    if not header or file.is_said_to_list or not (header.edges or file.suffix in _SUFFIXES):
         return False
     widths = {len(line.text.split()) for line in file.lines}
     try:
