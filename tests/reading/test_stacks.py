@@ -75,6 +75,7 @@ FROM_ZERO = [[[user - 1 for user in known] for known in problem] for problem in 
 OF_SIDE_INFORMATION = {
     "cell array a line": "\n".join(map(braces, KNOWN)),
     "numbered, under a title": "3 problems\n" + numbered("No. {n}: {text};", map(braces, KNOWN)),
+    "csv": "id,problem\n" + numbered('{n},"{text}"', map(braces, KNOWN)),
     "python lists a line": "\n".join(map(str, FROM_ZERO)),
     "one python list": str(FROM_ZERO),
     "json": json.dumps({"problems": FROM_ZERO}),
@@ -93,6 +94,8 @@ OF_LINKS = {
     "numbered bars": numbered("Problem {n}: {text}", map(bars, KNOWN)),
     "bars in blocks": "\n\n".join(bars(each, ",\n") for each in KNOWN),
     "matlab a line": "\n".join(f"[{table(each, end='; ')}]" for each in BITS),
+    "rows a line": "\n".join(table(each, end="; ") for each in BITS),
+    "digits a line": "\n".join(table(each, "", " ") for each in BITS),
     "matlab pages": "A = zeros(5, 5, 3);\n" + numbered("A(:,:,{n}) = [{text}];", map(table, BITS)),
     "matlab display": numbered("A(:,:,{n}) =\n\n{text}\n", map(table, BITS)),
     "cell array of matrices": "{" + ", ".join(f"[{table(m, end=';')}]" for m in BITS) + "}",

@@ -59,6 +59,13 @@ def read_adjacency_list(file: InputFile) -> EdgeList:
             f"starts its lines with names such as {shown(heads[0])}, but lists numbers after "
             "them; name the users alike, or write sets such as `A_1 = {2,3}`"
         )
+    options = file.options
+    if options.side_information and is_headed and not (options.transpose or options.format):
+        file.doubt(
+            "each line names a message, and then the receivers that know it; if it names a "
+            "receiver and what that knows, set ",
+            Option("transpose"),
+        )
     return edges._replace(nodes=list(dict.fromkeys([*heads, *ends])))
 
 
@@ -93,10 +100,14 @@ def _without_count_line(rows: list[CellRow], file: InputFile) -> list[CellRow]:
 
 def _refuse_lists(rows: list[CellRow], file: InputFile) -> None:
     """Lines that do not start with their own number may list only the neighbours."""
-    if file.options.format or not all(re.fullmatch("[0-9]{1,9}", c) for r in rows for c in r.cells):
+    are_numbers = all(re.fullmatch("[0-9]{1,9}", cell) for row in rows for cell in row.cells)
+    if file.options.format or not (rows and are_numbers):
         return
     lists = [[int(cell) for cell in cells] for _, cells in rows]
-    if could_be_lists(lists, 0) or could_be_lists(lists, 1):
+    top, *rest = lists
+    entries = sum(map(len, rest))
+    has_counts = len(top) == 2 and top[0] >= max(len(rest), 2) and entries in (top[1], 2 * top[1])
+    if has_counts or could_be_lists(lists, 0) or could_be_lists(lists, 1):
         raise InputError(
             "could start each line with its user, or list on line i only the set of user i; "
             "say which with ",

@@ -7,7 +7,7 @@ from topocli.core.errors import InputError, Option, shown
 from topocli.reading.formats import edge_weights, margins, words
 from topocli.reading.formats.cells import EDGE_COLUMNS, CellRow, counts_up, is_number
 from topocli.reading.formats.content import EdgeList
-from topocli.reading.formats.edge_lists import named_edges
+from topocli.reading.formats.edge_lists import named_edges, unrecognised
 from topocli.reading.formats.input_file import InputFile, Stack
 
 _ID = r"([ _.]?(id|node|index|name|nodeid))?"
@@ -59,6 +59,11 @@ def _between_names(rows: list[CellRow], file: InputFile) -> EdgeList | None:
     are_weighted = all(is_number(cell) for _, cells in body for cell in cells[2:])
     if not (are_alike and are_weighted and (max(uses.values()) > 1 or file.is_said_to_list)):
         return None
+    if (
+        all(" " in cells[0] and " " not in cells[1] for _, cells in body)
+        and not file.options.format
+    ):
+        raise unrecognised(body[0].cells[0], body[0].line)  # a sentence, cut at its comma
     if is_headed:
         file.pass_over([top])
         could_be_edge = len(top.cells) == len(last) == 2 and not any(map(_has_digit, body))

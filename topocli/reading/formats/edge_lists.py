@@ -23,6 +23,7 @@ _SNAP_COUNTS = re.compile(r"Nodes: *([0-9]{1,15})\s+Edges")
 _COUNT_HEADING = re.compile(r"(?i:K|n|users|nodes|vertices) *[=:] *([0-9]{1,15})\W*")
 _NO_PART_OF_A_NAME = re.compile(r"[={}<>|→←↔]|^[^[]*\]|\[[^]]*$|^[:;,]|[:;,]$")
 _MARKS = {"Pc", "Pd", "Ps", "Pe", "Pi", "Pf", "Po", "Sm", "Sk", "Zs"}  # Unicode's categories
+_EDGE_LABEL = re.compile(r"(e|edge|link|arc)?[ _]?\d+", re.IGNORECASE)
 _LEAST_MUTUAL = 5  # lines; fewer pairs that are mutual as lists may be so by chance
 
 
@@ -56,10 +57,15 @@ def check_name(name: str, line: int, is_guess: bool) -> None:
     # A bar may stand in a name, but not beside a bracket, as in `(1|2`.
     bare = name if "(" in name or ")" in name else name.replace("|", "")
     if is_punctuation or (is_guess and _NO_PART_OF_A_NAME.search(bare)):
-        raise InputError(
-            f"line {line} has {shown(name)}, which is no user's name, so its form is not "
-            f"recognised; {PLAIN_FORMS}, or sets such as `A_1 = {{2,3}}`"
-        )
+        raise unrecognised(name, line)
+
+
+def unrecognised(name: str, line: int) -> InputError:
+    """Return the refusal of a file in which a loose form would take this text for a name."""
+    return InputError(
+        f"line {line} has {shown(name)}, which is no user's name, so its form is not "
+        f"recognised; {PLAIN_FORMS}, or sets such as `A_1 = {{2,3}}`"
+    )
 
 
 def _are_node_numbers(ends: Numbers) -> bool:
@@ -174,7 +180,8 @@ def refuse_lists(table: NumberTable, file: InputFile) -> None:
     if pairs.max() >= count + first or not could_be_lists(pairs.tolist(), first):
         return
     is_graph = count >= _LEAST_MUTUAL and are_mutual(pairs.tolist(), first)
-    if is_graph or file.options.side_information:
+    names_each_line = bool(table.labels) and not _EDGE_LABEL.fullmatch(table.labels[0])
+    if is_graph or names_each_line or file.options.side_information:
         raise InputError(
             "could be an edge list, or list the set of two users that belongs to each user in "
             "turn, as METIS does; say which with ",
@@ -188,6 +195,9 @@ def read_plain(table: NumberTable, file: InputFile) -> EdgeList:
     edges = edges_of(table)
     if not could_be_edges(table):
         return edges
+    for label, line in zip(table.labels, table.lines, strict=False):
+        if not (label.isidentifier() or _EDGE_LABEL.fullmatch(label) or file.is_said_to_list):
+            raise unrecognised(label, line)
     refuse_lists(table, file)
     if not table.lines or len(edges.ends) < 2:
         return edges
@@ -200,6 +210,7 @@ def read_plain(table: NumberTable, file: InputFile) -> EdgeList:
         if stated:
             return edges._replace(users=int(stated[1]))
     if _starts_with_counts(table, file):
+        refuse_lists(NumberTable(table.values[1:]), file)
         users = int(table.values[0, 0].real)
         return edges._replace(ends=edges.ends[1:], lines=edges.lines[1:], users=users)
     return edges

@@ -22,8 +22,9 @@ _RECEIVERS = re.compile(rf"\s*(?:{_RECEIVER.pattern}[\s,;.]*+)++")
 _MEMBERS = r"[\s,]*+(?:(?:[a-zA-Z]_?)?[0-9]{1,9}(?![\w.])[\s,]*+)*+"
 _NUMBERS = r"[\s,]*+(?:[0-9]{1,9}(?![\w.])[\s,]*+)*+"
 _SET = re.compile(
-    r"(?P<stem>[^\W\d_]++(?:_[^\W\d_]++)*+)(?P<index>[ _]?[0-9]{1,9}|[({\[][0-9]{1,9}[)}\]])\s*"
-    rf"(?:=\s*(?P<members>\{{{_MEMBERS}\}}|\[{_NUMBERS}\]|[0-9]{{1,9}}(?!\w|\.\d))"
+    r"(?P<stem>[^\W\d_]++(?:_[^\W\d_]++)*+|(?=\d))"
+    r"(?P<index>[ _]?[0-9]{1,9}|[({\[][0-9]{1,9}[)}\]])\s*"
+    rf"(?::?=\s*(?P<members>\{{{_MEMBERS}\}}|\[{_NUMBERS}\]|[0-9]{{1,9}}(?!\w|\.\d)|-(?!\d))"
     rf"|:\s*(?P<numbers>\{{{_NUMBERS}\}}))(?:[\s,;.]|and\b)*+"
 )
 # What may stand above the sets: a title, the number of users, or the making of their holder.
@@ -134,6 +135,8 @@ def is_sets(file: InputFile) -> bool:
     brackets = {each.bracket for each in sets}
     if len(sets) < 2 or file.wanted not in (None, *stems):
         return False
+    if "" in stems and not file.options.side_information:
+        return False  # `1: {2,3}` is an adjacency list
     return "{" in brackets or ("[" in brackets and len(stems) == 1)
 
 

@@ -35,10 +35,16 @@ def is_metis(file: InputFile) -> bool:
     widths = {len(line.text.split()) for line in file.lines}
     try:
         read_metis(file)
-    except InputError:  # under such a name, lines of several lengths are a damaged METIS file
-        return file.suffix in _SUFFIXES and len(widths) > 1 and len(file.lines) <= header.nodes + 1
-    if file.suffix in _SUFFIXES or header.nodes >= _LEAST_SURE or len(widths) > 1:
-        return True
+    except InputError:  # under such a name, it may be a damaged METIS file
+        if file.suffix not in _SUFFIXES or len(file.lines) > header.nodes + 1:
+            return False
+        if len(widths) > 1:
+            return True
+        if header.nodes != header.edges:
+            return False
+    else:
+        if file.suffix in _SUFFIXES or header.nodes >= _LEAST_SURE or len(widths) > 1:
+            return True
     raise InputError(
         "could be a METIS file, or an edge list under a count line; say which with ",
         Option("format"),

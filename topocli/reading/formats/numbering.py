@@ -141,7 +141,7 @@ def _without_roles(edges: EdgeList, notes: list[Note]) -> EdgeList:
         return edges  # such as A1 -> B2 and B1 -> A2, which are just names
     sender, receiver = sorted(roles, key=_sender_first)
     took = f"took {sender}N and {receiver}N as the two ends of user N, with {sender}N as `a`"
-    notes.append(Note(took))
+    notes.append(Note(took, is_doubt=not (is_known or is_undirected)))
     nodes = [found[2] for found in map(_NUMBERED.fullmatch, edges.nodes) if found]
     by_number = [(pair[sender], pair[receiver]) for pair in pairs]
     return edges._replace(ends=by_number, nodes=list(dict.fromkeys(nodes)), header=(), users=None)

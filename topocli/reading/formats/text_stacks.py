@@ -28,6 +28,7 @@ _LABEL = re.compile(
 )
 _BRACKETED = re.compile(r"(\{(?!\s*\").*\}|\[.*\])[,; \t]*")
 _WHOLE_NETWORK = re.compile(r"[\[{].*[\[{]|\[\s*\(|\[[^]]*;[^]]*\d")
+_BARE_MATRIX = re.compile(r"[01; ]+")
 _ZERO = re.compile(r"(?<![\d.])0(?![\d.])")
 
 
@@ -82,11 +83,15 @@ def _stack_of(parts: _Parts, file: InputFile) -> Stack:
 
 def _without_heading(lines: list[TextLine]) -> list[TextLine]:
     """A first line without brackets is the catalogue's title, or its count."""
-    return lines if re.search(r"[][{}()]|=$", lines[0].text) else lines[1:]
+    top = lines[0].text
+    is_data = re.search(r"[][{}()]|=$", top) or (_BARE_MATRIX.fullmatch(top) and " " in top)
+    return lines if is_data else lines[1:]
 
 
 def _without_label(text: str) -> str:
-    text = text.strip().strip('"')  # as CSV holds a line with commas
+    text = text.strip()
+    if text.endswith('"'):  # as CSV holds a cell with commas
+        text = text.replace('"', "")
     label = _LABEL.match(text)
     return text[label.end() :] if label else text
 
@@ -94,7 +99,7 @@ def _without_label(text: str) -> str:
 def _one_on_each_line(file: InputFile) -> _Parts:
     parts = []
     for number, text in _without_heading(file.bare_lines):
-        found = _BRACKETED.fullmatch(_without_label(text))
+        found = _BRACKETED.fullmatch(_in_brackets(text, file) or _without_label(text))
         if not found or not _is_balanced(found[1]):
             return []
         parts.append(TextLine(number, found[1]))
@@ -102,6 +107,16 @@ def _one_on_each_line(file: InputFile) -> _Parts:
         _WHOLE_NETWORK.match(text) and re.search(r"[,\d ]", text) for _, text in parts
     )
     return parts if len(parts) > 1 and has_network else []
+
+
+def _in_brackets(line: str, file: InputFile) -> str:
+    """Return a square matrix of 0 and 1 such as `1 0; 1 1` or `10 11` as MATLAB writes it."""
+    if file.expects_weights or file.options.format or not _BARE_MATRIX.fullmatch(line):
+        return ""
+    rows = line.strip("; ").split(";") if ";" in line else line.split()
+    is_square = all(len(row.replace(" ", "")) == len(rows) for row in rows)
+    is_matrix = is_square and len(rows) > (1 if ";" in line and " " in rows[0] else 2)
+    return f"[{';'.join(rows)}]" if is_matrix else ""
 
 
 def _is_balanced(text: str) -> bool:
