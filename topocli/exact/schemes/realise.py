@@ -12,7 +12,7 @@ from topocli.exact.transceivers import tightened
 
 _TRIES = 12
 _FIRST_SIZE = 2  # of the random weights; each try allows larger ones
-_CONFLICTS_PER_STREAM = 4.0  # the price of a try
+_CONFLICTS_PER_PAIR = 0.3  # of streams, in one try
 _LARGEST = 2**50  # exact as a double, so that MATLAB can read a certificate
 _LEAST_GAIN = 1e-2
 _PARALLEL = 1 - 1e-9  # a cosine, in the numerical solution
@@ -31,6 +31,11 @@ class _Pattern(NamedTuple):
     apart: Bools  # they serve one stream, so they must not be
 
 
+def price_of_realising(streams: int) -> float:
+    """Return the work of all tries together, in conflicts."""
+    return _TRIES * _CONFLICTS_PER_PAIR * streams**2
+
+
 def realise(streams: Ints, U: Floats, V: Floats, nulled: Bools, rng: np.random.Generator) -> Search:
     """Seek a design like a numerical solution, in rows, whose precoder s nulls `nulled[s]`.
 
@@ -38,7 +43,7 @@ def realise(streams: Ints, U: Floats, V: Floats, nulled: Bools, rng: np.random.G
     """
     pattern = _pattern(U, V, nulled)
     for attempt in range(_TRIES):
-        yield _CONFLICTS_PER_STREAM * len(U)
+        yield price_of_realising(len(U)) / _TRIES
         ties = pattern.observed | pattern.needed if attempt % 2 else pattern.needed
         placed = _place(pattern, ties, U.shape[1], _FIRST_SIZE + attempt, rng)
         if placed is None:
