@@ -100,6 +100,15 @@ def test_each_search_alone_gives_schemes_that_pass(name):
     assert found
 
 
+def test_the_numerical_search_reaches_a_planted_rank_and_keeps_to_its_iterations():
+    network = planted(9301, 30, 3, 1)
+    design = alone("numerical", network, 3, 40_000)
+    assert verify(network, scheme_of(network, design)).certified
+    hopeless = goal_of(Network(np.ones((4, 4))), 3)
+    hopeless.known.iterations = 500
+    assert sum(SEARCHES["numerical"](hopeless)) == pytest.approx(1000, abs=101)
+
+
 def test_a_local_search_that_keeps_using_too_many_messages_pays_for_each_try():
     # One transmitter can serve both users in turn, but only by holding the other's message.
     tries = islice(SEARCHES["units"](goal_of(Network(np.ones((2, 1)), "full"), 2, 0)), 100)

@@ -14,7 +14,7 @@ from topocli.exact import assignment, portfolio
 from topocli.exact.knowledge import Goal, Knowledge
 from topocli.exact.objective import Objective
 from topocli.exact.problem import Problem
-from topocli.exact.schemes import fractional, greedy, walker
+from topocli.exact.schemes import fractional, greedy, numerical, varpro_steps, walker
 from topocli.exact.symmetry import symmetry_classes
 from topocli.exact.transceivers import scheme_of
 
@@ -87,3 +87,11 @@ def test_a_stop_ends_the_search_for_symmetry(context, classes):
     path = SparseMatrix.of(np.eye(199, 200) + np.eye(199, 200, 1))
     _, columns = symmetry_classes(path, np.ones(199), np.ones(200), context)
     assert len(set(columns)) == classes
+
+
+def test_the_numerical_search_is_not_compiled_near_a_deadline(monkeypatch):
+    monkeypatch.setattr(varpro_steps, "is_cached", lambda function: False)
+    network = Network(ring(5, [0, 1]))
+    known = Knowledge(network, context=Context().within(2), iterations=20_000)
+    goal = Goal(known.problem(network.streams), 2, known, np.random.default_rng(0))
+    assert list(numerical.search_numerically(goal)) == []
