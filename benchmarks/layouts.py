@@ -8,14 +8,16 @@ from topocli.scheme.rates import path_loss_channel
 
 D2D_SNR_DB = 142  # 40 dBm over −102 dBm
 
-_WAVELENGTH, _HEIGHT = 3e8 / 2.4e9, 1.5  # metres
+_WAVELENGTH = 3e8 / 2.4e9  # metres
+_HEIGHT = 1.5  # metres
 
 
 def device_pairs(links: int, seed: int) -> Floats:
-    """The benchmark of the FPLinQ papers: 50 links on a square of 500 m, or more at that density.
+    """Draw 50 links on a square of 500 m, or more at that density, much as the FPLinQ papers do.
 
     Each receiver is 2 to 65 m from its transmitter. The loss is ITU-R P.1411 line of sight, and
-    the antennas of a direct link gain 2.5 dB.
+    the antennas of a direct link gain 2.5 dB. Unlike in those papers, there is no SNR gap and a
+    receiver may lie outside the square, so the rates are not comparable with theirs.
     """
     rng = np.random.default_rng(seed)
     transmitters = 500 * np.sqrt(links / 50) * (rng.random((links, 2)) @ [1, 1j])
@@ -37,7 +39,9 @@ def cells(seed: int) -> Floats:
 
     The loss is 128.1 + 37.6 log10(d / km) dB from 10 m on, with 8 dB of log-normal shadowing.
     """
-    rng, ticks = np.random.default_rng(seed), 0.05 + 0.1 * np.arange(4)
-    points, users = (ticks + 1j * ticks[:, None]).ravel(), 0.4 * (rng.random((12, 2)) @ [1, 1j])
+    rng = np.random.default_rng(seed)
+    ticks = 0.05 + 0.1 * np.arange(4)
+    points = (ticks + 1j * ticks[:, None]).ravel()
+    users = 0.4 * (rng.random((12, 2)) @ [1, 1j])
     distances = abs(users[:, None] - points).clip(min=0.01)
     return 10 ** (-(128.1 + 37.6 * np.log10(distances) + rng.normal(0, 8, distances.shape)) / 10)
