@@ -5,17 +5,19 @@ from pathlib import Path
 
 import networkx
 import numpy as np
+import yaml
 from common import all_networks, paper_network, show, timed
 from threadpoolctl import threadpool_limits
 
 from topocli import Network, best_dof, solve
-from topocli.sweep.loading import load_plan
 
 EXAMPLES = Path(__file__).parents[1] / "configs" / "examples.yaml"
 
 
 def examples() -> None:
-    runs = {name: timed(best_dof, each) for name, each in load_plan(EXAMPLES, []).networks.items()}
+    runs = {}
+    for each in yaml.safe_load(EXAMPLES.read_text(encoding="utf-8"))["networks"]:
+        runs[each["name"]] = timed(best_dof, Network(each["links"], each.get("sharing", "none")))
     for name in ("petersen", "chvatal"):  # as side information
         known = networkx.to_numpy_array(getattr(networkx, f"{name}_graph")())
         runs[name] = timed(best_dof, Network(known == 0))
@@ -34,7 +36,8 @@ def small() -> None:
 
 
 def medium() -> None:
-    rows, points = [], [(p, q) for p in (0.2, 0.4, 0.6) for q in (0, 0.3, 0.6, 1)]
+    rows = []
+    points = [(p, q) for p in (0.2, 0.4, 0.6) for q in (0, 0.3, 0.6, 1)]
     for K in (6, 8):
         runs = [timed(best_dof, paper_network(K, *point, t)) for point in points for t in range(5)]
         seconds = [each for _, each in runs]
@@ -46,7 +49,8 @@ def medium() -> None:
 def large() -> None:
     rows = []
     for K, p in ((50, 0.2), (200, 0.1)):
-        found, seconds = timed(best_dof, network := paper_network(K, p, 1, 0))
+        network = paper_network(K, p, 1, 0)
+        found, seconds = timed(best_dof, network)
         dofs = solve(network).dof, found.dof, found.dof_ceiling
         rows.append([K, p, *map(float, dofs), found.network.streams[0], seconds])
     show("Full sharing", ["K", "p", "one stream", "any", "ceiling", "streams", "s"], rows)

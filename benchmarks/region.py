@@ -26,12 +26,14 @@ def five_users() -> None:
 
 
 def random_regions() -> None:
-    rows, points = [], list(product((0.2, 0.4, 0.6), (0, 0.3, 0.6, 1)))
+    rows = []
+    points = list(product((0.2, 0.4, 0.6), (0, 0.3, 0.6, 1)))
     for K, trials in ((6, 5), (8, 1)):
         cases = product(points, range(trials))
         runs = [timed(dof_region, random_network(K, *at, t, FRESH_SEED)) for at, t in cases]
         regions, seconds = zip(*runs, strict=True)
-        exact, least = sum(r.exact for r in regions), min(r.reached_share for r in regions)
+        exact = sum(region.exact for region in regions)
+        least = min(region.reached_share for region in regions)
         rows.append([K, len(runs), exact, least, np.median(seconds), max(seconds)])
     show("Random regions", ["K", "networks", "exact", "least share", "median s", "most s"], rows)
 

@@ -121,3 +121,11 @@ def test_without_a_budget_there_is_still_a_true_answer(options):
     solution = best_dof(Network(~ring(5, [1, -1])), options=options, prove=True)
     assert solution.dof <= Fraction(2, 5) <= solution.dof_ceiling
     assert (solution.certified, solution.optimal) == (True, False)
+
+
+def test_the_first_ceiling_on_a_sum_has_a_proof_that_grows_only_with_the_users():
+    solution = best_dof(
+        Network(ring(400, [0, 1]), "full"), weights=[1] * 400, options={"conflicts": 0}
+    )
+    assert (solution.value_ceiling, solution.proof_checked) == (400, True)
+    assert len(solution.scheme.proof) < 40 * 400

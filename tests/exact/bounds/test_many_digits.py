@@ -7,6 +7,10 @@ import pytest
 from families import random_network, ring
 
 from topocli import Network, best_dof, dof_region, verify
+from topocli.core.context import Context
+from topocli.exact.bounds.inequalities import outer_bound
+from topocli.exact.objective import Objective
+from topocli.exact.problem import Problem
 
 NETWORKS = [random_network(seed, 3 + seed % 3, 0.45, seed % 4 / 3) for seed in range(12)]
 DRAWS = {
@@ -56,3 +60,10 @@ def test_a_demand_has_its_exact_ceiling_and_no_advice_to_search_on():
     assert ceiling * Fraction(995, 1000) < solution.value < ceiling
     assert ceiling <= solution.value_ceiling < ceiling + Fraction(1, 10_000)
     assert not solution.effort.larger_budget
+
+
+def test_a_program_that_leaves_out_most_sets_still_bounds_the_sum():
+    network = random_network(0, 16, 0.4, 1)
+    total = Objective.of(range(1001, 1017), is_demand=False)
+    *_, outer = outer_bound(Problem(network, network.streams), total, 10, Context())
+    assert total.ceiling(outer) <= sum(total.amounts)

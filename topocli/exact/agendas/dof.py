@@ -37,7 +37,8 @@ _SMALL_SHARE = 1e-3  # below this, the allowance for rounding errors shrinks wit
 def usual_conflicts(network: Network) -> int:
     """Return the default budget, which on a small network has room for the split bound."""
     usual = scheduler.default_conflicts(network, every_stream_count=True)
-    return usual + splitting.usual_conflicts(network, network.users)
+    usual += splitting.usual_conflicts(network, network.users)
+    return min(scheduler.default_conflicts(network), usual)
 
 
 class BestDof:

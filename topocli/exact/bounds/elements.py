@@ -13,7 +13,7 @@ from typing import Self
 
 from topocli.exact.findings import OuterBound, Summand, UserPart
 from topocli.exact.problem import Problem
-from topocli.exact.sets import as_set, intersection, members, sets_of
+from topocli.exact.sets import as_set, members, sets_of
 
 Split = tuple[int, int]  # a user of a problem, and one of its options by its number in the problem
 
@@ -57,7 +57,12 @@ class Elements:
 
     def options_around(self, elements: int) -> int:
         """Return the set of options that hold all of these elements."""
-        return intersection(self._holding[e] for e in members(elements))
+        around = -1  # every option
+        for e in members(elements):
+            around &= self._holding[e]
+            if not around:
+                break
+        return around
 
     @cached_property
     def _holding(self) -> list[int]:

@@ -8,7 +8,7 @@ out in whole numbers, so a rounding error can weaken a bound but not fake one.
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -30,9 +30,7 @@ SETTING_UP = 100
 UNIONS_PER_CONFLICT = 4
 _ENTRIES_PER_CONFLICT = 20
 _STEPS_PER_CONFLICT = 170
-_GROWTH = (
-    1.4  # the steps of the interior-point method were seen to grow by this power of the entries
-)
+_GROWTH = 1.4  # the power of the entries by which the interior-point method was seen to grow
 
 _ROWS_PER_SLICE = 200
 _LARGEST_WEIGHT = 10**80  # a number in a proof has under 100 digits
@@ -49,10 +47,14 @@ def solve_program(
     elements: Elements, constraints: Iterable[Constraint], objective: Objective, context: Context
 ) -> Slices[ProgramSolution | None]:
     """Return the lowest ceiling on the objective that these give, or None if asked to stop."""
-    matrix = _ConstraintMatrix(elements)
-    yield from matrix.fill(constraints)
     has_many_digits = multipliers.PLAIN_COST < max(objective.amounts) < _LARGEST_WEIGHT
     is_fine_sum = has_many_digits and not objective.is_demand
+    if is_fine_sum:  # a program that leaves out many sets might otherwise have no largest sum
+        everyone = (1 << len(elements)) - 1
+        within_the_rank = (("drop", everyone, 1 << e) for e in range(len(elements)))
+        constraints = chain(constraints, within_the_rank)
+    matrix = _ConstraintMatrix(elements)
+    yield from matrix.fill(constraints)
     solve = _largest_sum if is_fine_sum else _least_rank
     solved = yield from solve(matrix, objective, context)
     if solved is None:
@@ -116,7 +118,9 @@ class _ConstraintMatrix:
         if kind == "union":
             return [*terms, (b, 1), (a | b, -1)]
         around = self.elements.options_around(a)
-        for e in members(a & ~b if around else 0):
+        if not around:  # no option holds the whole set, as with most large ones
+            return terms
+        for e in members(a & ~b):
             terms += [((e, option), -1) for option in members(around & self.elements.owns[e])]
         return terms
 
