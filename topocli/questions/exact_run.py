@@ -58,6 +58,7 @@ class ExactRun:
 
 def warm_up() -> None:
     """Compile the searches that are compiled, or load them from the cache."""
-    from topocli.exact.schemes import local_search
+    from topocli.exact.schemes import local_search, varpro_steps
 
     local_search.warm_up()
+    varpro_steps.warm_up()
