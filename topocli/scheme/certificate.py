@@ -19,7 +19,11 @@ def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None
     if certificate.dtype.kind in "fc" and (certificate.round() != certificate).any():
         return "the certificate has entries that are not whole numbers"
     owner = network.owner
-    distinct, which = np.unique(certificate, axis=1, return_inverse=True)
+    is_schedule = (np.count_nonzero(certificate, axis=0) == 1).all()
+    if is_schedule:  # decoders are alike if they have the same channel use, and else independent
+        which = (certificate != 0).argmax(axis=0)
+    else:
+        distinct, which = np.unique(certificate, axis=1, return_inverse=True)
     waiting = np.ones(len(owner), dtype=np.bool_)
     for j in np.argsort(network.links.sum(axis=0)):
         reached = np.flatnonzero(network.links[owner, j])
@@ -30,7 +34,9 @@ def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None
         present, place, copies = np.unique(
             which.ravel()[reached], return_inverse=True, return_counts=True
         )
-        free = _free_columns(distinct[:, present]) & (copies == 1)
+        free = copies == 1
+        if not is_schedule:
+            free &= _free_columns(distinct[:, present])
         waiting[reached[candidates & free[place]]] = False
     if not waiting.any():
         return None

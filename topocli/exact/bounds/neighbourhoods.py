@@ -10,6 +10,7 @@ from topocli.exact.problem import Problem
 
 _OWN_WEIGHT = 1 / 24  # of a user's ties to everyone, beside those to the users already taken
 _FULL_TIE = 1024  # ties are rounded, so that the order in which a sum was taken decides nothing
+_FEW_OPTIONS = 16  # for each user, up to which a mean is quicker than a product of matrices
 
 
 def neighbourhoods(
@@ -42,11 +43,10 @@ def neighbourhoods(
 def _ties(problem: Problem) -> NDArray[np.int32]:
     """Two users are tied by the share of each one's options that holds the other."""
     counts = problem.owns.sum(axis=1, keepdims=True)
-    reach = problem.reach.astype(np.float32)
-    if counts.max() == 1:  # the same as the product below, which is slow for thousands of users
-        held = reach[problem.owns.argmax(axis=1)]
+    if counts.max() <= _FEW_OPTIONS:
+        held = np.array([problem.reach[own].mean(axis=0, dtype=np.float32) for own in problem.owns])
     else:
-        held = (problem.owns / counts).astype(np.float32) @ reach
+        held = (problem.owns / counts).astype(np.float32) @ problem.reach.astype(np.float32)
     ties: NDArray[np.int32] = np.round((held + held.T) * _FULL_TIE).astype(np.int32)
     np.fill_diagonal(ties, 0)
     return ties
