@@ -26,18 +26,28 @@ def blocks(page):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the guides use a POSIX shell")
 @pytest.mark.parametrize(
-    "page", ["your-network.md", "region.md", "gains.md", "your-algorithm.md", "api.md", "proofs.md"]
+    "page", ["your-network.md", "region.md", "gains.md", "your-experiment.md", "api.md", "proofs.md"]
 )
 def test_a_guide_runs_and_prints_what_it_shows(page):
-    site = str(Path("site").resolve())
-    offline = {
-        "PIP_NO_INDEX": "1",
-        "PIP_NO_BUILD_ISOLATION": "0",
-        "PIP_TARGET": site,
-    }  # sic: 0 is on
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    environment, output = os.environ | offline | path | {"PYTHONPATH": site}, None
-    for language, code in blocks(page):
+    run_blocks(blocks(page))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the examples use a POSIX shell")
+def test_the_readmes_examples_run_and_print_what_they_show():
+    """The blocks before them set topocli up and take minutes, and the last one installs it."""
+    run_blocks(blocks("README.md")[2:-1])
+
+
+def test_the_readme_leads_with_the_papers_figure():
+    opening = "\n".join(TEXT["README.md"].splitlines()[:35])
+    assert "topocli run configs/fig_dof_q.yaml\ntopocli plot results/\n" in opening
+    assert "results/reference/fig_dof_q.png" in opening
+
+
+def run_blocks(blocks):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment, output = os.environ | {"PATH": path}, None
+    for language, code in blocks:
         if language == "text":
             assert set(code.splitlines()) <= set(output.splitlines())
         elif language != "matlab":
@@ -50,16 +60,8 @@ def test_a_guide_runs_and_prints_what_it_shows(page):
     assert output is not None
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the example uses a POSIX shell")
-def test_the_readmes_example_prints_what_it_shows():
-    (_, commands), (_, shown) = blocks("README.md")[1:3]
-    write, solve = commands.splitlines()
-    subprocess.run(["sh", "-c", write], check=True, timeout=30)
-    assert set(shown.splitlines()) <= set(topocli(*solve.split()[1:]).stdout.splitlines())
-
-
 def test_the_sample_config():
-    Path("sample.yaml").write_text(dict(blocks("commands.md"))["yaml"])
+    Path("sample.yaml").write_text(dict(reversed(blocks("configs.md")))["yaml"])
     assert "1,200 runs" in topocli("run", "sample.yaml", "--dry-run").stdout
 
 
@@ -106,6 +108,6 @@ def test_links_lead_somewhere(page):
 
 def test_every_column_of_the_reports_csv_is_documented():
     topocli("report", ROOT / "tests" / "fixtures" / "result_v1_dof.npz", "--csv", "out.csv")
-    table = TEXT["commands.md"].split("## Reports")[1].split("## Result file")[0]
+    table = TEXT["figures.md"].split("## Report")[1]
     documented = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
     assert sorted(documented) == sorted(Path("out.csv").read_text().splitlines()[0].split(","))
