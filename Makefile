@@ -58,6 +58,7 @@ bench-exact: .venv/.bench
 
 bench-any: install
 	$(BIN)/python benchmarks/any_streams.py
+	$(BIN)/python benchmarks/splitting.py
 
 bench-region: install
 	$(BIN)/python benchmarks/region.py
@@ -65,8 +66,9 @@ bench-region: install
 bench-decisions: install
 	$(BIN)/python benchmarks/sharing.py
 
-bench-rates: install
+bench-rates: .venv/.bench
 	$(BIN)/python benchmarks/rates.py
+	$(BIN)/python benchmarks/mixing.py
 
 where-it-pays: install
 	$(BIN)/python benchmarks/where_it_pays.py

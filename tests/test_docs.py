@@ -26,7 +26,16 @@ def blocks(page):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the guides use a POSIX shell")
 @pytest.mark.parametrize(
-    "page", ["your-network.md", "region.md", "gains.md", "your-experiment.md", "api.md", "proofs.md"]
+    "page",
+    [
+        "your-network.md",
+        "region.md",
+        "gains.md",
+        "real-schemes.md",
+        "your-experiment.md",
+        "api.md",
+        "proofs.md",
+    ],
 )
 def test_a_guide_runs_and_prints_what_it_shows(page):
     run_blocks(blocks(page))
