@@ -112,6 +112,7 @@ def test_a_stated_number_of_users_keeps_those_without_an_edge():
         ("A1 2 3\nA2 1 3\nA3 1 2\n", {}, "edges or lists"),
         ("5 5\n1 4\n0 2\n1 3\n2 4\n3 0\n", {}, "edges or lists"),
         ("4 4\n2 3\n3\n1\n", {}, "adjacency or lists"),
+        ("(1|2),\n(2|1) rank 1\n", {}, "line 2 has 'rank 1'"),
         ("a -\nb -\nc a\n", {}, "no user's name"),
         ("1 => 2\n2 => 3\n", {"format": "adjacency"}, "no user's name"),
         ("a -> b -> c\n", {"format": "adjacency"}, "one arrow"),

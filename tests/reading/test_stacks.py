@@ -92,6 +92,7 @@ OF_SIDE_INFORMATION = {
 OF_LINKS = {
     "bars": "\n".join(map(bars, KNOWN)),
     "numbered bars": numbered("Problem {n}: {text}", map(bars, KNOWN)),
+    "bars under titles": "A catalogue (all of it)\nMade in May\n" + "\n".join(map(bars, KNOWN)),
     "bars in blocks": "\n\n".join(bars(each, ",\n") for each in KNOWN),
     "matlab a line": "\n".join(f"[{table(each, end='; ')}]" for each in BITS),
     "rows a line": "\n".join(table(each, end="; ") for each in BITS),
@@ -192,10 +193,15 @@ def test_a_stack_of_sharing_of_another_length_is_refused():
         read_network(GAINS, HELD[:2], threshold=0.3, slice=1)
 
 
+def test_a_plain_matrix_in_memory_needs_no_note():
+    assert links_loader(ReadOptions()).one(BITS[0]).notes == []
+
+
 def test_notes_of_one_topic_are_told_once():
     summary = NoteSummary("slices")
-    for found in links_loader(ReadOptions(slice="all", threshold=1.3)).each([GAINS]):
+    np.save("H.npy", GAINS)
+    for found in links_loader(ReadOptions(slice="all", threshold=1.3)).each(["H.npy"]):
         summary.add(found.name, found.value.notes)
     first, second = map(str, summary.notes())
-    assert first.startswith("all 4 slices: read as an array")
+    assert first.startswith("all 4 slices: read as a NumPy array")
     assert second.endswith("would drop (and 3 more have a note like this)")

@@ -25,7 +25,7 @@ from topocli.storage.text_files import read_bytes
 _TOP_COMMENTS = re.compile(r"(?:^|(?<=[\r\xbf\xfe\xff]))[#%]+ *([ -~]+)", re.MULTILINE)
 _TOP_BYTES = 2000
 _SLICE = Option("slice")
-_ARRAY = "array"  # the form of what is in memory already
+ARRAY = "array"  # the form of what is in memory already
 
 
 class OpenedInput(NamedTuple):
@@ -91,7 +91,7 @@ class Slice(NamedTuple):
         if not (content.unit or file.options.gains_in) and any(map(words.in_decibels, file.titles)):
             content = content._replace(unit="db")
         content = content._replace(titles=(*file.titles, *self.opened.hints))
-        if form in (TABLE, _ARRAY) and isinstance(content, EdgeList):
+        if form in (TABLE, ARRAY) and isinstance(content, EdgeList):
             form = EDGE_LIST
         return content, form
 
@@ -151,7 +151,7 @@ def open_array(
         found = array_content(values, file)
         if isinstance(found, NumberTable):
             found = found._replace(is_matrix=not options.format)
-        return OpenedInput(name, file, _ARRAY, _as_stack(found, file), [])
+        return OpenedInput(name, file, ARRAY, _as_stack(found, file), [])
 
 
 def _as_stack(found: Content | Stack, file: InputFile) -> Stack:

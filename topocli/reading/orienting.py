@@ -13,7 +13,7 @@ from topocli.reading.formats import label_checks
 from topocli.reading.formats.content import Content, EdgeList, Numbers, NumberTable
 from topocli.reading.formats.numbering import edge_table
 from topocli.reading.formats.recognition import with_article
-from topocli.reading.opening import Slice
+from topocli.reading.opening import ARRAY, Slice
 from topocli.reading.options import ReadOptions
 
 Shape = tuple[int, int]
@@ -154,7 +154,8 @@ def _from_table(
     label_checks.check_order(table)
     notes += label_checks.odd_one_out(table)
     meaning = role.meaning.format(*("ji" if options.transpose else "ij"))
-    notes.append(Note(f"read as {with_article(form)}: row i, column j means {meaning}"))
+    if form != ARRAY:  # nothing was guessed about a matrix that is in memory
+        notes.append(Note(f"read as {with_article(form)}: row i, column j means {meaning}"))
     if table.is_from_lists and not table.is_side_information:
         hint = (" (see ", Option("side_information"), ")") if role is LINKS else ()
         notes.append(Note("took list i as the entries of row i", *hint))

@@ -19,6 +19,7 @@ _DECIMAL = r"(?:\d{1,40}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3})?"
 _AMOUNT = re.compile(rf"([+-]?{_DECIMAL})(?:/({_DECIMAL}))?")
 _BRACKETED = re.compile(r"(?:[\w.]+ *= *)?(?:[\w.]+\()?[\[({](.*)[\])}]['; ]*", re.DOTALL)
 _NOT_A_NAME = re.compile(r"(?i:nan|inf|n/?a|none|null)|[^a-zA-Z]*|[-+.\d]\S*")
+_USER_COLUMN = re.compile(r"(user|receiver|rx|node|id|index|name)s?", re.IGNORECASE)
 _MOST_NAMED = 12
 
 
@@ -91,15 +92,22 @@ def _is_name(cell: str) -> bool:
     return not _NOT_A_NAME.fullmatch(cell)
 
 
+def _is_header(cells: list[str]) -> bool:
+    is_from_pandas = cells == ["", "0"]
+    return is_from_pandas or all(not cell or _is_name(cell) for cell in cells)
+
+
 def _in_rows(rows: list[CellRow]) -> list[Fraction]:
     """Take one row or column, under a header or after a column of names or users' numbers."""
-    has_header = False
-    while len(rows) > 1 and all(not cell or _is_name(cell) for cell in rows[0].cells):
+    header: list[str] = []
+    while len(rows) > 1 and _is_header(rows[0].cells):
+        header = rows[0].cells
         rows = rows[1:]
-        has_header = True
-    if len(rows) > 2 and rows[0].cells == ["", "0"]:  # as pandas heads a series
-        rows = rows[1:]
-        has_header = True
+    if len(header) == 2 and _USER_COLUMN.fullmatch(header[1]):
+        header = header[::-1]
+        rows = [CellRow(line, cells[::-1]) for line, cells in rows]
+    if header and _USER_COLUMN.fullmatch(header[0]) and len(rows[0].cells) == 1:
+        raise InputError(f"has only the column {shown(header[0])}; add a number for each user")
     widths = {len(row.cells) for row in rows}
     firsts = [row.cells[0] for row in rows]
     if len(rows) == 1:
@@ -108,7 +116,7 @@ def _in_rows(rows: list[CellRow]) -> list[Fraction]:
         places = [f"entry {i}" for i in range(1, len(cells) + 1)]
     else:
         # Without a header, `0,5` above `1,5` could as well be two numbers with decimal commas.
-        is_labelled = all(map(_is_name, firsts)) or (has_header and counts_up(firsts))
+        is_labelled = all(map(_is_name, firsts)) or (bool(header) and counts_up(firsts))
         if widths != {1} and not (widths == {2} and is_labelled):
             raise InputError(
                 "has several rows and columns; give one row or one column of numbers, with a "

@@ -75,12 +75,24 @@ def is_receivers(file: InputFile) -> bool:
     if "(" not in file.lines[0].text:
         return False
     text = _bare_text(file)
-    return ("|" in text or file.is_part) and bool(_RECEIVERS.fullmatch(text))
+    if _RECEIVERS.fullmatch(text):
+        return "|" in text or file.is_part
+    return bool(re.match(r"\s*\(\s*[0-9]+\s*\|", text))  # it has a slip
 
 
 def read_receivers(file: InputFile) -> NumberTable:
     """Read `(1|2,3),(2|1),(3|-)`: the receiver that wants message 1 knows messages 2 and 3."""
-    found = _RECEIVER.findall(_bare_text(file))
+    text = _bare_text(file)
+    understood = _RECEIVERS.match(text)
+    stop = understood.end() if understood else 0
+    if stop < len(text):
+        line = file.bare_lines[text.count("\n", 0, stop)]
+        rest, _, _ = text[stop:].partition("\n")
+        raise InputError(
+            f"line {line.number} has {shown(rest)}; write each "
+            "receiver as `(1|2,3)`, and start any remark with #"
+        )
+    found = _RECEIVER.findall(text)
     known = {int(user): _users(rest) for user, rest in found}
     if sorted(known) != list(range(1, len(found) + 1)):
         raise InputError(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import dropwhile, groupby, pairwise
 
 from topocli.core.errors import InputError, Option
 from topocli.reading.formats import dot, edge_dialects, gml, index_coding, pajek
@@ -28,6 +28,7 @@ _LABEL = re.compile(
 )
 _BRACKETED = re.compile(r"(\{(?!\s*\").*\}|\[.*\])[,; \t]*")
 _WHOLE_NETWORK = re.compile(r"[\[{].*[\[{]|\[\s*\(|\[[^]]*;[^]]*\d")
+_HEADING = re.compile(r"\d+|(?=.*[^\W\d])[^][{}|]*[^][{}|=]")
 _BARE_MATRIX = re.compile(r"[01; ]+")
 _ZERO = re.compile(r"(?<![\d.])0(?![\d.])")
 
@@ -82,10 +83,8 @@ def _stack_of(parts: _Parts, file: InputFile) -> Stack:
 
 
 def _without_heading(lines: list[TextLine]) -> list[TextLine]:
-    """A first line without brackets is the catalogue's title, or its count."""
-    top = lines[0].text
-    is_data = re.search(r"[][{}()]|=$", top) or (_BARE_MATRIX.fullmatch(top) and " " in top)
-    return lines if is_data else lines[1:]
+    """Lines of words at the top are the catalogue's title, and a lone number is its count."""
+    return list(dropwhile(lambda line: _HEADING.fullmatch(line.text), lines))
 
 
 def _without_label(text: str) -> str:
