@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from topocli.api.rates import compare_rates
     from topocli.api.region import Region, dof_region
     from topocli.api.solving import best_dof, least_sharing, solve
+    from topocli.api.sweeps import run
     from topocli.network.generators import random_network
     from topocli.network.model import Network
     from topocli.output.figures.plotting import plot
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
     from topocli.scheme.files import load_scheme, save_scheme
     from topocli.scheme.model import Scheme
     from topocli.sweep.journal import load_results
-    from topocli.sweep.python_api import run
     from topocli.sweep.results import Results
 
 __all__ = [
@@ -83,7 +83,7 @@ _HOMES = {
     "polish": "algorithms.fitting",
     "random_network": "network.generators",
     "report": "output.tables.report_columns",
-    "run": "sweep.python_api",
+    "run": "api.sweeps",
     "read_network": "reading.loader",
     "save_scheme": "scheme.files",
     "solve": "api.solving",

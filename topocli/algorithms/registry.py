@@ -29,7 +29,7 @@ from topocli.algorithms.own_code.function import (
     names_own_function,
     own_function,
 )
-from topocli.algorithms.own_code.options import options_model
+from topocli.algorithms.own_code.parameters import options_model
 from topocli.algorithms.own_code.sources import innermost
 from topocli.core import values
 from topocli.core.errors import InputError, Option, located, shown, suggestion

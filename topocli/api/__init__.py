@@ -1,1 +1,1 @@
-"""The questions as Python asks them: check the arguments, ask, and return what prints well."""
+"""Questions and sweeps as Python asks for them: check the arguments, ask, and return what prints well."""

@@ -14,7 +14,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from topocli.algorithms.own_code.function import own_function
-from topocli.algorithms.own_code.options import options_model
+from topocli.algorithms.own_code.parameters import options_model
 from topocli.core.errors import InputError, RunError
 from topocli.core.values import KeyProblem, blaming, is_number, several
 from topocli.network.generators import Purpose, trial_generator

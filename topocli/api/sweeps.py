@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from topocli.core.errors import InputError, RunError, Spelling, tell_caller
+from topocli.output.tables.failures import failure_notes
 from topocli.running.executors import chosen_workers
 from topocli.sweep.computing import run_sweep
 from topocli.sweep.config_to_plan import plan_of
@@ -27,6 +28,8 @@ def run(
     **keys: Any,
 ) -> Results:
     """Run a sweep, and return its `Results`. Runs that raise give a warning, and have no row.
+
+    A search that accepts no rank has a row without `success`, and is told of on standard error.
 
     Args:
         config: a YAML file, or a mapping with its keys. There a function may stand for
@@ -51,6 +54,8 @@ def run(
         sweep = run_sweep(plan, path, workers, force)
     if sweep.raised == plan.runs:
         raise RunError("every run failed; the reasons are on standard error")
+    for note in failure_notes(sweep.results.select(plan.among(sweep.results))):
+        print(note, file=sys.stderr)
     if sweep.raised:  # an error here would lose the other runs
         warnings.warn(f"{sweep.raised:,} runs failed and have no row", RuntimeWarning, stacklevel=2)
     if plan.skipped:
