@@ -14,12 +14,14 @@ from topocli.core.array_types import Floats
 from topocli.scheduling.goal import score
 
 METHODS = ("tin", "topological", "fplinq", "scheduled", "power_control", "best")
-ITERATIONS, SLOTS = 100, 300
+ITERATIONS = 100
+SLOTS = 300
 
 
 def plain_slot(snr: Floats, weights: Floats, rounded: bool) -> Floats:
     """The rates of one slot by fractional programming from full power. Rounded, it is FPLinQ."""
-    direct, x = snr.diagonal(), np.ones(len(snr))
+    direct = snr.diagonal()
+    x = np.ones(len(snr))
     cross = snr - np.diag(direct)
     for _ in range(ITERATIONS):
         noise = 1 + cross @ x
@@ -34,15 +36,19 @@ def plain_slot(snr: Floats, weights: Floats, rounded: bool) -> Floats:
 def plain(snr: Floats, objective: str, rounded: bool) -> Floats:
     """One slot for the sum rate. For fairness, many, with weights of 1 / the rate so far."""
     served = np.zeros(len(snr))
-    for _ in range(slots := SLOTS if objective == "fair" else 1):
+    slots = SLOTS if objective == "fair" else 1
+    for _ in range(slots):
         served += plain_slot(snr, 1 / (served + 0.01), rounded)
     return served / slots
 
 
 def measure(layouts: list[Floats], objective: str) -> None:
-    ours, theirs, seconds = [], [], []
+    ours = []
+    theirs = []
+    seconds = []
     for gains in layouts:
-        marks, snr = [time.process_time()], gains * 10 ** (D2D_SNR_DB / 10)
+        snr = gains * 10 ** (D2D_SNR_DB / 10)
+        marks = [time.process_time()]
         scores = compare_rates(gains, D2D_SNR_DB, objective=objective).scores
         ours.append([scores[name][0] for name in METHODS])
         marks.append(time.process_time())

@@ -15,13 +15,15 @@ from topocli.exact.findings import Design
 from topocli.exact.problem import Problem
 from topocli.exact.schemes.greedy import greedy_schedule
 
-CONFLICTS, LONGER = 25_000, 10
+CONFLICTS = 25_000
+LONGER = 10
 SCHEDULERS = ["schedule", "time sharing", "units"]
 
 
 def general(network: Network, start: Design, seconds: float) -> int:
     """In each channel use, a user that is served hears exactly one active transmitter."""
-    model, able = cp_model.CpModel(), network.links & network.sharing.T
+    model = cp_model.CpModel()
+    able = network.links & network.sharing.T
     pairs = [tuple(pair) for pair in np.argwhere(able).tolist()]
     used = [model.new_bool_var("") for _ in range(start.rank)]
     served = [[model.new_bool_var("") for _ in used] for _ in able]
@@ -42,7 +44,8 @@ def general(network: Network, start: Design, seconds: float) -> int:
         model.add(sum(uses) == count)
     model.minimize(sum(used))
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = 1
     solved = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return round(solver.objective_value) if solved else start.rank
 

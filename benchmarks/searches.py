@@ -16,7 +16,8 @@ from topocli.exact.agendas import rank
 from topocli.exact.knowledge import Knowledge
 from topocli.sweep.network_source import network_of
 
-CONFLICTS, ITERATIONS = 20_000, 20_000
+CONFLICTS = 20_000
+ITERATIONS = 20_000
 # The key of the topology, K, the value of that key, q and d_k
 GRID = [
     *(("p", 8, 0.5, q, d) for q in (0, 1) for d in (1, 2)),
@@ -34,14 +35,16 @@ FOR_BOUNDS = [*(entry.name for entry in portfolio.PROOFS), "inequalities"]
 
 def planted(users: int, rank: int) -> Network:
     """Random decoders with entries 0 and ±1, and then every link that their scheme can bear."""
-    rng, links = np.random.default_rng(TUNED_SEED), np.eye(users, dtype=np.bool_)
+    rng = np.random.default_rng(TUNED_SEED)
+    links = np.eye(users, dtype=np.bool_)
     decoders = rng.integers(-1, 2, (users, rank))
     decoders[:, 0] |= ~decoders.any(axis=1)
     for j in range(users):
         others: list[int] = []
         for k in rng.permutation(users).tolist():
-            spans = (np.linalg.matrix_rank(decoders[[*others, k, *own]]) for own in ([], [j]))
-            others += [k] if len(set(spans)) == 2 else []
+            without_own = np.linalg.matrix_rank(decoders[[*others, k]])
+            if np.linalg.matrix_rank(decoders[[*others, k, j]]) > without_own:
+                others.append(k)
         links[others, j] = True
     return Network(links)
 
@@ -57,7 +60,8 @@ def networks() -> Iterator[Network]:
 
 def alone(names: list[str], network: Network, conflicts: int = CONFLICTS) -> tuple[int, int]:
     """The bound and the rank that these searches come to."""
-    known, streams = Knowledge(network, traced=False, iterations=ITERATIONS), network.streams
+    known = Knowledge(network, traced=False, iterations=ITERATIONS)
+    streams = network.streams
     portfolio.start(known, streams)
 
     def agenda() -> Iterator[scheduler.Task]:
@@ -69,7 +73,8 @@ def alone(names: list[str], network: Network, conflicts: int = CONFLICTS) -> tup
 
 def main() -> None:
     counts: dict[str, Counter[str]] = {name: Counter() for name in ("improves", "best", "only")}
-    for network in (cases := list(networks())):
+    cases = list(networks())
+    for network in cases:
         bound, start = alone([], network)
         for names in (FOR_SCHEMES, FOR_BOUNDS):
             gains = {name: start - bound - np.ptp(alone([name], network)) for name in names}

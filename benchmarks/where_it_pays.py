@@ -43,7 +43,8 @@ def measured() -> Iterator[list[object]]:
     for (name, model), sharing in product(MODELS.items(), SHARINGS):
         for seed in range(200, 200 + model.layouts):
             print(f"{name}, sharing {sharing}, seed {seed}", flush=True)
-            gains, held = model.gains(seed), sharing
+            gains = model.gains(seed)
+            held = sharing
             if sharing == "none" and name == "cells":  # each user has its strongest access point
                 held = (gains == gains.max(axis=1, keepdims=True)).T
             scores = compare_rates(gains, model.snr_db, held, "fair").scores
@@ -60,7 +61,8 @@ def over_power_control(table: Any, model: str, sharing: str, method: str) -> Flo
 def draw(table: Any) -> None:
     labels = {"best": "Schemes add to the\nbest plan (%)", "topological": "One scheme alone (%)"}
     with style.house_style():
-        figure, keys = style.HouseFigure((2 * style.COLUMN, 3.7)), {}
+        figure = style.HouseFigure((2 * style.COLUMN, 3.7))
+        keys = {}
         panels = figure.subplots(2, len(MODELS), sharex="col", sharey="row")
         for row, (method, label) in zip(panels, labels.items(), strict=True):
             row[0].set_ylabel(label)
@@ -90,7 +92,8 @@ def main() -> None:
         rows = list(measured())
         with TABLE.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
-    table, rows = np.genfromtxt(TABLE, None, delimiter=",", names=True, encoding="utf-8"), []
+    table = np.genfromtxt(TABLE, None, delimiter=",", names=True, encoding="utf-8")
+    rows = []
     for name, sharing in product(MODELS, SHARINGS):
         added, alone, on_off = (
             over_power_control(table, name, sharing, method)
