@@ -12,7 +12,7 @@ _OWN_MARKS = 2**40
 
 
 def symmetry_classes(
-    A: SparseMatrix, floor: Floats, cost: Floats, context: Context | None = None
+    A: SparseMatrix, floor: Floats, cost: Floats, context: Context
 ) -> tuple[Ints, Ints]:
     """Return the classes of rows and of columns that the program cannot tell apart.
 
@@ -33,7 +33,7 @@ def symmetry_classes(
         finer_rows = refined(rows, A.row, columns[A.column])
         finer_columns = refined(columns, A.column, finer_rows[A.row])
         is_stable = finer_rows.max() <= rows.max() and finer_columns.max() <= columns.max()
-        if is_stable or (context and context.stopped()):
+        if is_stable or context.stopped():
             return finer_rows, finer_columns
         rows = finer_rows
         columns = finer_columns
