@@ -216,7 +216,7 @@ def test_more_or_fewer_transmitters_than_users_from_the_command_line(shape):
     assert given.min() > 0
     for file in Path("plan").glob("*.npz"):
         topocli("verify", file)
-    assert "give the sharing" in topocli("rates", "gains.csv", *flags, code=2).stderr
+    assert "--sharing" in topocli("rates", "gains.csv", *flags, code=2).stderr
 
 
 def test_out_replaces_only_its_own_files():
