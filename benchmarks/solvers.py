@@ -42,11 +42,13 @@ class Baseline:
     """Single-stream derivatives in dense, vectorised NumPy, with the residual cached."""
 
     def __init__(self, A: Operator, tolerance: float) -> None:
-        self.m, signals = A.m, len(A.constraint)
+        self.m = A.m
+        signals = len(A.constraint)
         self.signal, self.interference = np.zeros((2, A.m, len(A.stream)), complex)
         self.signal[A.rows[:signals], A.columns[:signals] - A.m] = 1
         self.interference[A.rows[signals:], A.columns[signals:] - A.m] = 1
-        self.target, self.products = 0.5 * A.m * tolerance**2, 0
+        self.target = 0.5 * A.m * tolerance**2
+        self.products = 0
         self.cached_for: np.ndarray | None = None
 
     def normal(self, X: np.ndarray, b: float) -> tuple[np.ndarray, np.ndarray]:
@@ -55,7 +57,8 @@ class Baseline:
 
     def cost(self, Y: np.ndarray) -> float:
         if Y is not self.cached_for:
-            self.cached_for, self.R_adjoint = Y, Y[self.m :].conj().T
+            self.cached_for = Y
+            self.R_adjoint = Y[self.m :].conj().T
             self.G, sums = self.normal(Y[: self.m] @ self.R_adjoint, 1)
             self.G_adjoint = self.G.conj().T
             leaks = self.G * self.interference
@@ -71,15 +74,20 @@ class Baseline:
     def hessian(self, Y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         self.cost(Y)
         self.products += 1
-        L, R, dL, dR = Y[: self.m], Y[self.m :], eta[: self.m], eta[self.m :]
+        L = Y[: self.m]
+        R = Y[self.m :]
+        dL = eta[: self.m]
+        dR = eta[self.m :]
         E, _ = self.normal(dL @ self.R_adjoint + L @ dR.conj().T, 0)
         return np.concatenate([self.G @ dR + E @ R, self.G_adjoint @ dL + E.conj().T @ L])
 
 
 def theirs(A: Operator, start: np.ndarray, steps: int, tolerance: float) -> tuple[float, int, bool]:
-    """Seconds, Hessian products, and whether the tolerance was reached."""
-    baseline, manifold = Baseline(A, tolerance), PSDFixedRankComplex(*start.shape)
-    wrap, r = pymanopt.function.numpy(manifold), start.shape[1]
+    """Return the seconds, the Hessian products, and whether the tolerance was reached."""
+    baseline = Baseline(A, tolerance)
+    manifold = PSDFixedRankComplex(*start.shape)
+    wrap = pymanopt.function.numpy(manifold)
+    r = start.shape[1]
     # A Riemannian Hessian: for a Euclidean one, pymanopt recomputes the gradient each time.
     problem = pymanopt.Problem(
         manifold,
@@ -88,7 +96,9 @@ def theirs(A: Operator, start: np.ndarray, steps: int, tolerance: float) -> tupl
         riemannian_hessian=wrap(lambda Y, eta: manifold.projection(Y, baseline.hessian(Y, eta))),
     )
     optimizer = TheirTrustRegions(max_iterations=steps, min_gradient_norm=1e-6, verbosity=0)
-    most, began, reached = 2 * r * (A.m + A.full_n) - r * r, time.thread_time(), False
+    most = 2 * r * (A.m + A.full_n) - r * r
+    reached = False
+    began = time.thread_time()
     try:
         optimizer.run(problem, initial_point=start, Delta_bar=10 * r, mininner=0, maxinner=most)
     except Reached:
@@ -107,7 +117,7 @@ def problems(K: int, p: float, q: float, r: int) -> list[tuple[Operator, np.ndar
 
 
 def flops(A: Operator, r: int) -> int:
-    """Real operations in one step of truncated CG, as this package arranges it."""
+    """Count the real operations in one step of truncated CG, as this package arranges it."""
     N = A.m + len(A.stream)
     return 8 * r * (5 * N * r + 6 * len(A.constraint)) + 2 * r * r * len(A.neighbours) + 20 * N * r
 
@@ -118,7 +128,8 @@ def _multiply_adds(typing_context, count):
 
     def generate(context, builder, signature, arguments):
         e = Emitter(builder, None)
-        x, sums = e.spread(builder.sitofp(arguments[0], ir.DoubleType()), 2), []
+        x = e.spread(builder.sitofp(arguments[0], ir.DoubleType()), 2)
+        sums = []
         for chain in range(12):
             sums.append(e.variable(2))
             builder.store(x.type([float(chain)] * 4), sums[-1])
@@ -128,20 +139,22 @@ def _multiply_adds(typing_context, count):
         for variable in sums:
             x = builder.fadd(x, builder.load(variable))
         pair = e.folded(x)
-        return builder.fadd(*(builder.extract_element(pair, ir.IntType(32)(i)) for i in (0, 1)))
+        return builder.fadd(e.lane(pair, 0), e.lane(pair, 1))
 
     return numba.float64(numba.int64), generate
 
 
 def peak_flops() -> float:
-    burn, passes = numba.njit(lambda count: _multiply_adds(count)), 20_000_000
+    burn = numba.njit(lambda count: _multiply_adds(count))
+    passes = 20_000_000
     return 96 * passes / min(timeit.repeat(lambda: burn(passes), number=1, repeat=6))
 
 
 @contextmanager
 def stopwatch(owner: type, method: str) -> Iterator[list[float]]:
     """Collects the seconds of each call to a method."""
-    seconds, original = [], getattr(owner, method)
+    seconds = []
+    original = getattr(owner, method)
 
     def timed(*arguments, **options):
         began = time.thread_time()
@@ -156,10 +169,12 @@ def stopwatch(owner: type, method: str) -> Iterator[list[float]]:
 
 def per_product() -> None:
     """Time inside truncated CG: products, projections and vector updates."""
-    rows, peak = [], peak_flops()
+    rows = []
+    peak = peak_flops()
     ours(*problems(20, *CASES[0])[0], 1, 1e-3)  # compile
     for p, q, r in CASES:
-        totals, work = np.zeros((2, 3)), 0
+        totals = np.zeros((2, 3))
+        work = 0
         with (
             stopwatch(TruncatedCG, "steps") as path,
             stopwatch(TruncatedCG, "decrease") as model,
@@ -167,9 +182,11 @@ def per_product() -> None:
         ):
             for A, start in problems(20, p, q, r):
                 runs = [solver(A, start, OUTER_STEPS, 1e-3) for solver in (ours, theirs)]
-                totals, work = totals + runs, work + flops(A, r) * runs[0][1]
+                totals += runs
+                work += flops(A, r) * runs[0][1]
         inside = np.array([sum(path) + sum(model), sum(their_path)])
-        (mine, other), whole = 1e6 * inside / totals[:, 1], totals[:, 0] / totals[:, 1]
+        mine, other = 1e6 * inside / totals[:, 1]
+        whole = totals[:, 0] / totals[:, 1]
         rows.append(
             [
                 p,
@@ -220,10 +237,8 @@ def failing_ranks() -> None:
         failing = accepted = 0.0
         with stopwatch(TruncatedCG, "steps") as inside:
             for trial in range(3):
-                A, rng = (
-                    build_operator(paper_network(20, p, q, trial)),
-                    np.random.default_rng(trial),
-                )
+                A = build_operator(paper_network(20, p, q, trial))
+                rng = np.random.default_rng(trial)
                 for r in range(1, A.m + 1):
                     seconds, _, reached = ours(A, random_start(A, r, rng), 500, 1e-3)
                     if reached:
