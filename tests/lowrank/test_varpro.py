@@ -163,6 +163,11 @@ def test_a_complex_solution_as_the_start_needs_no_step():
     assert (found.accepted, found.iterations) == (True, 0)
 
 
+def test_a_rank_above_the_number_of_streams_is_kept():
+    start = random_start(build_operator(PENTAGON), 7, rng())
+    assert fit_varpro(DEFAULT, PENTAGON, 7, start, rng()).scheme.rank == 7
+
+
 def test_a_start_of_zeros_is_drawn_afresh():
     assert fit_varpro(DEFAULT, PENTAGON, 3, np.zeros((10, 3), complex), rng()).accepted
 

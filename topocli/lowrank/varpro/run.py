@@ -4,7 +4,6 @@ import numpy as np
 
 from topocli.core import limits
 from topocli.core.array_types import Complexes
-from topocli.lowrank.growth import transceivers
 from topocli.lowrank.operator import Operator
 from topocli.lowrank.polishing.nulling import nulled
 from topocli.lowrank.polishing.polish import polish
@@ -66,7 +65,9 @@ class RankRun:
 
     def accept_near(self, Y: Complexes) -> None:
         """End the run without a step, if the polish finds a verified scheme near Y."""
-        self.scheme = polish(self._network, transceivers(self._A, Y))
+        A = self._A
+        given = Scheme(Y[: A.m].conj().T, Y[A.m :].conj().T, A.transmitter, A.stream)
+        self.scheme = polish(self._network, given)
 
     def arrives(self, limit: int) -> bool:
         """Step until some lane's noise is gone, or `steps` is at the limit. Nothing is checked."""
