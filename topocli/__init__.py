@@ -11,10 +11,10 @@ from topocli.core.errors import InputError, RunError
 from topocli.core.version import __version__
 
 if TYPE_CHECKING:
-    from topocli.algorithms.fitting import fit, polish
     from topocli.algorithms.fixed_rank import FixedRank
     from topocli.algorithms.marking import fixed_rank_solver
     from topocli.api.drawing import draw
+    from topocli.api.fitting import fit, polish
     from topocli.api.rates import compare_rates
     from topocli.api.region import Region, dof_region
     from topocli.api.solving import best_dof, least_sharing, solve
@@ -74,13 +74,13 @@ _HOMES = {
     "compare_rates": "api.rates",
     "dof_region": "api.region",
     "draw": "api.drawing",
-    "fit": "algorithms.fitting",
+    "fit": "api.fitting",
     "fixed_rank_solver": "algorithms.marking",
     "least_sharing": "api.solving",
     "load_results": "sweep.journal",
     "load_scheme": "scheme.files",
     "plot": "output.figures.plotting",
-    "polish": "algorithms.fitting",
+    "polish": "api.fitting",
     "random_network": "network.generators",
     "report": "output.tables.report_columns",
     "run": "api.sweeps",

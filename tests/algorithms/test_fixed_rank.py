@@ -126,7 +126,7 @@ def test_only_the_papers_test_accepts_a_rank_that_has_no_scheme(algorithm):
     [
         (lambda: fit(RING, 0), "rank: must be a whole number from 1"),
         (lambda: fit(RING.links, 2), "must be a topocli.Network"),
-        (lambda: fit(RING, 2, "exact"), "does not work at a fixed rank"),
+        (lambda: fit(RING, 2, "exact", trace=True), "exact has no iterates"),
         (lambda: fit(RING, 2, accept="verifed"), "did you mean verified"),
         (lambda: fit(RING, 2, start=np.ones((6, 3))), r"start must have the shape \(6, 2\)"),
         (lambda: fit(RING, 2, start=np.full((6, 2), np.nan)), "start must be finite"),
@@ -139,6 +139,29 @@ def test_only_the_papers_test_accepts_a_rank_that_has_no_scheme(algorithm):
 def test_bad_arguments_are_named(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_an_algorithm_that_seeks_the_least_rank_succeeds_from_that_rank_on():
+    def turns(network, rng):
+        return topocli.Scheme(np.eye(3), np.eye(3), range(3), range(3))
+
+    assert [fit(RING, rank, "exact").success for rank in (1, 2, 3)] == [False, True, True]
+    assert [fit(RING, rank, turns).success for rank in (1, 2, 3)] == [False, False, True]
+
+
+@pytest.mark.parametrize("algorithm", ["rtr", "rcg", "altmin", "varpro"])
+@pytest.mark.parametrize("rank", [4, 12])
+def test_a_rank_above_the_number_of_streams(algorithm, rank):
+    network = Network(RING.links, "full")
+    found = fit(network, rank, algorithm, accept="verified")
+    assert found.scheme.rank == rank
+    assert topocli.verify(network, found.scheme).verified == found.success
+    assert found.success or found.status == "rank_deficient"
+
+
+def test_a_solver_that_returns_its_iterate_is_told_to_yield_it():
+    with pytest.raises(RunError, match="it returned ndarray; yield each iterate"):
+        fit(RING, 2, fixed_rank_solver(lambda problem, start, rng: start))
 
 
 def test_an_iterate_of_the_wrong_shape_is_the_generators_fault():

@@ -127,6 +127,28 @@ def test_a_notebooks_revision_follows_all_that_the_function_uses(edit):
     assert own_function(in_a_notebook(CELL.replace(*edit))).revision != revision
 
 
+def test_a_notebooks_function_keeps_its_lines_on_the_way():
+    function = in_a_notebook("def solver(network, rng):\n    return [1 / 0 for _ in 'a']", line=4)
+    arrived = pickle.loads(pickle.dumps(own_function(function)))
+    with pytest.raises(RunError, match=r"ZeroDivisionError.*<cell 4>:6"):
+        arrived(PAIR, None)
+
+
+@pytest.mark.filterwarnings("error")
+def test_options_without_a_type_arrive_as_they_were_meant():
+    seen = {}
+
+    def solver(
+        network, rng, need, flag=None, pair=(1, 2), size=1, word="a", ints: list[int] = (1,)
+    ):
+        seen.update(need=need, flag=flag, pair=pair, size=size, word=word, ints=ints)
+        return Scheme(np.eye(2), np.eye(2), [0, 1], [0, 1])
+
+    given = {"need": "0.5", "flag": "false", "pair": ["3", "x"], "size": "1.5", "word": "7"}
+    solve(PAIR, solver, options=given)
+    assert seen == dict(need=0.5, flag=False, pair=[3, "x"], size=1.5, word="7", ints=[1])  # noqa: C408
+
+
 def test_partial_arguments_and_a_declared_revision():
     function = in_a_notebook("def solver(network, rng, size=1): pass")
     first, second = (own_function(partial(function, size=size)) for size in (2, 3))

@@ -68,6 +68,24 @@ def test_each_variant_gives_the_rows_that_it_would_give_alone_and_can_be_replaye
         assert solution.effort.residual == swept["residual"][row]
 
 
+def test_a_setting_that_differs_between_entries_is_a_column_but_still_makes_rows_stale():
+    def entries(accept):
+        return [
+            "rcg",
+            {"name": "other", "use": "rcg", "accept": accept},
+            {"use": "varpro", "accept": "verified"},
+        ]
+
+    grid = {"K": [3, 4], "p": 0.4, "q": 1, "trials": 1}
+    results = run(grid, "two.npz", algorithm=entries("verified"), jobs=1)
+    pairs = set(zip(results["algorithm"], results["accept"], strict=True))
+    assert pairs == {("rcg", "residual"), ("other", "verified"), ("varpro", "")}
+    topocli("plot", "two.npz", "--format", "csv")
+    assert Path("two.csv").read_text().split()[0].split(",")[1::3] == ["rcg", "other", "varpro"]
+    with pytest.raises(ValueError, match="other rows have accept verified, but it is now residual"):
+        run(grid, "two.npz", algorithm=entries("residual"), jobs=1)
+
+
 def test_the_later_of_an_entrys_settings_wins():
     methods = variants(
         tolerance=0.1,

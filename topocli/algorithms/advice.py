@@ -40,9 +40,7 @@ _FAILURES = {
         "reached the tolerance, but no verified scheme was found near its fit",
         (Remedy("a smaller", "tolerance"), _MORE_STARTS),
     ),
-    "ended": Failure(
-        "ended before it reached the tolerance, so it may need more steps", (_LOOSER,)
-    ),
+    "ended": Failure("ended before it reached the tolerance, so it may need more steps"),
     "diverged": Failure("diverged, so its steps may be too long"),
 }
 _NOT_VERIFIED = Failure("returned a scheme that is not verified")

@@ -35,7 +35,7 @@ class VarproOptions(Section):
 class GeneratorOptions(Section):
     """What a user's fixed-rank solver gets besides its own parameters, unless it has these too."""
 
-    max_iterations: Count = 100_000  # so that a generator without an end of its own has one
+    max_iterations: Count | None = None  # by default, as many as it yields, within reason
     starts: Count = 1
 
 

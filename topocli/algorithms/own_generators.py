@@ -12,10 +12,13 @@ from topocli.algorithms.own_schemes import own_options
 from topocli.algorithms.paper import PAPER_SOLVERS, paper_solver
 from topocli.algorithms.registry import Method, method_of
 from topocli.core.array_types import Complexes
+from topocli.core.errors import InputError
 from topocli.lowrank.cost import Point, new_point
 from topocli.lowrank.growth import Fit, Observer, compile_solver, follow, target_cost
 from topocli.lowrank.solver import Progress, Status
 from topocli.network.model import Network
+
+_MOST_ITERATES = 100_000  # so that a generator without an end of its own has one
 
 
 def fit_by_generator(
@@ -37,12 +40,15 @@ def fit_by_generator(
 
     def iterates() -> Iterator[Complexes]:
         # A stream of its own, so that what it draws does not change the later starts.
-        for Y in function(problem, start.copy(), rng.spawn(1)[0], **options):
+        returned = function(problem, start.copy(), rng.spawn(1)[0], **options)
+        if returned is None or isinstance(returned, np.ndarray):
+            raise InputError(f"it returned {type(returned).__name__}; yield each iterate Y instead")
+        for Y in returned:
             yield problem.checked(Y, "what it yields")
 
     # A step that is too long overflows, which the status reports once and not for every rank.
     with code.running(), np.errstate(over="ignore", invalid="ignore"):
-        reports = _reports(iterates(), problem, point, target, most)
+        reports = _reports(iterates(), problem, point, target, most or _MOST_ITERATES)
         return follow(reports, problem.operator, point, observe)
 
 

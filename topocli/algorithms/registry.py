@@ -156,7 +156,7 @@ def resolve(
     found = find_algorithm(algorithm)
     place = ("options", found.name)
     try:
-        resolved = found.options.model_validate(options).model_dump(mode="json")
+        resolved = found.options.model_validate(options).model_dump(mode="json", warnings=False)
     except ValidationError as error:
         raise KeyProblem.first_of(error, within=place) from None
     except PydanticSerializationError:

@@ -1,1 +1,1 @@
-"""Questions and sweeps as Python asks for them: check the arguments, ask, and return what prints well."""
+"""The functions that Python calls: they check the arguments, ask, and return what prints well."""

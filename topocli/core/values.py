@@ -18,6 +18,7 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
 _LONGEST_NUMBER = 99  # characters
 _MOST_IN_A_HINT = 8  # numbers
 _PERCENT = 100
+_TRUTH = {"true": True, "false": False}
 
 
 class Section(BaseModel):
@@ -172,6 +173,20 @@ def is_range(value: object) -> bool:
     return all(map(is_number, value.split(":")))
 
 
+def as_meant(written: object) -> Any:
+    """Return the number or truth value that a text stands for, also inside lists and mappings."""
+    if isinstance(written, list):
+        return [as_meant(each) for each in written]
+    if isinstance(written, dict):
+        return {key: as_meant(each) for key, each in written.items()}
+    if not isinstance(written, str):
+        return written
+    text = written.strip()
+    if is_number(text):
+        return int(text) if re.fullmatch(r"[+-]?\d+", text) else float(text)
+    return _TRUTH.get(text.lower(), written)
+
+
 def several(
     convert: Callable[[Any], Any], value: object, with_ranges: bool = True
 ) -> tuple[Any, ...]:
@@ -182,7 +197,7 @@ def several(
     values: list[Any] = []
     for position, item in enumerate(items):
         try:
-            members = _members(item) if with_ranges and is_range(item) else [item]
+            members = _members(str(item)) if with_ranges and is_range(item) else [item]
             values += map(convert, members)
             limits.CONFIG_VALUES.check(len(values), "has too many values")
         except InputError as error:

@@ -83,11 +83,12 @@ def split_factors(L: Complexes, R: Complexes, transmitter: Ints, stream: Ints) -
     """Return the transceivers of X = L Rᴴ = (U Σ^½)(Σ^½ Vᴴ): decoders left, precoders right."""
     left, left_core = np.linalg.qr(L)
     right, right_core = np.linalg.qr(R)
-    U, values, V_adjoint = np.linalg.svd(left_core @ right_core.conj().T)
+    U, values, V_adjoint = np.linalg.svd(left_core @ right_core.conj().T, full_matrices=False)
     root = np.sqrt(values)[:, None]
     decoders = root * (left @ U).conj().T
     precoders = root * V_adjoint @ right.conj().T
-    return Scheme(decoders, precoders, transmitter, stream)
+    idle = ((0, L.shape[1] - len(values)), (0, 0))  # channel uses beyond the number of streams
+    return Scheme(np.pad(decoders, idle), np.pad(precoders, idle), transmitter, stream)
 
 
 def require_fit(network: Network, scheme: Scheme) -> None:

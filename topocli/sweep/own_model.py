@@ -5,7 +5,6 @@ meet the same network even if the function ignores its generator, and no worker 
 """
 
 import inspect
-import re
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from pydantic import ValidationError
 from topocli.algorithms.own_code.function import own_function
 from topocli.algorithms.own_code.parameters import options_model
 from topocli.core.errors import InputError, RunError
-from topocli.core.values import KeyProblem, blaming, is_number, several
+from topocli.core.values import KeyProblem, as_meant, blaming, several
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network, binary_matrix
 from topocli.sweep.axes import combinations
@@ -25,8 +24,6 @@ from topocli.sweep.keys import PARAMETER, as_text
 from topocli.sweep.network_source import NetworkSource, check_counts, network_of
 from topocli.sweep.random_networks import checked_streams
 from topocli.sweep.settings import OwnerSettings
-
-_TRUTH = {"true": True, "false": False}
 
 
 class OwnModel:
@@ -37,7 +34,7 @@ class OwnModel:
         with blaming(("topology",)):
             self.code = own_function(config.topology, folder)
             named = self.code.parameters_after("K", "rng")
-            self._model = options_model(self.code, map(_with_any_number, named))
+            self._model = options_model(self.code, named)
         signature = inspect.signature(self.code.load())
         kinds = [parameter.kind for parameter in signature.parameters.values()]
         self._takes_any_name = inspect.Parameter.VAR_KEYWORD in kinds
@@ -111,7 +108,7 @@ class OwnModel:
         for name, written in self._config.parameters.items():
             takes_text = name in fields and fields[name].annotation in (str, str | None)
             try:
-                convert = partial(_not_empty, str if takes_text else _as_meant)
+                convert = partial(_not_empty, str if takes_text else as_meant)
                 given[name] = several(convert, written, with_ranges=not takes_text)
             except InputError as error:
                 raise KeyProblem(("parameters", name), error) from None
@@ -126,36 +123,16 @@ class OwnModel:
 
     def _converted(self, parameters: dict[str, Any]) -> dict[str, Any]:
         try:
-            return self._model.model_validate(parameters).model_dump(mode="json")
+            return self._model.model_validate(parameters).model_dump(mode="json", warnings=False)
         except ValidationError as error:
             problem = KeyProblem.first_of(error, within=("parameters",))
             raise KeyProblem(problem.place[:2], problem) from None
-
-
-def _with_any_number(parameter: inspect.Parameter) -> inspect.Parameter:
-    """A default of 1 with no annotation does not rule out 1.5."""
-    is_whole = type(parameter.default) is int
-    if parameter.annotation is parameter.empty and is_whole:
-        return parameter.replace(annotation=int | float)
-    return parameter
 
 
 def _not_empty(convert: Any, written: object) -> Any:
     if written == "":
         raise InputError("has no value; give one, or remove it")
     return convert(written)
-
-
-def _as_meant(written: object) -> Any:
-    """Return the number or truth value that a text stands for, also inside lists and mappings."""
-    if isinstance(written, list):
-        return [_as_meant(each) for each in written]
-    if isinstance(written, dict):
-        return {key: _as_meant(each) for key, each in written.items()}
-    text = str(written).strip()
-    if is_number(text):
-        return int(text) if re.fullmatch(r"[+-]?\d+", text) else float(text)
-    return _TRUTH.get(text.lower(), written)
 
 
 def _as_network(returned: Any, K: int) -> Network:

@@ -218,7 +218,12 @@ class Plan:
         swept = [key for key in families if key not in USUAL_KEYS]
         if config.rank and (config.rank.is_swept or config.experiment == FIXED_RANK):
             swept.append("rank")
+        swept += filter(self._differs_between_entries, SOLVER_SETTINGS)
         return OwnerSettings.of(fixed, tuple(swept))
+
+    def _differs_between_entries(self, setting: str) -> bool:
+        values = {each.axes[setting] for each in self.variants if setting in each.axes}
+        return len(values) > 1
 
     def meta(self) -> dict[str, Any]:
         """Return what a result file records of this plan."""

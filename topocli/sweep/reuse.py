@@ -97,6 +97,9 @@ def _change(name: str, old: OwnerSettings, new: OwnerSettings) -> str:
     before = as_text(old.fixed.get(name))
     after = as_text(new.fixed.get(name))
     change = f"{bare_name(name)} {before or 'unset'}, but it is now {after or 'unset'}"
+    if name == "revision":
+        has_digest = isinstance(new.fixed.get(name), str)
+        return f"{change}, as its code has been edited" if has_digest else change
     is_scalar = not isinstance(new.fixed.get(name), list | dict)
     if before and after and is_scalar and (is_algorithm_setting(name) or name == "rank"):
         change += f" (to have both, write [{before}, {after}])"

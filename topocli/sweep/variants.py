@@ -12,6 +12,7 @@ from pydantic import Field, StringConstraints, ValidationError
 
 from topocli.algorithms.own_code.function import PlainFunction, names_own_function
 from topocli.algorithms.registry import (
+    ACCEPT_VERIFIED,
     BUILT_IN,
     Algorithm,
     Method,
@@ -180,7 +181,7 @@ def _variants(
         own = getattr(entry, key)
         if algorithm.has_tolerance:
             settings[key] = own or getattr(config, key)
-        elif own:
+        elif own and not (algorithm.iterative and own.values == (ACCEPT_VERIFIED,)):  # as varpro is
             raise KeyProblem((*place, key), f"has no meaning for {algorithm.name}; remove it")
 
     # Key by key, the later wins.

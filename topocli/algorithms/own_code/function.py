@@ -13,7 +13,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from topocli.algorithms.own_code import entry_points, pickling, sources
+from topocli.algorithms.own_code import entry_points, sources
 from topocli.algorithms.own_code.fingerprint import fingerprint
 from topocli.core.errors import InputError, RunError, shown, suggestion
 
@@ -152,8 +152,10 @@ class PlainFunction(OwnFunction):
 
     @cached_property
     def _pickled(self) -> bytes:
+        from topocli.algorithms.own_code.pickling import by_value
+
         try:
-            return pickling.by_value(self.load())
+            return by_value(self.load())
         except (pickle.PickleError, TypeError, AttributeError, RecursionError) as error:
             raise InputError(
                 f"{self.origin} cannot be sent to a worker process ({error}); "

@@ -2,15 +2,20 @@
 
 import inspect
 from collections.abc import Iterable
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import PydanticUserError, TypeAdapter, create_model
+from pydantic import BeforeValidator, PydanticUserError, TypeAdapter, create_model
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
 from topocli.algorithms.own_code.function import OwnFunction
 from topocli.algorithms.own_code.sources import innermost
 from topocli.core.errors import InputError
-from topocli.core.values import Section
+from topocli.core.values import Section, as_meant
+
+# A config's values arrive as text. Where no type says better, 0.5 is a number and false is False.
+_AS_MEANT = Annotated[Any, BeforeValidator(as_meant)]
+# A default of 1 does not rule out 1.5.
+_KINDS_OF_DEFAULTS: dict[type, Any] = {bool: bool, int: int | float, float: float, str: str}
 
 
 def options_model(
@@ -42,11 +47,12 @@ def _can_be_set(parameter: inspect.Parameter) -> bool:
 def _kind(parameter: inspect.Parameter, names: dict[str, Any]) -> Any:
     kind = parameter.annotation
     if kind is parameter.empty:
-        return type(parameter.default) if isinstance(parameter.default, int | float | str) else Any
+        return _KINDS_OF_DEFAULTS.get(type(parameter.default), _AS_MEANT)
     try:
         if isinstance(kind, str):
             kind = eval(kind, names)  # the user's own annotation, which Python has kept as text
         TypeAdapter(kind)
     except (NameError, AttributeError, SyntaxError, TypeError, PydanticUserError):
-        return Any
-    return kind
+        return _AS_MEANT
+    is_vague = kind in (Any, list, tuple, dict)
+    return Annotated[kind, BeforeValidator(as_meant)] if is_vague else kind

@@ -43,8 +43,8 @@ def _timetable(network: Network, scheme: Scheme) -> list[str]:
         senders = scheme.precoder_transmitter[sent].tolist()
         slots[tuple(sorted(zip(users, senders, strict=True)))] += 1
     if len(slots) > _MOST_SLOTS or sum(map(len, slots)) > _MOST_PAIRS:
-        size = counted(len(slots), "different slot")
-        return [f"The scheme is a timetable of {size}; --out saves it."]
+        size = counted(len(slots), "slot")
+        return [f"The scheme is a timetable of {size}, repeats aside; --out saves it."]
     lines = ["Timetable (J>K: transmitter J sends one symbol to receiver K):"]
     first = 1
     for pairs, length in slots.items():

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from topocli.algorithms.fixed_rank import FixedRank
+from topocli.algorithms.fixed_rank import FixedRank, checked_rank
 from topocli.algorithms.iterative import attempt_of, fit_at_rank
-from topocli.algorithms.registry import DEFAULT_ACCEPT, DEFAULT_TOLERANCE, ITERATIVE, method_of
+from topocli.algorithms.registry import DEFAULT_ACCEPT, DEFAULT_TOLERANCE, method_of
+from topocli.api.solving import solve
 from topocli.core import values
 from topocli.core.array_types import Complexes, Floats
 from topocli.core.errors import InputError, located
 from topocli.lowrank.polishing import polish as polishing
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
-from topocli.scheme.check import verify
+from topocli.questions.solution import Solution
+from topocli.scheme.check import residual, verify
 from topocli.scheme.model import Scheme, require_fit
 
 
@@ -27,7 +29,7 @@ class FitResult:
     Attributes:
         success: the fit has passed the test of acceptance that was asked for.
         status: "converged" if it has, and otherwise why the solver stopped.
-        Y: the last iterate, in the shape of `FixedRank`.
+        Y: the last iterate, in the shape of `FixedRank`; None if the algorithm has no iterates.
         scheme: the transceivers of Y, or the verified scheme that the polish made of them.
         residual: ‖A(X) − b‖ / √m at Y.
         iterations: the solver's steps.
@@ -37,7 +39,7 @@ class FitResult:
 
     success: bool
     status: str
-    Y: Complexes = field(repr=False)
+    Y: Complexes | None = field(repr=False)
     scheme: Scheme = field(repr=False)
     residual: float
     iterations: int
@@ -66,6 +68,7 @@ def fit(
         network: the links, sharing and streams.
         rank: the number of channel uses.
         algorithm: rtr, rcg, altmin or varpro, or a generator marked with `fixed_rank_solver`.
+            Any other seeks the least rank, and succeeds if its verified scheme gets this low.
         seed: of the random start.
         start: a Y in the shape of `FixedRank`, in place of the random start.
         tolerance: the residual at which the solver stops.
@@ -79,13 +82,13 @@ def fit(
     >>> found.success, verify(ring, found.scheme).verified
     (True, True)
     """
-    problem = FixedRank(network, rank)
     method = method_of(algorithm, options, tolerance, accept)
     if not method.algorithm.iterative:
-        raise InputError(
-            f"{method.name} does not work at a fixed rank; use topocli.solve for it, or give fit "
-            f"one of {', '.join(ITERATIVE)} or a generator marked with fixed_rank_solver"
-        )
+        if start is not None or trace:
+            raise InputError(f"{method.name} has no iterates, so leave out start and trace")
+        asked = checked_rank(network, rank)
+        return _of_least_rank(solve(network, algorithm, seed, options=options), asked)
+    problem = FixedRank(network, rank)
     with located("seed"):
         rng = trial_generator(values.whole(0)(seed), network.users, 0, Purpose.SOLVER)
     first = None if start is None else problem.finite(start, "start")
@@ -105,6 +108,19 @@ def fit(
         iterations=found.iterations,
         seconds=found.seconds,
         trace_cost=np.array(costs) if trace else None,
+    )
+
+
+def _of_least_rank(solution: Solution, rank: int) -> FitResult:
+    return FitResult(
+        success=solution.verified and solution.rank <= rank,
+        status=solution.effort.status,
+        Y=None,
+        scheme=solution.scheme,
+        residual=residual(solution.network, solution.scheme),
+        iterations=solution.effort.iterations,
+        seconds=solution.effort.seconds,
+        trace_cost=None,
     )
 
 
