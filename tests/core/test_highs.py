@@ -86,20 +86,42 @@ def test_a_refused_option_or_entry_is_an_error_but_no_solution_is_an_answer():
     assert not program.solve()
 
 
-def test_ctrl_c_within_highs_reaches_the_caller(monkeypatch):
+def signal_within_highs(monkeypatch, number):
     usual = highspy.highs.HighsCallback.fire
-    pressed = []
+    sent = []
 
     def fire(*arguments):
-        if not pressed:
-            pressed.append(True)
-            signal.raise_signal(signal.SIGINT)
+        if not sent:
+            sent.append(True)
+            signal.raise_signal(number)
         usual(*arguments)
 
     monkeypatch.setattr(highspy.highs.HighsCallback, "fire", fire)
+
+
+def test_ctrl_c_within_highs_reaches_the_caller(monkeypatch):
+    signal_within_highs(monkeypatch, signal.SIGINT)
     with pytest.raises(KeyboardInterrupt):
         best_dof(Network(~ring(5, [1, -1])))
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, SystemExit, TimeoutError])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGABRT])
+def test_what_any_signals_handler_raises_within_highs_reaches_the_caller(
+    monkeypatch, number, error
+):
+    def handler(*_):
+        raise error
+
+    signal_within_highs(monkeypatch, number)
+    before = signal.signal(number, handler)
+    try:
+        with pytest.raises(error):
+            covering(Context(), 150, solver="ipm").solve()
+    finally:
+        after = signal.signal(number, before)
+    assert after is handler
 
 
 @pytest.mark.parametrize("solver", ["ipm", "simplex"])

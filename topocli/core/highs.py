@@ -3,8 +3,8 @@
 import math
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import Any, NamedTuple, Self
 
@@ -30,6 +30,7 @@ _ORDERLY_ENDS = {
 # Below this many entries the simplex method ends in a moment, and a call of Python at each of its
 # steps would cost more than the step.
 _ENTRIES_WORTH_WATCHING = 20_000
+_SIGNALS = signal.valid_signals()
 
 
 class HighsFailure(RunError):
@@ -178,7 +179,7 @@ def _stoppable(highs: Any, context: Context) -> Iterator[None]:
         callbacks.append(highs.cbSimplexInterrupt)
     for callback in callbacks:
         callback.subscribe(stop_if_asked)
-    with _ctrl_c_kept_in(raised):
+    with _signals_kept_in(raised):
         yield
     for callback in callbacks:
         callback.unsubscribe(stop_if_asked)
@@ -187,22 +188,30 @@ def _stoppable(highs: Any, context: Context) -> Iterator[None]:
 
 
 @contextmanager
-def _ctrl_c_kept_in(raised: list[BaseException]) -> Iterator[None]:
-    """Run the usual handler of Ctrl-C, but keep what it raises."""
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
+def _signals_kept_in(raised: list[BaseException]) -> Iterator[None]:
+    """Run each signal's usual handler, but keep what it raises."""
+    with ExitStack() as handlers:
+        if threading.current_thread() is threading.main_thread():  # no other runs a handler
+            for number in _SIGNALS:
+                usual = signal.getsignal(number)
+                if callable(usual):
+                    handlers.enter_context(_signal_kept_in(raised, number, usual))
         yield
-        return
 
+
+@contextmanager
+def _signal_kept_in(
+    raised: list[BaseException], number: int, usual: Callable[[int, FrameType | None], Any]
+) -> Iterator[None]:
     def handler(number: int, frame: FrameType | None) -> None:
         try:
             usual(number, frame)
         except BaseException as error:
             raised.append(error)
 
-    signal.signal(signal.SIGINT, handler)
     try:
+        signal.signal(number, handler)
         yield
     finally:
-        if signal.getsignal(signal.SIGINT) is handler:  # the usual one may have put in another
-            signal.signal(signal.SIGINT, usual)
+        if signal.getsignal(number) is handler:  # the usual one may have put in another
+            signal.signal(number, usual)
