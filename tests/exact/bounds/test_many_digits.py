@@ -67,3 +67,8 @@ def test_a_program_that_leaves_out_most_sets_still_bounds_the_sum():
     total = Objective.of(range(1001, 1017), is_demand=False)
     *_, outer = outer_bound(Problem(network, network.streams), total, 10, Context())
     assert total.ceiling(outer) <= sum(total.amounts)
+
+
+def test_a_demand_with_tiny_shares_gets_enough_streams_to_be_met():
+    solution = best_dof(Network(ring(4, [0, 1]), "full"), demand=[0.87, 0.02, 0.7, 0.001])
+    assert solution.value > 1

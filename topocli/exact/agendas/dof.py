@@ -1,7 +1,7 @@
 """The best value of an objective over all stream counts: equal DoF, a demand or a weighted sum."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, partial
 from itertools import islice
@@ -162,19 +162,19 @@ class BestDof:
         return self._value_of(mix) > ceiling * (1 - NOISE)
 
     def _round(self, mix: Mix, closes: bool) -> Search:
-        """Take the fewest streams that close the gap, or else come near, or else the nearest."""
+        """Take the fewest streams that close the gap, or else come near, or else the most."""
         aim = self._value_of(mix)
         value, _ = self.gap()
         if aim <= value:
             return
         counts = range(1, self._most + 1)
-        attempts: list[tuple[float, Sequence[int]]] = []  # a tolerance, and the counts to try
+        attempts: list[tuple[float, range]] = []  # a tolerance, and the counts to try
         if closes:
             attempts.append((0.0, counts))
         if mix.optimal:
             attempts.append((_TOLERANCE, counts))
         if aim > value * (1 + _TOLERANCE):
-            attempts.append((1.0, self._closest_counts(mix)))
+            attempts.append((1.0, counts[-1:]))
         made_whole = rounded if mix.turns is None else alignment_turns.rounded_turns
         for tolerance, among in attempts:
             for streams, rank in islice(self._promising(mix, value, tolerance, among), _TRIES):
@@ -184,23 +184,8 @@ class BestDof:
                     yield design
                     return
 
-    def _closest_counts(self, mix: Mix) -> list[int]:
-        """Return the counts for the largest share at which rounding should lose least.
-
-        That is the highest, unless a demand has too many digits to be met in whole streams.
-        """
-        objective = self.objective
-        if not objective.is_demand or max(objective.amounts) <= self._most:
-            return [self._most]
-
-        def hoped_for(n: int) -> Fraction:
-            streams = _scaled(objective.shares, n)
-            return objective.worth(streams) / math.ceil(mix.duals @ streams[mix.users] - NOISE)
-
-        return sorted(range(1, self._most + 1), key=hoped_for, reverse=True)
-
     def _promising(
-        self, mix: Mix, value: Fraction, tolerance: float, counts: Sequence[int]
+        self, mix: Mix, value: Fraction, tolerance: float, counts: range
     ) -> Iterator[tuple[Ints, int]]:
         """Yield stream counts, each with a rank that would beat `value` and that the mix allows."""
         aim = self._value_of(mix)
