@@ -103,3 +103,31 @@ def test_at_a_fixed_rank_no_success_is_the_measurement_and_gaps_are_marked():
     assert "2 stalled" in report
     assert report.count("unproved: rank 4, bound 3") == 8
     assert "failed" not in report
+
+
+def test_a_note_says_at_which_swept_values_runs_failed():
+    def note(fails):
+        made_up(lambda key: {"success": not fails(key)}, K=[4, 5], algorithm="rtr", trials=5)
+        return topocli("report", RESULT).stdout
+
+    assert "only at K = 5 and at q = 0." in note(lambda key: key.K == 5 and key.q == 0)
+    assert "mostly at K = 5." in note(lambda key: key.K == 5 or key.trial == 0)
+    assert "This happened" not in note(lambda key: key.trial == 0)
+
+
+def test_at_a_fixed_rank_a_stop_on_the_gradient_near_a_solution_names_the_option():
+    def values(key):
+        residual = 2e-7 if key.values()["rank"] == 3 else 0.3
+        return {"success": False, "status": "small_gradient", "residual": residual}
+
+    made_up(values, experiment="fixed_rank", rank=[2, 3], algorithm="rcg", tolerance=1e-8)
+    for text in (
+        topocli("report", RESULT).stdout,
+        topocli("plot", RESULT, "--format", "csv").stderr,
+    ):
+        assert (
+            "4 of 8 runs of rcg stopped on the gradient with a residual of at most 2.0e-07" in text
+        )
+        assert "only at rank = 3. Try a smaller options.rcg.gradient_tolerance" in text
+        assert "full rank" not in text
+    assert topocli("plot", RESULT, "--only", "rank=2", "--format", "csv").stderr == ""

@@ -6,7 +6,8 @@ from itertools import chain, count, cycle
 from typing import Any
 
 from topocli.output.figures.style import DASHES, Look
-from topocli.output.tables.curves import Curve, CurveTable, FigureForm
+from topocli.output.tables.contenders import Contender
+from topocli.output.tables.curves import CurveTable, FigureForm
 from topocli.output.tables.points import grouped
 
 Identity = tuple[str, str]  # see `Curve.identity`
@@ -29,31 +30,49 @@ _VARIANT_MARKERS = "os^DvP*<>ph"
 def looks_of(table: CurveTable, taken_markers: Collection[str] = ()) -> dict[Identity, Look]:
     """Return the look of each curve, without the markers that its axes already have.
 
-    Where several algorithms have several curves each, the dashes tell those apart. Against the
-    transmit power the markers do, as in the paper. Otherwise each curve has a look of its own.
+    A contender's first curve has the look that it has in every figure of its file. Further curves
+    have other dashes, and other markers while there are shapes. Against the transmit power, the
+    markers tell the variants apart, as in the paper.
     """
-    curves = table.distinct_curves
-    families = list(grouped(curves, lambda curve: (curve.algorithm, curve.any_streams)).values())
     palette = _Palette(taken_markers)
-    # A built-in algorithm under its own name has the first claim to its look.
-    claiming = sorted(families, key=lambda family: family[0].algorithm not in BUILT_IN_LOOKS)
-    looks = {family[0].identity: palette.claim(_usual_look(family[0])) for family in claiming}
+    usual = _looks_in_file(table.contenders, palette)
+    curves = table.distinct_curves
+    if has_keys_apart(table):
+        markers = (marker for marker in _markers() if marker not in taken_markers)
+        marker_of = dict(zip(dict.fromkeys(c.variant for c in curves), markers, strict=False))
+        lines = {curve.algorithm: usual[curve.contender] for curve in reversed(curves)}
+        return {
+            c.identity: lines[c.algorithm]._replace(marker=marker_of[c.variant]) for c in curves
+        }
 
-    variants = list(dict.fromkeys(curve.variant for curve in curves))
-    is_crossed = (
-        sum(len(family) > 1 for family in families) > 1 and table.form is not FigureForm.DOTS
-    )
-    for family in families:
-        first = looks[family[0].identity]
-        if has_keys_apart(table):
-            markers = (marker for marker in _markers() if marker not in taken_markers)
-            marker_of = dict(zip(variants, markers, strict=False))
-            looks |= {c.identity: first._replace(marker=marker_of[c.variant]) for c in family}
-        elif is_crossed and len(family) > 1:
-            dashed = zip(family, _dashes(), strict=False)
-            looks |= {curve.identity: first._replace(linestyle=each) for curve, each in dashed}
-        else:
-            looks |= {curve.identity: palette.claim(first) for curve in family[1:]}
+    families = grouped(curves, lambda curve: curve.contender)
+    is_crossed = sum(len(family) > 1 for family in families.values()) > 1
+    looks = {}
+    for contender, family in families.items():
+        first = usual[contender]
+        looks[family[0].identity] = first
+        other_dashes = (each for each in _dashes() if each != first.linestyle)
+        for curve, dashes in zip(family[1:], other_dashes, strict=False):
+            if not is_crossed:
+                looks[curve.identity] = palette.claim(first)
+            elif palette.has_shapes or table.form is FigureForm.DOTS:
+                looks[curve.identity] = Look(first.color, palette.claim(first).marker, dashes)
+            else:
+                looks[curve.identity] = first._replace(linestyle=dashes)
+    return looks
+
+
+def _looks_in_file(contenders: Sequence[Contender], palette: "_Palette") -> dict[Contender, Look]:
+    """Give each contender a look. If several entries sweep settings, each entry has one colour."""
+    entries = list(grouped(contenders, lambda each: (each.algorithm, each.any_streams)).values())
+    # A built-in algorithm under its own name has the first claim to its look.
+    entries.sort(key=lambda variants: variants[0].algorithm not in BUILT_IN_LOOKS)
+    looks = {variants[0]: palette.claim(_usual_look(variants[0])) for variants in entries}
+    is_crossed = sum(len(variants) > 1 for variants in entries) > 1
+    for first, *others in entries:
+        for other in others:
+            look = palette.claim(looks[first])
+            looks[other] = look._replace(color=looks[first].color) if is_crossed else look
     return looks
 
 
@@ -67,13 +86,13 @@ def has_keys_apart(table: CurveTable) -> bool:
     return table.form is FigureForm.POWERS and is_grid and is_unlabelled
 
 
-def _usual_look(curve: Curve) -> Look:
+def _usual_look(contender: Contender) -> Look:
     """Return an algorithm's look if no other has it. That of a user's follows from its name."""
-    if curve.any_streams:
+    if contender.any_streams:
         return _ANY_STREAMS_LOOK
-    if curve.use in BUILT_IN_LOOKS:
-        return BUILT_IN_LOOKS[curve.use]
-    code = zlib.crc32(curve.algorithm.encode())
+    if contender.use in BUILT_IN_LOOKS:
+        return BUILT_IN_LOOKS[contender.use]
+    code = zlib.crc32(contender.algorithm.encode())
     place, colour = divmod(code, len(_SPARE_COLOURS))
     marker = _SPARE_MARKERS[place % len(_SPARE_MARKERS)]
     return Look(_SPARE_COLOURS[colour], marker, DASHES[5])
@@ -88,6 +107,11 @@ class _Palette:
         self._colours: list[str] = []
         usual = (look.color for look in BUILT_IN_LOOKS.values())
         self._spare_colours = cycle([*_SPARE_COLOURS, *usual])
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether the next marker will be a shape, and not a number."""
+        return not set(_VARIANT_MARKERS) <= set(self._markers)
 
     def claim(self, wanted: Look) -> Look:
         """Return the wanted look, with whatever another curve already has replaced."""

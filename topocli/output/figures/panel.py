@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
-from topocli.output.figures import ticks
+from topocli.output.figures import ticks, ties
 from topocli.output.figures.looks import BUILT_IN_LOOKS, Identity
 from topocli.output.figures.style import Look, displayed
 from topocli.output.tables.curves import Curve, CurvePanel, CurvePoint, CurveTable, FigureForm
@@ -27,7 +27,8 @@ _SHADING: dict[str, Any] = {"fc": "0.94", "ec": "0.72", "hatch": "////", "lw": 0
 _CEILING_MARK: dict[str, Any] = {"color": "0.45", "linewidth": 1.0, "zorder": 1}
 _ROOM_ABOVE_CEILING = 0.12  # of the height below it
 _MARKER_SPACING = 0.15  # along a trace, as a share of the panel's diagonal
-_BAND_STRENGTH = 0.18  # of the curve's colour on white; EPS knows no transparency
+_BAND_STRENGTH = 0.3  # of the curve's colour on white, so it is pale in EPS, which is opaque
+_BAND_OPACITY = 0.5
 _LINE_OF_DOTS = 0.6  # of the space between two lines, which the dots of one are spread over
 _CEILING_OF_DOTS = 0.8  # likewise, the length of the stroke for a ceiling
 _UNDER_DASHES = 1.9  # a solid line lies under the others, so that two equal curves both show
@@ -44,6 +45,7 @@ class PanelPainter:
         self.places = ticks.places_of(table)
         self.is_sideways = table.form is FigureForm.DOTS
         self.is_logarithmic = ticks.is_logarithmic(table)
+        self.has_ties = ties.has_ties(table)
         self.drawn = {curve.identity for curve in table.curves if not curve.is_empty}
         self.lines: dict[Identity, Line2D] = {}
         self._keys: dict[str, Artist] = {}
@@ -59,8 +61,11 @@ class PanelPainter:
         if self.table.is_difference:
             zero = axes.axvline if self.is_sideways else axes.axhline
             zero(0, color=_KEY_GREY, linewidth=_THIN, zorder=1)
+        artists = []
         for curve in panel.curves:
+            before = set(axes.get_children())
             self.lines[curve.identity] = self._curve(axes, curve)
+            artists.append([each for each in axes.get_children() if each not in before])
         if panel.published_rtr:
             look = BUILT_IN_LOOKS["rtr"]
             places = [self.places[x] for x in panel.published_rtr]
@@ -70,6 +75,8 @@ class PanelPainter:
                 axes, places, values, label=PUBLISHED_RTR, **line
             )
         ticks.set_up_across(axes, self.table)
+        if self.has_ties:
+            ties.set_apart(axes, self.table, artists)
 
     def draw_ceiling(self, axes: Axes, panel: CurvePanel) -> None:
         """Shade what is proved impossible. This fixes the shared range, so it comes last."""
@@ -78,7 +85,7 @@ class PanelPainter:
         places = [self.places[x] for x in panel.ceiling]
         values = list(panel.ceiling.values())
         if len(values) > 1 and ticks.is_numeric(self.table):
-            has_any = any(curve.any_streams for curve in panel.curves)
+            has_any = any(curve.contender.any_streams for curve in panel.curves)
             claim = "Proved impossible" if self.table.is_checked else "Unchecked: impossible"
             label = f"{claim} {'with any streams' if has_any else 'at this $d_k$'}"
             self._keys[label] = _shade_above(axes, places, values, label)
@@ -156,11 +163,11 @@ def _shade_above(axes: Axes, places: list[float], ceiling: list[float], label: s
 
 
 def _band(axes: Axes, places: Sequence[float], lows: Any, highs: Any, look: Look) -> None:
-    """Its edges are drawn over all bands, so one that is covered can still be followed."""
+    """A band has no outline, which would look like two more curves."""
     pale = tuple(1 - _BAND_STRENGTH * (1 - part) for part in to_rgb(look.color))
-    axes.fill_between(places, lows, highs, facecolor=pale, linewidth=0, zorder=0.4)
-    edges: dict[str, Any] = {"edgecolor": look.color, "linewidth": 0.3, "zorder": 1}
-    axes.fill_between(places, lows, highs, facecolor="none", **edges)
+    axes.fill_between(
+        places, lows, highs, facecolor=pale, alpha=_BAND_OPACITY, linewidth=0, zorder=0.4
+    )
 
 
 def _sized(marker: str) -> dict[str, Any]:

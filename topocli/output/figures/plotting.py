@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from topocli.core.errors import InputError
 from topocli.output.figures import style
 from topocli.output.figures.whole_figure import draw_figure, draw_on
-from topocli.output.tables.curve_files import csv_text, tex_text
+from topocli.output.tables.booktabs import tex_text
+from topocli.output.tables.curve_csv import csv_text
 from topocli.output.tables.curves import CurveTable
 from topocli.output.tables.points import RunTable
 from topocli.output.tables.report_columns import table_of

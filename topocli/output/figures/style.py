@@ -2,6 +2,7 @@
 
 import base64
 import io
+import logging
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -29,6 +30,9 @@ DASHES: list[Any] = [
 _MOST_COLUMNS = 4
 _WIDEST_LEGEND = 0.98  # of the figure's width
 _CAPTION_LETTERS_PER_INCH = 21
+_CAPTION_SIZE = 7.5  # points
+_COMPACT_CAPTION_LETTERS_PER_INCH = 26
+_COMPACT_CAPTION_SIZE = 6.5
 _SCREEN_DPI = 130
 
 _RC = {
@@ -54,6 +58,20 @@ _RC = {
     "pdf.fonttype": 42,  # TrueType: IEEE refuses Type 3
     "ps.fonttype": 42,
     "svg.hashsalt": "topocli",
+}
+# For a figure whose given size would leave its panels too little.
+COMPACT: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.titlepad": 3,
+    "axes.labelpad": 2,
+    "legend.fontsize": 7,
+    "legend.borderpad": 0,
+    "legend.borderaxespad": 0.2,
+    "legend.labelspacing": 0.2,
+    "legend.columnspacing": 0.7,
+    "legend.handletextpad": 0.3,
+    "figure.constrained_layout.h_pad": 0.02,
 }
 _NO_DATES: dict[str, dict[str, Any]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -84,18 +102,6 @@ def displayed(text: str) -> str:
     return fonts.drawable(f" {text}" if text.startswith("_") else text)
 
 
-def wrapped(text: str, letters: int) -> str:
-    """Break markup into lines of about so many letters, but never inside a formula."""
-    lines = []
-    for paragraph in text.split("\n"):
-        lines.append("")
-        for word in markup.words(paragraph):
-            if lines[-1] and len(lines[-1]) + 1 + len(word) > letters:
-                lines.append("")
-            lines[-1] += f" {word}" if lines[-1] else word
-    return "\n".join(lines)
-
-
 def legend(
     figure: Figure,
     entries: Mapping[str, Any] | Iterable[tuple[str, Any]],
@@ -117,10 +123,14 @@ def legend(
         drawn.remove()
 
 
-def caption(figure: Figure, text: str) -> None:
+def caption(figure: Figure, text: str, is_compact: bool = False) -> None:
     """Put a note under the panels. The figure grows to make room."""
-    lines = wrapped(" ".join(text.split()), int(_CAPTION_LETTERS_PER_INCH * figure.get_figwidth()))
-    _make_room(figure, figure.supxlabel(lines, fontsize=7.5, color="0.25"))
+    per_inch = _COMPACT_CAPTION_LETTERS_PER_INCH if is_compact else _CAPTION_LETTERS_PER_INCH
+    lines = markup.wrapped(" ".join(text.split()), int(per_inch * figure.get_figwidth()))
+    note = figure.supxlabel(lines, fontsize=_CAPTION_SIZE, color="0.25")
+    if is_compact:
+        note.set(fontsize=_COMPACT_CAPTION_SIZE, linespacing=1.0)
+    _make_room(figure, note)
 
 
 def _make_room(figure: Figure, part: Artist) -> None:
@@ -142,11 +152,21 @@ class HouseFigure(Figure):
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save the figure as matplotlib does, whatever the user's rcParams are."""
-        with house_style():
-            super().savefig(*args, **kwargs)
+        postscript = logging.getLogger("matplotlib.backends.backend_ps")
+        postscript.addFilter(_is_not_on_transparency)
+        try:
+            with house_style():
+                super().savefig(*args, **kwargs)
+        finally:
+            postscript.removeFilter(_is_not_on_transparency)
 
     def _repr_html_(self) -> str:
         return as_html(self)
+
+
+def _is_not_on_transparency(record: logging.LogRecord) -> bool:
+    """Bands are pale enough to be opaque, so EPS need not warn of it."""
+    return "transparency" not in record.getMessage()
 
 
 def as_html(figure: Figure) -> str:

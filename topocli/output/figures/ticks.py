@@ -17,6 +17,7 @@ from topocli.output.tables.points import Value
 
 _WIDE_RANGE = 100  # the ratio of the largest value to the least, from which a scale may be log
 _SHARE_MARGIN = 0.03
+_AROUND_TIES = 0.1  # on each side of zero, if all differences are zero
 _ROOM_AFTER_DOTS = 1.15
 _ROOM_ABOVE_START = 1000  # factors, on the log scale of a trace
 _ROOM_UNDER_TRACES = 3
@@ -24,6 +25,8 @@ _LONGEST_TICK = 43  # letters; a longer name loses its middle
 _KEPT_AT_START = 24
 _KEPT_AT_END = 16
 _LEAST_GAP = 2  # points between two labels
+_SMALLEST_LABEL = 7  # points
+_MOST_LINES_OF_LABEL = 4
 _POINTS_PER_INCH = 72
 _LINE_SPACING = 1.2  # times the size of the font
 
@@ -63,7 +66,12 @@ def set_up_across(axes: Axes, table: CurveTable) -> None:
 def set_up_measure(axes: Axes, table: CurveTable) -> None:
     """Give the measure its scale and range, once all panels that share them are drawn."""
     is_share = table.kind is MeasureKind.SHARE and not table.is_difference
-    if table.form is FigureForm.DOTS:
+    if table.is_difference and _is_all_zero(table):
+        is_sideways = table.form is FigureForm.DOTS
+        ends = [(-_AROUND_TIES, -_AROUND_TIES), (_AROUND_TIES, _AROUND_TIES)]
+        axes.update_datalim(ends, updatex=is_sideways, updatey=not is_sideways)
+        axes.autoscale_view()
+    elif table.form is FigureForm.DOTS:
         _set_up_dots(axes, table, is_share)
     elif is_share:
         axes.set_ylim(-_SHARE_MARGIN, 1 + _SHARE_MARGIN)
@@ -75,6 +83,10 @@ def set_up_measure(axes: Axes, table: CurveTable) -> None:
         axes.set_yscale("log")
         if table.kind is MeasureKind.TRACE:
             _cut_off_divergence(axes, table)
+
+
+def _is_all_zero(table: CurveTable) -> bool:
+    return not any(abs(value) > 0 for point in table.points for value in point.estimate)
 
 
 def _set_up_dots(axes: Axes, table: CurveTable, is_share: bool) -> None:
@@ -125,6 +137,28 @@ def fit_names_of_lines(axes: Axes, table: CurveTable) -> None:
         line = _POINTS_PER_INCH * axes.bbox.height / axes.figure.dpi / len(table.x_values)
         size = min(float(labels[0].get_fontsize()), line / _LINE_SPACING)
         axes.tick_params(axis="y", labelsize=size)
+
+
+def fit_label_of_measure(axes: Axes) -> bool:
+    """Take one step to make the upright label no taller than its laid-out panel, if it needs one.
+
+    The label first gets smaller, and then more lines.
+    """
+    label = axes.yaxis.label
+    if label.get_window_extent().height <= axes.bbox.height:
+        return False
+    size = float(label.get_fontsize())
+    if size > _SMALLEST_LABEL:
+        label.set_fontsize(size - 1)
+        return True
+    lines = label.get_text().split("\n")
+    narrower = markup.wrapped(" ".join(lines), max(map(len, lines)) - 1)
+    if max(map(len, narrower.split("\n"))) >= max(map(len, lines)):
+        return False
+    if narrower.count("\n") >= _MOST_LINES_OF_LABEL:
+        return False
+    label.set_text(narrower)
+    return True
 
 
 def height_of_labels(axes: Axes) -> float:

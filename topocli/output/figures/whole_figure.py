@@ -3,7 +3,9 @@
 import logging
 import math
 import warnings
+from typing import Any
 
+import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -22,6 +24,9 @@ _PANEL_HEIGHT = 2.3
 _AROUND_DOTS = 0.9
 _LINE_OF_DOTS = 0.28
 _LEAST_PANEL_HEIGHT = 0.6
+_LEAST_SHARE_OF_PANELS = 0.55  # of a given height; under it, the texts around them are set tighter
+_COMPACT_TICKS: dict[str, Any] = {"labelsize": 7, "pad": 2, "length": 2.5}
+_LEAST_KEY_LENGTH = 3.5  # times the size of the font, so that dashes show beside a marker
 
 _TITLE_LETTERS_PER_INCH = 17
 _SIZE_OF_NAMES = 7.5  # points, beside lines of dots
@@ -31,18 +36,45 @@ def draw_figure(table: CurveTable, size: tuple[float, float] | None, with_captio
     """Return a finished figure. With a size, that holds for all of it, legend and caption too."""
     with style.house_style():
         _require_valid_formulas(table)
-        figure, grid, rows = _panel_grid(table, size, with_caption)
-        entries = _draw_panels(grid, table, PanelPainter(table, looks_of(table)))
-        if has_keys_apart(table):
-            style.legend(figure, entries, most_columns=len(entries))
-        else:
-            style.legend(figure, entries)
-        if with_caption and table.caption:
-            style.caption(figure, style.displayed(table.caption))
-        if size:
-            _shrink(figure, size, rows)
-        _lay_out(figure, grid, table, rows_that_grow=0 if size else rows)
+        figure, share = _drawn(table, size, with_caption, is_compact=False)
+        if size and share < _LEAST_SHARE_OF_PANELS:
+            with matplotlib.rc_context(style.COMPACT):
+                figure, _ = _drawn(table, size, with_caption, is_compact=True)
         return figure
+
+
+def _drawn(
+    table: CurveTable, size: tuple[float, float] | None, with_caption: bool, is_compact: bool
+) -> tuple[Figure, float]:
+    """Return the figure, and the share of its height that its panels have."""
+    figure, grid, rows = _panel_grid(table, size, with_caption)
+    entries = _draw_panels(grid, table, PanelPainter(table, looks_of(table)))
+    if is_compact:
+        _tighten(grid, rows)
+    if is_compact or has_keys_apart(table):
+        style.legend(figure, entries, most_columns=len(entries))
+    else:
+        style.legend(figure, entries)
+    if with_caption and table.caption:
+        style.caption(figure, style.displayed(table.caption), is_compact)
+    if size and not _shrink(figure, size, rows):
+        if not is_compact:
+            return figure, 0.0
+        logging.getLogger(__name__).warning(
+            "%gx%g inches leave little room for the curves; choose a larger size, fewer curves "
+            "or no caption",
+            *size,
+        )
+    _lay_out(figure, grid, table, rows_that_grow=0 if size else rows)
+    return figure, rows * grid[0].get_position().height
+
+
+def _tighten(grid: list[Axes], rows: int) -> None:
+    """Make the ticks small, and name the axis across only under the lowest panels."""
+    for axes in grid:
+        axes.tick_params(**_COMPACT_TICKS)
+    for axes in grid[: -math.ceil(len(grid) / rows)]:
+        axes.set_xlabel("")
 
 
 def draw_on(axes: Axes, table: CurveTable) -> None:
@@ -58,7 +90,8 @@ def draw_on(axes: Axes, table: CurveTable) -> None:
         if label not in labels:
             artists.append(mark)
             labels.append(label)
-    axes.legend(artists, labels)
+    length = max(matplotlib.rcParams["legend.handlelength"], _LEAST_KEY_LENGTH)
+    axes.legend(artists, labels, handlelength=length)
     while ticks.untangle(axes, _has_names_across(table)):
         pass
     ticks.fit_names_of_lines(axes, table)
@@ -86,7 +119,7 @@ def _panel_grid(
     letters = int(_TITLE_LETTERS_PER_INCH * width / columns)
     for place, (axes, panel) in enumerate(zip(grid, table.panels, strict=False)):
         if has_titles:
-            axes.set_title(style.wrapped(style.displayed(panel.title), letters))
+            axes.set_title(markup.wrapped(style.displayed(panel.title), letters))
         if place % columns == 0 or table.form is FigureForm.DOTS:
             _label_measure(axes, table)
         if table.form is FigureForm.DOTS:
@@ -130,29 +163,25 @@ def _keys_apart(table: CurveTable, painter: PanelPainter) -> list[tuple[str, Art
     return [*algorithms.values(), *variants.items()]
 
 
-def _shrink(figure: Figure, size: tuple[float, float], rows: int) -> None:
-    """Take back the height that the legend and the caption added."""
+def _shrink(figure: Figure, size: tuple[float, float], rows: int) -> bool:
+    """Take back the height that the legend and the caption added, and say if room is left."""
     added = figure.get_figheight() - size[1]
-    if (size[1] - added) / rows < _LEAST_PANEL_HEIGHT:
-        logging.getLogger(__name__).warning(
-            "%gx%g inches leave little room for the curves; choose a larger size, fewer curves "
-            "or no caption",
-            *size,
-        )
     figure.set_size_inches(size)
+    return (size[1] - added) / rows >= _LEAST_PANEL_HEIGHT
 
 
 def _lay_out(figure: Figure, grid: list[Axes], table: CurveTable, rows_that_grow: int) -> None:
     """Lay the figure out until no labels overlap. Turned labels make it taller if they may."""
     fonts.add_fallbacks(figure)
     with warnings.catch_warnings():
-        # If there is no room, `_shrink` has said so plainly.
+        # If there is no room, `_drawn` has said so plainly.
         warnings.filterwarnings("ignore", "constrained_layout not applied")
         is_tangled = True
         while is_tangled:
             figure.draw_without_rendering()
             before = max(map(ticks.height_of_labels, grid))
             is_tangled = sum(ticks.untangle(axes, _has_names_across(table)) for axes in grid) > 0
+            is_tangled |= sum(map(ticks.fit_label_of_measure, grid)) > 0
             added = max(map(ticks.height_of_labels, grid)) - before
             figure.set_figheight(figure.get_figheight() + rows_that_grow * added)
     for axes in grid:

@@ -34,6 +34,10 @@ def caption(sheet: Sheet, choice: FigureChoice, labels: Labels) -> str:
     sentences = []
     if sheet.form is not FigureForm.DOTS:
         sentences.append(_setting(sheet, labels))
+    elif asked := _asked_rank(sheet.points):
+        sentences.append(f"At {labels.describe(asked, asked)}.")
+    if choice.kind is MeasureKind.EFFORT and sheet.points[0].table.seeks_least_rank:
+        sentences.append("Rejected ranks count too, and each may use up a solver's whole budget.")
     if choice.versus is not None:
         sentences.append("Differences are paired, trial by trial.")
     if choice.kind is MeasureKind.RATE:
@@ -58,7 +62,16 @@ def common_values(points: Sequence[GridPoint]) -> dict[str, Value]:
     swept = {key for point in points for key in point.entry.swept}
     left_out = {*varying(points), *(set(setting_keys(points)) - swept)}
     values = {key: values_of(points, key) for key in all_keys(points) if key not in left_out}
-    return {key: each[0] for key, each in values.items() if len(each) == 1}
+    common = {key: each[0] for key, each in values.items() if len(each) == 1}
+    return common | _asked_rank(points)
+
+
+def _asked_rank(points: Sequence[GridPoint]) -> dict[str, Value]:
+    """Return the rank as a key, if all runs were asked for the same one."""
+    if points[0].table.seeks_least_rank:
+        return {}
+    ranks = {int(point["rank"][0]) for point in points}
+    return {"rank": ranks.pop()} if len(ranks) == 1 else {}
 
 
 def _setting(sheet: Sheet, labels: Labels) -> str:

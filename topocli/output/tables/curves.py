@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
+from topocli.output.tables.contenders import Contender
 from topocli.output.tables.intervals import Estimate
 from topocli.output.tables.measures import MeasureKind
 from topocli.output.tables.points import Value
@@ -38,12 +39,15 @@ class Curve:
 
     name: str  # unique in its table, and plain text: rtr_q=1
     label: str  # in the legend
-    algorithm: str  # the name of the entry
-    use: str  # the algorithm behind that entry
+    contender: Contender
     algorithm_label: str
     variant: str  # what tells it from this algorithm's other curves in its panel
-    any_streams: bool
     points: list[CurvePoint]
+
+    @property
+    def algorithm(self) -> str:
+        """The name of its entry."""
+        return self.contender.algorithm
 
     @property
     def identity(self) -> tuple[str, str]:
@@ -78,6 +82,7 @@ class CurveTable:
     x_values: dict[Value, str]  # in order, each with the text of its tick
     y_label: str
     algorithms: list[str]  # their names, in the order of the legend
+    contenders: list[Contender]  # all of its files, also those that it does not show
     panels: list[CurvePanel]
     caption: str
     panels_in_a_row: int | None = None  # None if any number will do

@@ -11,6 +11,7 @@ from topocli.core.array_types import Floats
 
 _UPPER_QUANTILE = 0.975
 _Z = float(ndtri(_UPPER_QUANTILE))
+_ROUNDING = 1e-12  # of the size of what is compared
 
 
 class Estimate(NamedTuple):
@@ -53,7 +54,12 @@ def _mean(sample: Floats) -> Estimate:
 
 def _mean_difference(ours: Floats, theirs: Floats) -> Estimate:
     differences = ours - theirs
-    return _student(float(differences.mean()), differences)
+    return _without_noise(_student(float(differences.mean()), differences), float(ours.mean()))
+
+
+def _without_noise(difference: Estimate, size: float) -> Estimate:
+    """Make a tie exactly zero, where rounding has left a trace of numbers of this size."""
+    return Estimate(*(0.0 if abs(each) < _ROUNDING * size else each for each in difference))
 
 
 def _reciprocal(sample: Floats) -> Estimate:
@@ -67,7 +73,7 @@ def _reciprocal_difference(ours: Floats, theirs: Floats) -> Estimate:
     our_mean = float(ours.mean())
     their_mean = float(theirs.mean())
     influences = theirs / their_mean**2 - ours / our_mean**2
-    return _student(1 / our_mean - 1 / their_mean, influences)
+    return _without_noise(_student(1 / our_mean - 1 / their_mean, influences), 1 / our_mean)
 
 
 def _wilson(hits: Floats) -> Estimate:

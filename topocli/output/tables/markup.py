@@ -62,6 +62,18 @@ def words(markup: str) -> list[str]:
     return found
 
 
+def wrapped(text: str, letters: int) -> str:
+    """Break markup into lines of about so many letters, but never inside a formula."""
+    lines = []
+    for paragraph in text.split("\n"):
+        lines.append("")
+        for word in words(paragraph):
+            if lines[-1] and len(lines[-1]) + 1 + len(word) > letters:
+                lines.append("")
+            lines[-1] += f" {word}" if lines[-1] else word
+    return "\n".join(lines)
+
+
 def as_tex(markup: str) -> str:
     """Return LaTeX that shows the same text and formulas."""
     pieces = []

@@ -169,6 +169,11 @@ def measures_of(table: RunTable) -> dict[str, Measure]:
     measures = [DOF, RANK, SUCCESS, VERIFIED, OPTIMAL, SECONDS, ITERATIONS]
     if table.results.objective == config.SUM:
         measures[0] = SUM_DOF
+    if table.seeks_least_rank:
+        measures += [
+            replace(SECONDS, label="Seconds over all ranks tried"),
+            replace(ITERATIONS, label="Iterations over all ranks tried"),
+        ]
     if experiment == config.SUM_RATE:
         measures += [SUM_RATE, EQUAL_POWER_RATE]
     if experiment == config.CONVERGENCE:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from topocli.output.tables import markup
 from topocli.output.tables.measures import measures_of
-from topocli.output.tables.points import FILE, POWER, GridPoint, RunTable, Value
+from topocli.output.tables.points import FILE, POWER, GridPoint, RunTable, Value, all_keys
 from topocli.sweep.config import CONVERGENCE
 from topocli.sweep.entries import StoredEntry
 from topocli.sweep.figure_settings import TRACE_KEYS
@@ -55,6 +55,15 @@ def curve_name(point: GridPoint, keys: Iterable[str]) -> str:
     return "_".join([point.entry.name, *values])
 
 
+def keys_named(name: str, point: GridPoint) -> list[str]:
+    """Return the keys in a curve's name such as `rtr_q=1`, or none if it is not of this point."""
+    keys: list[str] = []
+    for key in all_keys([point]):
+        if f"{name}_".startswith(f"{curve_name(point, [*keys, key])}_"):
+            keys.append(key)
+    return keys if curve_name(point, keys) == name else []
+
+
 def labelled_names(table: RunTable) -> list[str]:
     """Return all that a label can rename in the figures of a file, but for single curves."""
     names = [*table.entries, *table.key_names, *measures_of(table), table.name]
@@ -77,7 +86,8 @@ def split_label(typed: str, tables: Sequence[RunTable]) -> tuple[str, str]:
     whole_names = {name for table in tables for name in labelled_names(table)}
     keys = {FILE, POWER, *(key for table in tables for key in table.key_names)}
     name, _, text = typed.partition("=")
-    while name not in whole_names and "=" in text and name.endswith(tuple(f"_{k}" for k in keys)):
+    endings = tuple(sign + key for key in keys for sign in "_.")
+    while name not in whole_names and "=" in text and name.endswith(endings):
         value, _, text = text.partition("=")
         name += f"={value}"
     return name.strip(), text
@@ -91,6 +101,13 @@ class Labels:
         # An algorithm may well be called `verified`, and its label is then not that of an axis.
         algorithms = {name for table in tables for name in table.entries}
         self._others = {name: text for name, text in self._given.items() if name not in algorithms}
+        self._rivals_keys = {
+            f"{entry.name}.{key}": (entry, key)
+            for table in tables
+            for entry in table.entries.values()
+            for key in entry.swept
+        }
+        self.used_for_curves: set[str] = set()
 
     def algorithm(self, entry: StoredEntry) -> str:
         """Return what an algorithm is called in a legend."""
@@ -104,6 +121,20 @@ class Labels:
     def other(self, name: str, usual: str) -> str:
         """Return the label given to a single curve, a measure, a key or a network, or `usual`."""
         return self._others.get(name, usual)
+
+    def curve(self, point: GridPoint, keys: Sequence[str], across: Sequence[str]) -> str | None:
+        """Return the label of the curve through a point, which `keys` tell from its panel's others.
+
+        Its name may hold further keys, such as those of its panel or those that `only` has fixed.
+        """
+        needed = {key for key in keys if key in point.values}
+        fitting = {}
+        for name in self._others:
+            named = set(keys_named(name, point))
+            if named and named >= needed and named.isdisjoint(across):
+                fitting[name] = len(named)
+        self.used_for_curves.update(fitting)
+        return self._others[max(fitting, key=fitting.__getitem__)] if fitting else None
 
     def axis(self, key: str) -> str:
         """Return the label of the axis that has this key across."""
@@ -123,7 +154,12 @@ class Labels:
                 continue
             text = self.value(key, values[key])
             if key not in _NAMED_BY_VALUE:
-                symbol = _SYMBOLS.get(key) or self.other(key, markup.from_name(key))
-                text = f"{symbol} = {text}{_UNITS.get(key, '')}"
+                text = f"{self._symbol(key)} = {text}{_UNITS.get(key, '')}"
             parts.append(text)
         return ", ".join(parts)
+
+    def _symbol(self, key: str) -> str:
+        if key in self._rivals_keys:
+            rival, setting = self._rivals_keys[key]
+            return f"{self._symbol(setting)} of {self.algorithm(rival)}"
+        return _SYMBOLS.get(key) or self.other(key, markup.from_name(key))

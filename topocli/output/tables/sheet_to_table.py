@@ -8,6 +8,7 @@ from itertools import product
 from topocli.output.tables import captions
 from topocli.output.tables.arrangement import Sheet
 from topocli.output.tables.choice import FigureChoice
+from topocli.output.tables.contenders import Contender, contender_at
 from topocli.output.tables.curves import Curve, CurvePanel, CurvePoint, CurveTable, FigureForm
 from topocli.output.tables.measures import (
     EQUAL_POWER_RATE,
@@ -41,7 +42,10 @@ _RULES_FOR_POWER = {
 class TableMaker:
     """Makes the tables of curves for one sheet."""
 
-    def __init__(self, sheet: Sheet, choice: FigureChoice, labels: Labels) -> None:
+    def __init__(
+        self, sheet: Sheet, choice: FigureChoice, labels: Labels, contenders: list[Contender]
+    ) -> None:
+        self.contenders = contenders
         self.sheet = sheet
         self.choice = choice
         self.labels = labels
@@ -69,6 +73,7 @@ class TableMaker:
             x_values={self._place(point): self._tick(point) for point in across},
             y_label=self._y_label(measures[0]),
             algorithms=self.algorithms,
+            contenders=self.contenders,
             panels=[self._panel(points, measure) for points, measure in product(groups, measures)],
             caption=captions.caption(sheet, self.choice, self.labels),
             panels_in_a_row=len(measures) if self.choice.kind is MeasureKind.RATE else None,
@@ -99,6 +104,7 @@ class TableMaker:
                 x_values={place: self.labels.value(x, place) for place in places},
                 y_label=self._y_label(measure),
                 algorithms=self.algorithms,
+                contenders=self.contenders,
                 panels=[CurvePanel(self.labels.describe(common, common), curves)],
                 caption=captions.trace_caption(points, x),
             )
@@ -149,16 +155,14 @@ class TableMaker:
         else:
             variant = self.labels.describe(first.values, keys)
         label = ", ".join(filter(None, [algorithm_label, variant]))
-        label = self.labels.other(curve_name(first, keys), label)  # given for every panel
-        label = self.labels.other(name, label)
+        any_streams = self.by_streams and first.any_streams
+        varied = [*sheet.x_keys, *sheet.panel_keys]
         return Curve(
             name=name + suffix,
-            label=label,
-            algorithm=entry.name,
-            use=entry.use,
+            label=self.labels.curve(first, keys, sheet.x_keys) or label,
+            contender=contender_at(first, any_streams, varied, self.contenders),
             algorithm_label=algorithm_label,
             variant=variant,
-            any_streams=self.by_streams and first.any_streams,
             points=points,
         )
 
@@ -196,7 +200,7 @@ class TableMaker:
 
     def _published_rtr(self, points: list[GridPoint], curves: list[Curve]) -> dict[Value, float]:
         """Return the paper's best DoF, for a figure of any streams that has no run of RTR."""
-        rtr = (point for curve in curves if curve.use == "rtr" for point in curve.points)
+        rtr = (point for curve in curves if curve.contender.use == "rtr" for point in curve.points)
         has_other_networks = set(self.sheet.curve_keys) - {"d_k", *self.settings}
         if not self.by_streams or has_other_networks or any(point.published for point in rtr):
             return {}

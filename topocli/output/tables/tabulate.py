@@ -7,9 +7,10 @@ from topocli.core.errors import InputError, shown
 from topocli.core.phrases import first_few
 from topocli.output.tables.arrangement import arrange
 from topocli.output.tables.choice import choice_of, listing
+from topocli.output.tables.contenders import contenders_of
 from topocli.output.tables.curves import CurveTable, FigureForm
-from topocli.output.tables.naming import Labels, labelled_names
-from topocli.output.tables.points import POWER, RunTable, Value, grid_points, grouped
+from topocli.output.tables.naming import Labels, keys_named, labelled_names
+from topocli.output.tables.points import POWER, GridPoint, RunTable, Value, grid_points, grouped
 from topocli.output.tables.sheet_to_table import TableMaker
 from topocli.sweep.config import SUM
 from topocli.sweep.figure_settings import FigureSettings
@@ -24,13 +25,17 @@ def tabulate(
     """Return a table of curves for each figure that the settings make of these files together."""
     _require_one_experiment(files)
     points = [point for file in chosen_rows(files, settings.only) for point in grid_points(file)]
+    unfiltered = [p for file in files for p in grid_points(file)] if settings.only else points
+    contenders = contenders_of(unfiltered)
     choice = choice_of(points, settings, is_one_panel)
     labels = Labels(settings.labels, files)
     tables: list[CurveTable] = []
     for sheet in arrange(points, choice):
-        maker = TableMaker(sheet, choice, labels)
+        maker = TableMaker(sheet, choice, labels, contenders)
         tables += maker.traces() if sheet.form is FigureForm.TRACES else [maker.means()]
-    _require_known_labels(settings.labels, files, tables)
+    for name in settings.labels:
+        if name not in labels.used_for_curves and not _is_filtered_out(name, points, unfiltered):
+            _require_known_name(name, files, tables)
     return tables
 
 
@@ -83,16 +88,18 @@ def _require_one_experiment(files: Sequence[RunTable]) -> None:
         raise InputError(f"{kinds} are different experiments; plot them apart")
 
 
-def _require_known_labels(
-    labels: Mapping[str, str], files: Sequence[RunTable], tables: Sequence[CurveTable]
-) -> None:
-    if not labels:
-        return
+def _is_filtered_out(name: str, points: list[GridPoint], unfiltered: list[GridPoint]) -> bool:
+    """Say whether this is the name of a curve that `only` has left out."""
+    if "=" not in name or any(keys_named(name, point) for point in points):
+        return False
+    return any(keys_named(name, point) for point in unfiltered)
+
+
+def _require_known_name(name: str, files: Sequence[RunTable], tables: Sequence[CurveTable]) -> None:
     curves = (curve.name for table in tables for curve in table.curves)
     known = list(dict.fromkeys([*curves, *(n for file in files for n in labelled_names(file))]))
-    for name in labels:
-        if name not in known:
-            raise InputError(
-                f"nothing in this figure is called {shown(name)}, so it cannot have a label; "
-                f"choose from {first_few(known, _MOST_LISTED)}"
-            )
+    if name not in known:
+        raise InputError(
+            f"nothing in this figure is called {shown(name)}, so it cannot have a label; "
+            f"choose from {first_few(known, _MOST_LISTED)}"
+        )
