@@ -67,7 +67,7 @@ COMPACT: dict[Any, Any] = {
     "axes.labelpad": 2,
     "legend.fontsize": 7,
     "legend.borderpad": 0,
-    "legend.borderaxespad": 0.2,
+    "legend.borderaxespad": 0.4,
     "legend.labelspacing": 0.2,
     "legend.columnspacing": 0.7,
     "legend.handletextpad": 0.3,

@@ -1,7 +1,7 @@
 """A table of curves → a booktabs table that fits one column of a two-column paper.
 
 Each interval stands under its mean, and each panel is a block of rows. The curves are the columns,
-or the rows if that fits better. Columns that do not fit continue below, under headings of their own.
+or the rows if that fits better. Columns that do not fit continue below, under their own headings.
 """
 
 import math
@@ -38,7 +38,7 @@ _UNSEEN = re.compile(r"[${}^_\\]")
 
 
 class _Cell(NamedTuple):
-    """One point in LaTeX."""
+    """A cell holds the mean of one point and its interval, in LaTeX."""
 
     mean: str = ""
     interval: str = ""
@@ -56,7 +56,7 @@ _Grid = list[list[_Cell]]  # the rows of one panel
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _Tabular:
     """One way to set out the cells. Its names and titles are markup."""
 
     corner: str
@@ -125,7 +125,7 @@ def tex_text(table: CurveTable, with_caption: bool) -> str:
     return "".join(line + "\n" for line in lines)
 
 
-def _best(layouts: Iterable[_Layout]) -> _Layout:
+def _best(layouts: Iterable[_Tabular]) -> _Tabular:
     """Return the first layout that fits in one part, or else that with the fewest lines."""
     split = []
     for layout in layouts:
@@ -135,7 +135,7 @@ def _best(layouts: Iterable[_Layout]) -> _Layout:
     return min(split, key=lambda layout: len(layout.lines(layout.parts())))
 
 
-def _layouts(table: CurveTable) -> Iterator[_Layout]:
+def _layouts(table: CurveTable) -> Iterator[_Tabular]:
     """Yield the curves as columns, then with their headings on several lines, and then as rows."""
     curves = table.distinct_curves
     labels = [curve.label for curve in curves]
@@ -154,13 +154,13 @@ def _layouts(table: CurveTable) -> Iterator[_Layout]:
             [cells.get((x, curve.identity), _Cell()) for curve in curves] for x in table.x_values
         ]
         panels.append((panel.title.replace("\n", "; "), grid))
-    yield _Layout(table.x_label, labels, ticks, panels)
+    yield _Tabular(table.x_label, labels, ticks, panels)
     corner = markup.wrapped(table.x_label, _LETTERS_OF_HEADING)
     stacked = [markup.wrapped(label, _LETTERS_OF_HEADING) for label in labels]
-    yield _Layout(corner, stacked, ticks, panels)
+    yield _Tabular(corner, stacked, ticks, panels)
     if table.form in (FigureForm.CURVES, FigureForm.POWERS):
         turned = [(title, [list(row) for row in zip(*grid, strict=True)]) for title, grid in panels]
-        yield _Layout(table.x_label, ticks, labels, turned)
+        yield _Tabular(table.x_label, ticks, labels, turned)
 
 
 def _row_lines(name: str, cells: Sequence[_Cell]) -> Iterator[str]:
