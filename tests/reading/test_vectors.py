@@ -33,7 +33,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_is_exact(form):
-    assert read_vector(Path(write(FORMS[form]))) == [Fraction(1, 10), 2, Fraction(1, 4)]
+    assert read_vector(Path(write(FORMS[form]))).numbers == [Fraction(1, 10), 2, Fraction(1, 4)]
 
 
 @pytest.mark.parametrize(

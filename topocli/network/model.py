@@ -1,5 +1,6 @@
 """Who hears whom, who holds which message, and how many streams each message has."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -42,6 +43,7 @@ class Network:
     links: Bools
     sharing: Bools
     streams: Ints
+    _user_names: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -62,11 +64,12 @@ class Network:
             )
         self.__setstate__({"links": heard, "sharing": held, "streams": counts})
 
-    def __setstate__(self, arrays: dict[str, Bools | Ints]) -> None:
+    def __setstate__(self, state: dict[str, Bools | Ints | tuple[str, ...]]) -> None:
         """Pickle and copy call this too, and the arrays that they bring are writable."""
-        for name, array in arrays.items():
-            array.flags.writeable = False
-            object.__setattr__(self, name, array)
+        for name, value in state.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:
         counts = sorted({int(self.streams.min()), int(self.streams.max())})
@@ -98,6 +101,18 @@ class Network:
         """Return where the streams of one user stand among all m."""
         first = int(np.searchsorted(self.owner, user))
         return slice(first, first + int(self.streams[user]))
+
+
+def with_user_names(network: Network, names: Sequence[str]) -> Network:
+    """Return the same network, which remembers what its file called the users."""
+    named = copy.copy(network)
+    named.__setstate__({"_user_names": tuple(names)})
+    return named
+
+
+def user_names(network: Network) -> tuple[str, ...]:
+    """Return what the network's file called the users, if anything."""
+    return network._user_names
 
 
 def binary_matrix(value: ArrayLike, name: str) -> Bools:

@@ -13,7 +13,7 @@ from topocli.core.array_types import Bools, Ints
 from topocli.core.errors import InputError, Message, Note, Option, located, tell_caller
 from topocli.network.channel import Gains
 from topocli.network.direct import with_direct_links
-from topocli.network.model import Network
+from topocli.network.model import Network, with_user_names
 from topocli.reading.file_lists import FileList, is_several, listed
 from topocli.reading.formats.input_file import Expectation
 from topocli.reading.opening import OpenedInput, Slice, open_array, open_file
@@ -166,7 +166,8 @@ def links_loader(
         links, direct_notes = _with_direct_links(heard, held)
         notes = [note.at(part.name) for note in (*heard.notes, *direct_notes)]
         with located(part.name):
-            return LoadedNetwork(Network(links, held, streams), [*notes, *sharing_notes], gains)
+            network = with_user_names(Network(links, held, streams), heard.user_names)
+        return LoadedNetwork(network, [*notes, *sharing_notes], gains)
 
     return Loader(options, reader, read, threshold is not None)
 

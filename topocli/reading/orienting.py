@@ -11,7 +11,7 @@ from topocli.core.errors import InputError, Note, Option
 from topocli.network.direct import ABSENT
 from topocli.reading.formats import label_checks
 from topocli.reading.formats.content import Content, EdgeList, Numbers, NumberTable
-from topocli.reading.formats.numbering import edge_table
+from topocli.reading.formats.numbering import edge_table, towards_heads
 from topocli.reading.formats.recognition import with_article
 from topocli.reading.opening import ARRAY, Slice
 from topocli.reading.options import ReadOptions
@@ -46,6 +46,17 @@ class OrientedMatrix(NamedTuple):
     def values(self) -> Numbers:
         """The entries, with the rows and columns that its role gives them."""
         return self.table.values.T if self.transposed else self.table.values
+
+    @property
+    def user_names(self) -> Sequence[str]:
+        """What the file calls the users of its rows, by edges, labels or header; if anything."""
+        if self.from_edges:
+            return self.names
+        height, width = self.table.values.shape
+        down = self.table.labels
+        across = self.table.header[-width:] if len(self.table.header) >= width else ()
+        own, other = (across, down) if self.transposed else (down, across)
+        return own or (other if height == width else ())
 
     @property
     def is_complex(self) -> bool:
@@ -128,6 +139,10 @@ def _from_edges(
     names: Sequence[str],
     notes: list[Note],
 ) -> OrientedMatrix:
+    # Whoever heads a list of side information is its receiver, which transpose says as well.
+    lists_known = role is SIDE_INFORMATION and edges.is_by_user
+    if lists_known and not options.transpose:
+        edges = towards_heads(edges)
     if not options.transpose:
         label_checks.check_edge_header(edges)
     elif shape:
@@ -138,8 +153,9 @@ def _from_edges(
         direction = []
     elif options.undirected:
         direction = [", undirected"]
-    meaning = role.meaning.format(*("ab" if options.transpose else "ba"))
-    notes.append(Note(f"read as {with_article(form)}", *direction, f": `a b` means {meaning}"))
+    meaning = role.meaning.format(*("ab" if options.transpose or lists_known else "ba"))
+    entry = "b in the list of a" if lists_known else "`a b`"
+    notes.append(Note(f"read as {with_article(form)}", *direction, f": {entry} means {meaning}"))
     weighted = edges.weights is not None
     return OrientedMatrix(table, options.transpose, from_edges=True, weighted=weighted, names=names)
 

@@ -32,6 +32,7 @@ class LinksAsRead(NamedTuple):
     notes: list[Note]  # on each thing that was assumed or done on the way
     names: Sequence[str] = ()  # what an edge list or a graph called the users
     strength: Floats | None = None  # if a threshold made the links; ABSENT where there is no gain
+    user_names: Sequence[str] = ()  # the names, or else a table's labels
 
 
 def links_in(part: Slice) -> LinksAsRead:
@@ -47,7 +48,7 @@ def links_in(part: Slice) -> LinksAsRead:
         matrix = _complement(matrix, notes)
     else:
         _fill_diagonal(matrix, strength, entries, options, notes)
-    return LinksAsRead(matrix, notes, entries.names, strength)
+    return LinksAsRead(matrix, notes, entries.names, strength, entries.user_names)
 
 
 def sharing_in(part: Slice, shape: Shape | None, names: Sequence[str]) -> tuple[Bools, list[Note]]:

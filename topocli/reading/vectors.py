@@ -3,12 +3,13 @@
 import re
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from topocli.core import limits
 from topocli.core.errors import InputError, located, shown
 from topocli.core.phrases import first_few
 from topocli.reading.formats.array_files import filled_sheets
-from topocli.reading.formats.cells import CellRow, counts_up, split, trimmed
+from topocli.reading.formats.cells import CellRow, counts_up, split, trimmed, whole
 from topocli.reading.formats.content import Numbers
 from topocli.reading.formats.text_lines import content_lines
 from topocli.storage import archives, matlab_files, numpy_files
@@ -23,7 +24,14 @@ _USER_COLUMN = re.compile(r"(user|receiver|rx|node|id|index|name)s?", re.IGNOREC
 _MOST_NAMED = 12
 
 
-def read_vector(path: Path) -> list[Fraction]:
+class Vector(NamedTuple):
+    """The numbers in the file's order, and the label of each if the file has any."""
+
+    numbers: list[Fraction]
+    labels: tuple[str, ...] = ()
+
+
+def read_vector(path: Path) -> Vector:
     """Return the numbers of a row or a column in text, CSV, `.xlsx`, `.npy`, `.npz` or `.mat`.
 
     Each is exactly as written, so 1/3 stays a third. A binary number counts as it would be printed.
@@ -44,7 +52,7 @@ def read_vector(path: Path) -> list[Fraction]:
         return _in_rows(_text_rows(decode(data)))
 
 
-def _in_arrays(arrays: dict[str, Numbers]) -> list[Fraction]:
+def _in_arrays(arrays: dict[str, Numbers]) -> Vector:
     vectors = {
         name: array
         for name, array in arrays.items()
@@ -60,7 +68,7 @@ def _in_arrays(arrays: dict[str, Numbers]) -> list[Fraction]:
     (vector,) = vectors.values()
     limits.USERS.check(vector.size, "numbers")
     entries = vector.astype(int) if vector.dtype.kind == "b" else vector
-    return [_amount(str(entry), f"entry {i}") for i, entry in enumerate(entries.flat, 1)]
+    return Vector([_amount(str(entry), f"entry {i}") for i, entry in enumerate(entries.flat, 1)])
 
 
 def _workbook_rows(data: bytes) -> list[CellRow]:
@@ -76,6 +84,8 @@ def _text_rows(text: str) -> list[CellRow]:
     if not lines:
         raise InputError("holds no data; give one number for each user")
     bracketed = _BRACKETED.fullmatch("\n".join(line.text for line in lines))
+    if bracketed and ":" in bracketed[1]:
+        return _dictionary_rows(bracketed[1], lines[0].number)
     if bracketed:
         body = bracketed[1].replace("...", " ").strip(" ;\n")
         items = re.findall(r"[^\s,;\[\]()]+", body)
@@ -88,6 +98,14 @@ def _text_rows(text: str) -> list[CellRow]:
     return split(lines)
 
 
+def _dictionary_rows(body: str, line: int) -> list[CellRow]:
+    """Return `"a": 1, "b": 2` as a column of labels and one of numbers, under a header."""
+    rows = [CellRow(line, ["user", "number"])]
+    for item in body.strip(", \n").split(","):
+        rows.append(CellRow(line, [part.strip("\"' \t\n") for part in item.rsplit(":", 1)]))
+    return rows
+
+
 def _is_name(cell: str) -> bool:
     return not _NOT_A_NAME.fullmatch(cell)
 
@@ -97,7 +115,7 @@ def _is_header(cells: list[str]) -> bool:
     return is_from_pandas or all(not cell or _is_name(cell) for cell in cells)
 
 
-def _in_rows(rows: list[CellRow]) -> list[Fraction]:
+def _in_rows(rows: list[CellRow]) -> Vector:
     """Take one row or column, under a header or after a column of names or users' numbers."""
     header: list[str] = []
     while len(rows) > 1 and _is_header(rows[0].cells):
@@ -114,9 +132,16 @@ def _in_rows(rows: list[CellRow]) -> list[Fraction]:
         cells = rows[0].cells
         cells = cells[1:] if _is_name(cells[0]) and len(cells) > 1 else cells
         places = [f"entry {i}" for i in range(1, len(cells) + 1)]
+        labels = header[-len(cells) :] if len(header) > 1 else []
+        if 0 < len(labels) < len(cells):
+            raise InputError(
+                f"has {len(labels)} labels above {len(cells)} numbers; give one for each, or "
+                "start a title with #"
+            )
     else:
         # Without a header, `0,5` above `1,5` could as well be two numbers with decimal commas.
-        is_labelled = all(map(_is_name, firsts)) or (bool(header) and counts_up(firsts))
+        are_numbered = counts_up(firsts) or (len(header) == 2 and None not in map(whole, firsts))
+        is_labelled = all(map(_is_name, firsts)) or (bool(header) and are_numbered)
         if widths != {1} and not (widths == {2} and is_labelled):
             raise InputError(
                 "has several rows and columns; give one row or one column of numbers, with a "
@@ -124,8 +149,10 @@ def _in_rows(rows: list[CellRow]) -> list[Fraction]:
             )
         cells = [row.cells[-1] for row in rows]
         places = [f"line {row.line}" for row in rows]
+        labels = firsts if widths == {2} else []
     limits.USERS.check(len(cells), "numbers")
-    return [_amount(cell, place) for cell, place in zip(cells, places, strict=True)]
+    numbers = [_amount(cell, place) for cell, place in zip(cells, places, strict=True)]
+    return Vector(numbers, tuple(labels))
 
 
 def _amount(cell: str, place: str) -> Fraction:

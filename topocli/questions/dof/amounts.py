@@ -26,11 +26,15 @@ def amounts_file(given: object) -> Path | None:
     return Path(given) if os.path.lexists(given) or _FILE_ENDING.search(given) else None
 
 
-def amounts_of(given: object) -> tuple[Fraction, ...]:
-    """Return the numbers as exact fractions, and refuse a list in which all are 0."""
+def amounts_of(given: object) -> tuple[tuple[Fraction, ...], tuple[str, ...]]:
+    """Return the numbers as exact fractions, and any labels that a file gives them.
+
+    A list in which all are 0 is refused.
+    """
     parts = given
+    labels: tuple[str, ...] = ()
     if file := amounts_file(given):
-        parts = _in_file(file)
+        parts, labels = _in_file(file)
     elif isinstance(given, str):
         parts = listed_items(given)
     if not isinstance(parts, Iterable) or isinstance(parts, dict | set):
@@ -38,15 +42,16 @@ def amounts_of(given: object) -> tuple[Fraction, ...]:
     amounts = tuple(map(_amount, parts))
     if not any(amounts):
         raise InputError("must be above 0 for at least one user")
-    return amounts
+    return amounts, labels
 
 
-def _in_file(path: Path) -> list[Fraction | float]:
+def _in_file(path: Path) -> tuple[list[Fraction | float], tuple[str, ...]]:
     """A number with many digits was printed from a float, and counts as that float would."""
     from topocli.reading.vectors import read_vector
 
-    numbers = read_vector(path)
-    return [each if each.denominator <= _SIMPLE_DENOMINATOR else float(each) for each in numbers]
+    numbers, labels = read_vector(path)
+    parts = [each if each.denominator <= _SIMPLE_DENOMINATOR else float(each) for each in numbers]
+    return parts, labels
 
 
 def _amount(value: object) -> Fraction:

@@ -6,27 +6,30 @@ from typing import Self
 
 from topocli.core.errors import InputError, Option, located
 from topocli.core.phrases import counted
-from topocli.network.model import Network
+from topocli.network.model import Network, user_names
 from topocli.questions.dof.amounts import amounts_of
 from topocli.questions.dof.answer import Aim, DofSolution
 from topocli.questions.question import Headings, Question, Request
+from topocli.reading.user_labels import places_of_users
 
 
 @dataclass(frozen=True)
 class AnyStreams(Question[Network, DofSolution]):
     """What is the largest multiple of a demand, or else the largest weighted sum?
 
-    Without `amounts`, every user's is 1.
+    Without `amounts`, every user's is 1. With `labels`, these say whose each of them is.
     """
 
     amounts: tuple[Fraction, ...] | None = None
     is_demand: bool = True
+    labels: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, given: object, is_demand: bool) -> Self:
         """Return the question for a demand or for weights as the user gave them."""
         with located(Option("demand" if is_demand else "weights")):
-            return cls(amounts_of(given), is_demand)
+            amounts, labels = amounts_of(given)
+        return cls(amounts, is_demand, labels)
 
     @property
     def aim(self) -> Aim:
@@ -52,4 +55,8 @@ class AnyStreams(Question[Network, DofSolution]):
                 f"{'demand' if self.is_demand else 'weights'}: {counted(len(amounts), 'number')} "
                 f"for {counted(network.users, 'user')}; give one for each"
             )
+        if self.labels:
+            with located(Option("demand" if self.is_demand else "weights")):
+                places = places_of_users(self.labels, user_names(network))
+            amounts = tuple(amounts[place] for place in places)
         return best_dof(network, amounts, self.aim, request)

@@ -1,6 +1,7 @@
 """Adjacency lists: each line names a user, and then those to whom its edges lead."""
 
 import re
+from string import digits
 
 from topocli.core.errors import InputError, Option, shown
 from topocli.reading.formats.cells import CellRow
@@ -12,7 +13,8 @@ from topocli.reading.formats.python_edges import attributes_in
 
 _BY_NETWORKX = r"# GMT \w{3} \w{3} "  # as it heads an adjacency list
 _ARROW = re.compile(r"-+>|→")
-_HEADED = re.compile(r"(\w+)[ \t]*(?::|-+>|→)([\w \t,;\[\]{}]*|[ \t]*[-∅][ \t;]*)")
+_HEADED = re.compile(r"(\w+)[ \t]*(?::|=>|-+>|→)([\w \t,;\[\]{}]*|[ \t]*[-∅][ \t;]*)")
+_ONE_END = re.compile(r"(r|rx|receiver|tx|transmitter)_?\d+", re.IGNORECASE)
 _NOBODY = re.compile(r"[-∅]|none|empty|null|nil|n/?a|nan", re.IGNORECASE)
 _NODE_LINE = re.compile(r"(.+?)[\s,;|]+(\d{1,9})")
 _EDGE_LINE = re.compile(r"(.+?)[\s,;|]+(\{.*\})")
@@ -54,23 +56,46 @@ def read_adjacency_list(file: InputFile) -> EdgeList:
     edges = named_edges(pairs, is_guess=not is_by_networkx)
     heads = [row.cells[0] for row in rows]
     ends = [end for _, end in edges.ends]
-    if ends and all(map(str.isdecimal, ends)) and not any(map(str.isdecimal, heads)):
+    options = file.options
+    has_arrows = bool(_ARROW.search(file.code))
+    is_by_user = not (is_by_networkx or has_arrows)
+    are_receivers = options.side_information and is_by_user and not options.transpose
+    _refuse_unlike_names(heads, ends, are_receivers)
+    if options.side_information and has_arrows and not (options.transpose or options.format):
+        _question_arrows(rows, file)
+    return edges._replace(nodes=list(dict.fromkeys([*heads, *ends])), is_by_user=is_by_user)
+
+
+def _question_arrows(rows: list[CellRow], file: InputFile) -> None:
+    """In side information, `a -> b` is an edge, but `a -> b, c` could as well be what a knows."""
+    remedy = ("if it leads from a receiver to what that knows, set ", Option("transpose"))
+    if any(len(row.cells) > 2 for row in rows):
+        raise InputError(
+            "has arrows that can be read two ways; if each leads from a message to the receivers "
+            "that know it, set ",
+            Option("format"),
+            " to adjacency, and ",
+            *remedy,
+        )
+    file.doubt("each arrow leads from a message to a receiver that knows it; ", *remedy)
+
+
+def _refuse_unlike_names(heads: list[str], ends: list[str], are_receivers: bool) -> None:
+    """In `A1: 2,3`, only the name or an option can say which end of user 1 is meant."""
+    if not ends or not all(map(str.isdecimal, ends)) or any(map(str.isdecimal, heads)):
+        return
+    are_numbered = all(head[-1].isdecimal() for head in heads)
+    stems = {head.rstrip(digits) for head in heads}
+    is_end_known = are_receivers or all(map(_ONE_END.fullmatch, heads))
+    if not (are_numbered and len(stems) == 1 and is_end_known):
         raise InputError(
             f"starts its lines with names such as {shown(heads[0])}, but lists numbers after "
             "them; name the users alike, or write sets such as `A_1 = {2,3}`"
         )
-    options = file.options
-    if options.side_information and is_headed and not (options.transpose or options.format):
-        file.doubt(
-            "each line names a message, and then the receivers that know it; if it names a "
-            "receiver and what that knows, set ",
-            Option("transpose"),
-        )
-    return edges._replace(nodes=list(dict.fromkeys([*heads, *ends])))
 
 
 def _cells(text: str) -> list[str]:
-    return re.findall(r"[^\s,;:|\[\]{}\"']+", _ARROW.sub(" ", text))
+    return re.findall(r"[^\s,;:|\[\]{}\"']+", _ARROW.sub(" ", text.replace("=>", ":", 1)))
 
 
 def _rows(file: InputFile) -> list[CellRow]:

@@ -44,6 +44,7 @@ class EdgeList(NamedTuple):
     nodes: Sequence[str] = ()  # all of them, if the file lists them
     users: int | None = None  # if the file counts them
     states_direction: bool = False  # if so, an undirected edge is here in both directions
+    is_by_user: bool = False  # the file had a plain list for each source, and drew no edges
     titles: Sequence[str] = ()
 
     def place(self, edge: int) -> str:

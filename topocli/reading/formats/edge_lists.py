@@ -60,6 +60,15 @@ def check_name(name: str, line: int, is_guess: bool) -> None:
         raise unrecognised(name, line)
 
 
+def refuse_notation(rows: list[CellRow]) -> None:
+    """Refuse uneven rows that all hold the marks of a notation, since they are no broken table."""
+    if len({len(row.cells) for row in rows}) == 1:
+        return
+    marked = [next(filter(_NO_PART_OF_A_NAME.search, row.cells), "") for row in rows]
+    if all(marked):
+        raise unrecognised(marked[0], rows[0].line)
+
+
 def unrecognised(name: str, line: int) -> InputError:
     """Return the refusal of a file in which a loose form would take this text for a name."""
     return InputError(
@@ -95,10 +104,15 @@ def is_edge_list(table: NumberTable, file: InputFile) -> bool:
     verdict = _are_pairs_edges(table, file) if width == 2 else _are_triples_edges(table, file)
     if verdict is not None:
         return verdict
+    if width == 2 and file.expects_weights:
+        raise InputError(
+            "has 2 columns that look like an edge list without weights, which holds no gains; "
+            "add a gain to each edge or, if these numbers are gains, set ",
+            _FORMAT,
+            " to table",
+        )
     if width == 2:
         could_be = "a table or an edge list"
-        if file.expects_weights:
-            could_be += " without weights, which holds no gains"
     else:
         could_be = "a table or an edge list with weights, or an adjacency list"
     choices = "table or edges" if width == 2 else "table, adjacency or edges"
@@ -210,8 +224,9 @@ def read_plain(table: NumberTable, file: InputFile) -> EdgeList:
         if stated:
             return edges._replace(users=int(stated[1]))
     if _starts_with_counts(table, file):
-        refuse_lists(NumberTable(table.values[1:]), file)
         users = int(table.values[0, 0].real)
+        if users == len(table.values) - 1:  # then there is a line for each user
+            refuse_lists(NumberTable(table.values[1:]), file)
         return edges._replace(ends=edges.ends[1:], lines=edges.lines[1:], users=users)
     return edges
 
@@ -234,7 +249,11 @@ def _starts_with_counts(table: NumberTable, file: InputFile) -> bool:
     if counts_rest and count > users:
         file.note(took, topic="count line")
         return True
-    if file.options.format == "edges" or _is_sorted(table.values.real):
+    if file.options.format == "edges":
+        return False
+    if _is_sorted(table.values.real):
+        if counts_rest or _counts_pairs(count, rest):
+            _doubt_first_edge(top, file)
         return False
     rest_is_sorted = len(rest) > 2 and _is_sorted(rest)
     is_lone_loop = users == count and (rest[:, 0] != rest[:, 1]).all()
@@ -248,7 +267,27 @@ def _starts_with_counts(table: NumberTable, file: InputFile) -> bool:
             _FORMAT,
             " to edges",
         )
+    if _counts_pairs(count, rest):
+        _doubt_first_edge(top, file)
     return False
+
+
+def _counts_pairs(count: float, ends: Numbers) -> bool:
+    """Return whether the edges are so many undirected ones, each listed in both directions."""
+    if 2 * count != len(ends):
+        return False
+    pairs = {(a, b) for a, b in ends.tolist()}
+    return all((b, a) in pairs for a, b in pairs)
+
+
+def _doubt_first_edge(place: str, file: InputFile) -> None:
+    file.doubt(
+        f"took {place} as an edge, but it also counts the users and the edges that follow; start "
+        "a count line with #, or set ",
+        _FORMAT,
+        " to edges",
+        topic="possible count line",
+    )
 
 
 def _is_sorted(ends: Numbers) -> bool:

@@ -27,6 +27,8 @@ _SET = re.compile(
     rf"(?::?=\s*(?P<members>\{{{_MEMBERS}\}}|\[{_NUMBERS}\]|[0-9]{{1,9}}(?!\w|\.\d)|-(?!\d))"
     rf"|:\s*(?P<numbers>\{{{_NUMBERS}\}}))(?:[\s,;.]|and\b)*+"
 )
+_LOOSE_SET = r"[^\W\d]++[0-9]{1,9} *:?= *\{[^][{}()'\"]*+\}"
+_LOOSE_SETS = re.compile(rf"\s*+(?:{_LOOSE_SET}[\s,;.]*+){{2,}}+")
 # What may stand above the sets: a title, the number of users, or the making of their holder.
 _ABOVE_SETS = re.compile(
     r"(?:[^\n=\[\]{}]*\n)?\s*(?:[KkNn] *= *(?P<users>\d{1,9})[\s,;]+)?"
@@ -143,18 +145,34 @@ def _sets_of(file: InputFile) -> tuple[list[_NamedSet], str | None]:
 def is_sets(file: InputFile) -> bool:
     """Return whether the text is one named set for each user, such as `A_1 = {2,3}`."""
     sets, _ = _sets_of(file)
+    if not sets:
+        return _looks_like_sets(file)
     stems = {each.stem for each in sets}
     brackets = {each.bracket for each in sets}
     if len(sets) < 2 or file.wanted not in (None, *stems):
         return False
-    if "" in stems and not file.options.side_information:
+    if "" in stems and (file.options.transpose or not file.options.side_information):
         return False  # `1: {2,3}` is an adjacency list
     return "{" in brackets or ("[" in brackets and len(stems) == 1)
+
+
+def _looks_like_sets(file: InputFile) -> bool:
+    """Return whether the text is only named sets, whatever stands between their braces."""
+    if file.wanted or "{" not in file.lines[0].text:
+        return False
+    return bool(_LOOSE_SETS.fullmatch(_bare_text(file)))
 
 
 def read_sets(file: InputFile) -> NumberTable:
     """Read `A_1 = {2,3}`, `A{2} = [1]` and their kin: set i names the entries of row i."""
     sets, stated = _sets_of(file)
+    if not sets:
+        written = re.findall(_LOOSE_SET, _bare_text(file))
+        odd = next((each for each in written if not _SET.fullmatch(each)), written[0])
+        raise InputError(
+            f"has the set {shown(odd)}; write out the number of each member, as in "
+            "`A_1 = {2,3,4}`, without dots, ranges or names"
+        )
     stem = file.choose({each.stem: (len(sets), len(sets)) for each in sets}, "sets called")
     sets = sorted((each for each in sets if each.stem == stem), key=lambda each: each.user)
     users = [each.user for each in sets]

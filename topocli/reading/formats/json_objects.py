@@ -255,4 +255,5 @@ def _neighbours(value: _Record, file: InputFile) -> EdgeList:
             if data is not None:
                 attributes = data if isinstance(data, dict) else {"weight": data}
                 edges.append(GraphEdge(node, other, attributes))
-    return graph_edges(file, value, edges)._replace(states_direction=False)
+    is_by_user = not any(isinstance(others, dict) and others for others in value.values())
+    return graph_edges(file, value, edges)._replace(states_direction=False, is_by_user=is_by_user)

@@ -19,6 +19,7 @@ def check_edge_header(edges: EdgeList) -> None:
             f"its first column is headed {shown(names[0])}, but an edge names the sender first; "
             "set ",
             Option("transpose"),
+            ", or correct that heading",
         )
 
 

@@ -1,7 +1,8 @@
 """Leaving out the means, totals and remarks that a spreadsheet has beside its table, by name.
 
 A name only raises the question. A row or column goes if its values are what the name says, or if
-it has next to none.
+it has next to none. Even then it stays if the table is whole with it, and either the entries are
+0 and 1 or the option format says that this is the table.
 """
 
 import re
@@ -74,13 +75,10 @@ def without_named(rows: list[CellRow], file: InputFile) -> list[CellRow]:
     if not (named_columns or named_rows):
         return [row for i, row in enumerate(rows) if not i or any(row.cells)]
     gone_rows, gone_columns = _margins(rows, top, named_rows, named_columns, file)
-    for name in gone_columns.values():
-        file.note(f"left out the column {name!r}, as it is no user")
     left = rows[: max(0, top - 1)]
     for i in range(len(left), len(rows)):
         line, cells = rows[i]
         if i in gone_rows:
-            file.note(f"left out the row {gone_rows[i]!r} on line {line}, as it is no user")
             continue
         first = shift if i < top else 0
         kept = trimmed([cell for j, cell in enumerate(cells, first) if j not in gone_columns])
@@ -96,11 +94,11 @@ def _margins(
     grid = _grid(rows, top, max(named_columns, default=0))
     down = [i for i in _filled(grid) if i not in named_rows]
     across = [j for j in _filled(grid[down].T) if j not in named_columns]
-    is_whole = _is_whole(grid, named_rows, named_columns)
+    is_whole = _is_whole(grid, named_rows, named_columns, file)
     width = max((len(rows[i].cells) for i in down), default=0)
     fitting = {i: name for i, name in named_rows.items() if len(rows[i].cells) <= width}
-    user_rows = _users(fitting, grid[:, across].T, down, is_whole)
-    user_columns = _users(named_columns, grid[down], across, is_whole)
+    user_rows = _users(fitting, grid[:, across].T, down, is_whole, file)
+    user_columns = _users(named_columns, grid[down], across, is_whole, file)
 
     # A name with a row and a column is a user's unless both sum up, and not just as zeros.
     users = {*user_rows.values(), *user_columns.values()}
@@ -120,7 +118,40 @@ def _margins(
         )
     gone_rows = {i: name for i, name in named_rows.items() if i not in user_rows}
     gone_columns = {j: name for j, name in named_columns.items() if j not in user_columns}
+
+    is_plain_square = len(user_rows) == len(user_columns) and not file.options.format
+    if not is_plain_square:
+        _question_kept("row", user_rows, grid[:, across].T, down, file)
+        _question_kept("column", user_columns, grid[down], across, file)
+    for j, name in gone_columns.items():
+        _tell_gone(f"the column {name!r}", grid[down, j], file)
+    for i, name in gone_rows.items():
+        _tell_gone(f"the row {name!r} on line {rows[i].line}", grid[i, across], file)
     return gone_rows, gone_columns
+
+
+def _question_kept(
+    side: str, kept: _Names, grid: Numbers, others: list[int], file: InputFile
+) -> None:
+    for j, name in kept.items():
+        if _sums_up(name, grid[:, j], grid[:, others]):
+            file.doubt(
+                f"took the {side} {name!r} as a user, though its values are such a summary of the "
+                "others; delete it if it is none"
+            )
+
+
+def _tell_gone(what: str, line: Numbers, file: InputFile) -> None:
+    """Leaving out a line is a guess if a user could have its values, and a place in the table."""
+    is_filled = len(line) > 0 and np.isfinite(line).all()
+    if file.expects_weights:
+        fits_a_user = is_filled and file.expected.needs_square() is None
+    else:
+        fits_a_user = is_filled and is_binary(line)
+    if fits_a_user:
+        file.doubt(f"left out {what}, as a summary of the others; if it is a user, rename it")
+    else:
+        file.note(f"left out {what}, as it is no user")
 
 
 def _grid(rows: list[CellRow], top: int, last_named: int) -> Numbers:
@@ -165,27 +196,41 @@ def _named_columns(rows: list[CellRow]) -> _NamedColumns:
     return _NamedColumns(0, 0, {})
 
 
-def _is_whole(grid: Numbers, rows: Iterable[int], columns: Iterable[int]) -> bool:
-    """In a square of 0 and 1, a user's row may well be the maximum of the others."""
+def _may_stay(line: Numbers, file: InputFile) -> bool:
+    """Among 0 and 1, a user's row may well be the maximum of the others. Gains need the option."""
+    return is_binary(line) or (file.expects_weights and file.options.format == "table")
+
+
+def _is_whole(grid: Numbers, rows: Iterable[int], columns: Iterable[int], file: InputFile) -> bool:
+    """Return whether the table has a fitting shape with the named lines that may stay."""
     known = np.isfinite(grid)
-    known[[i for i in rows if not is_binary(grid[i, 1:])]] = False
-    known[:, [j for j in columns if not is_binary(grid[known[:, j], j])]] = False
+    filled = known.sum()
+    known[[i for i in rows if not _may_stay(grid[i, 1:], file)]] = False
+    known[:, [j for j in columns if not _may_stay(grid[known[:, j], j], file)]] = False
     block = grid[np.ix_(known.any(axis=1), known.any(axis=0))]
     height, width = block.shape
-    has_index = width == height + 1 and height > 2 and (np.diff(block[:, 0]) == 1).all()
+    has_index = width > 1 and height > 2 and (np.diff(block[:, 0]) == 1).all()
     if has_index:
-        return is_binary(block[:, 1:])
-    return height == width and is_binary(block)
+        block = block[:, 1:]
+    if not (block.size and _may_stay(block, file)):
+        return False
+    if height == block.shape[1]:
+        return True
+    has_no_other_margin = known.sum() == filled
+    is_everyone_linked = np.nan_to_num(block).any(axis=1).all()
+    return bool(has_no_other_margin and is_everyone_linked and not file.expected.needs_square())
 
 
-def _users(named: _Names, grid: Numbers, others: list[int], is_whole: bool) -> _Names:
+def _users(
+    named: _Names, grid: Numbers, others: list[int], is_whole: bool, file: InputFile
+) -> _Names:
     """Return those of the named columns that are users. A later summary may cover them."""
     users: _Names = {}
     for j, name in named.items():
         line = grid[:, j]
         body = grid[:, sorted([*others, *users])]
         is_filled = 2 * np.isfinite(line).sum() > len(line)
-        if is_filled and ((is_whole and is_binary(line)) or not _sums_up(name, line, body)):
+        if is_filled and ((is_whole and _may_stay(line, file)) or not _sums_up(name, line, body)):
             users[j] = name
     return users
 

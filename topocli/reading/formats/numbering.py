@@ -57,6 +57,26 @@ def edge_table(
     return NumberTable(values, unit=edges.unit, titles=edges.titles), names
 
 
+def towards_heads(edges: EdgeList) -> EdgeList:
+    """Return the edges of lists by user, turned so that each leads to the user whose list it is.
+
+    Above bare numbers, a head such as `S1` is user 1, whatever its letters may suggest.
+    """
+    ends = [(member, head) for head, member in edges.ends]
+    turned = edges._replace(ends=ends, header=())
+    members = [member for member, _ in ends]
+    names = dict.fromkeys([*edges.nodes, *(head for _, head in ends)])
+    parts = list(filter(None, map(_NUMBERED.fullmatch, names)))
+    stems = {part[1] for part in parts} - {""}
+    if len(parts) < len(names) or len(stems) != 1 or not all(map(str.isdecimal, members)):
+        return turned
+    numbers = {part[0]: part[2] for part in parts}
+    return turned._replace(
+        ends=[(member, numbers[head]) for member, head in ends],
+        nodes=list(dict.fromkeys(numbers.values())),
+    )
+
+
 def _plain_names(edges: EdgeList) -> dict[str, str]:
     """Return each name in one spelling, so that `1`, `01` and `1.0` are the same user."""
     spelled = dict.fromkeys([*edges.nodes, *(end for pair in edges.ends for end in pair)])

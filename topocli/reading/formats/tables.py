@@ -54,6 +54,7 @@ def parse_rows(rows: list[CellRow], file: InputFile) -> Content | Stack:
         lines = ", ".join(str(row.line) for row in headings[:_MOST_NAMED])
         file.note(f"took line {lines} as a heading", topic="heading")
         file.pass_over(headings)
+    edge_lists.refuse_notation(rows)
     table = _labelled_table(headings[-1].cells if headings else [], rows, file)
     for heading in headings:
         names = [cell for cell in heading.cells if cell not in table.labels]
