@@ -40,25 +40,25 @@ class Problem:
         self.users: list[int] = np.flatnonzero(streams).tolist() if users is None else list(users)
         self.streams: Ints = streams[self.users]
 
-        links = network.links[self.users]
-        able = links & network.sharing.T[self.users]
-        options, option_of = _options_of_senders(links, able)
+        reaches = np.ascontiguousarray(network.links[self.users].T)  # transmitters × users
+        able = reaches & network.sharing.take(self.users, axis=1)
+        options, option_of = _options_of_senders(reaches, able)
         reach = rows_of(options, len(self.users))
-        owns = np.zeros((len(self.users), len(options)), np.bool_)
-        user, sender = np.nonzero(able)
-        owns[user, option_of[sender]] = True
-        owns = _without_supersets(owns, options, sets_of(reach.T))
+        owners = np.zeros_like(reach)
+        for j in np.flatnonzero(option_of >= 0).tolist():
+            owners[option_of[j]] |= able[j]
+        owns = _without_supersets(owners.T, options, sets_of(reach.T))
 
-        is_free = np.zeros_like(owns)
+        free = np.full(len(self.users), -1)
         if allowance is not None:
             for i, k in enumerate(self.users):
-                if k < network.transmitters and able[i, k]:
-                    is_free[i, option_of[k]] = True
-        owns |= is_free
+                if k < network.transmitters and able[k, i]:
+                    free[i] = option_of[k]
+                    owns[i, free[i]] = True
         used = owns.any(axis=0)
         self.reach: Bools = reach[used]
         self.owns: Bools = owns[:, used]
-        self.free: Ints = np.where(is_free.any(axis=1), is_free[:, used].argmax(axis=1), -1)
+        self.free: Ints = np.where(free >= 0, used.cumsum()[free] - 1, -1)
 
     def part(self, users: Iterable[int]) -> "Problem":
         """Return the problem of some of the users. What is impossible for them is so for all."""
@@ -90,6 +90,18 @@ class Problem:
         """Return the options of each stream, as sets of streams."""
         choices = _choices(sets_of(self.reach[:, self.owner]), self.owns)
         return [choices[k] for k in self.owner]
+
+    def always_reached(self) -> list[int]:
+        """Return, for each user, the others that are in all of its options."""
+        always = []
+        for k, own in enumerate(sets_of(self.owns)):
+            others = ~(1 << k)
+            for option in members(own):
+                others &= self.options[option]
+                if not others:
+                    break
+            always.append(others)
+        return always
 
     def total(self, users: int) -> int:
         """Return how many streams a set of users has."""
@@ -130,13 +142,13 @@ class Problem:
         return sets_of(self.network.links[self.users].T)
 
 
-def _options_of_senders(links: Bools, able: Bools) -> tuple[list[int], Ints]:
+def _options_of_senders(reaches: Bools, able: Bools) -> tuple[list[int], Ints]:
     """Return the distinct sets that the able transmitters reach, and the position of each one's."""
-    senders = np.flatnonzero(able.any(axis=0))
-    reached = sets_of(links.T[senders])
+    senders = np.flatnonzero(able.any(axis=1))
+    reached = sets_of(reaches[senders])
     options = sorted(set(reached), key=lambda option: (option.bit_count(), option))
     position_of = {option: position for position, option in enumerate(options)}
-    option_of = np.full(links.shape[1], -1)
+    option_of = np.full(len(reaches), -1)
     option_of[senders] = [position_of[option] for option in reached]
     return options, option_of
 

@@ -40,9 +40,11 @@ def scheme_of(network: Network, design: Design, context: Context | None = None) 
         return None
     gains = [{j: offer.gain for j, offer in own.items()} for own in offers]
     sender = assign_senders(gains, network.transmitters, context or Context())
-    decoders = design.decoders
-    precoders = decoders
-    if not design.is_schedule:
+    if design.is_schedule:  # it may be huge, so it is not made complex before `Scheme` does that
+        decoders = np.sign(design.certificate)
+        precoders = decoders
+    else:
+        decoders = design.decoders
         precoders = np.transpose([offers[s][j].precoder for s, j in enumerate(sender.tolist())])
     precoders = precoders / np.sqrt(np.bincount(sender)[sender])
     certificate = design.certificate.astype(np.int64)
@@ -69,9 +71,9 @@ def offers_for(network: Network, design: Design) -> Offers:
 
 def _offers_in_a_schedule(network: Network, owner: Ints, uses: Ints) -> Offers:
     offers: Offers = [{} for _ in owner]
-    for j, reaches in enumerate(network.links[owner].T):
+    for j, reaches in enumerate(np.ascontiguousarray(network.links[owner].T)):
         reached = np.flatnonzero(reaches)
-        holds = network.sharing[j, owner[reached]]
+        holds = network.sharing[j][owner[reached]]
         for s in reached[holds & alone_in_their_use(uses[reached])].tolist():
             offers[s][j] = _IN_A_SCHEDULE
     return offers

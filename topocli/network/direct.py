@@ -14,15 +14,18 @@ def own_transmitters(strength: Floats, held: Bools) -> Ints:
     message k or any gain to user k. `strength` is K × T and rises with the gain; `held` is T × K.
     """
     users, transmitters = strength.shape
-    strongest = np.where(held.T, strength, ABSENT).argmax(axis=1)
-    if users != transmitters:
-        return np.asarray(strongest)
-    serves = held.diagonal() & (strength.diagonal() != ABSENT)
-    return np.where(serves, np.arange(users), strongest)
+    own = np.arange(users)
+    others = np.ones(users, np.bool_)
+    if users == transmitters:
+        others = ~held.diagonal() | (strength.diagonal() == ABSENT)
+    own[others] = np.where(held.T[others], strength[others], ABSENT).argmax(axis=1)
+    return own
 
 
 def with_direct_links(above: Bools, strength: Floats, held: Bools) -> Bools:
     """Return the links `above` a threshold and the direct ones. No gain is ABSENT in `strength`."""
-    direct = np.zeros_like(above)
-    direct[np.arange(len(above)), own_transmitters(strength, held)] = True
-    return np.asarray(above | (direct & held.T & (strength != ABSENT)))
+    users = np.arange(len(above))
+    own = own_transmitters(strength, held)
+    links = np.array(above)
+    links[users, own] |= held[own, users] & (strength[users, own] != ABSENT)
+    return links

@@ -1,7 +1,7 @@
 """What all answers have in common, and the one rule for calling an answer proved."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -71,6 +71,7 @@ class AnswerFile(NamedTuple):
     name: str
     content: str | Iterator[str] | tuple[Network, Scheme]  # a long text may come in pieces
     remark: str = ""  # what the user should know about the file
+    copies: Sequence[str] = ()  # the names of further files with the same content
 
 
 class Answer(ABC):

@@ -20,6 +20,7 @@ from topocli.proof.text import FalseProof
 from topocli.questions.answer import Number, is_optimal
 from topocli.questions.question import Request
 from topocli.questions.solution import Solution, judged
+from topocli.scheme.model import with_proof
 
 _GRACE = 1.0  # seconds that a check always gets, even after Ctrl-C or the time limit
 _OVERRUN = 1.5  # seconds by which a check may exceed a time limit
@@ -86,7 +87,7 @@ def with_bound(found: Solution, bound: Bound, proof: CheckedProof, effort: Effor
     witness = [s for k in chain for s in np.flatnonzero(found.network.owner == k).tolist()]
     solution = replace(
         found,
-        scheme=replace(found.scheme, proof=proof.text),
+        scheme=with_proof(found.scheme, proof.text),
         lower_bound=bound.rank,
         proof=bound.kind,
         proof_checked=proof.text is not None,

@@ -35,7 +35,6 @@ class Candidates:
 
     def add(self, transmissions: Iterable[Transmission], by_fplinq: bool = False) -> None:
         """Keep those that are new."""
-        rows = []
         for each in transmissions:
             repertoire = Repertoire.FPLINQ if by_fplinq else _smallest_repertoire(each)
             place = self._places.setdefault(_identity(each), len(self.transmissions))
@@ -44,9 +43,11 @@ class Candidates:
             else:
                 self.transmissions.append(each)
                 self._repertoires.append(repertoire)
-                rows.append(each.rates(self.snr))
-        if rows:
-            self.rates = np.vstack([self.rates, *rows])
+        known = len(self.rates)
+        if known < len(self.transmissions):
+            self.rates = np.pad(self.rates, ((0, len(self.transmissions) - known), (0, 0)))
+            for place in range(known, len(self.transmissions)):
+                self.rates[place] = self.transmissions[place].rates(self.snr)
 
     def ranked(self, repertoire: Repertoire, weights: Floats) -> Ints:
         """Return the places of those in a repertoire, by falling weighted sum rate."""

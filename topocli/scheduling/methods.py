@@ -1,6 +1,6 @@
 """The plans of all methods at one SNR: by search or, once time is up, from those that need none."""
 
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from topocli.scheduling.plan import TimePlan
 from topocli.scheduling.planning import Planner
 from topocli.scheduling.proposers import Proposers
 from topocli.scheduling.simplifying import simplified
-from topocli.scheduling.transmission import Channels, Transmission, all_at_once, one_at_a_time
+from topocli.scheduling.transmission import Channels, Transmission, all_at_once, alone
 
 # Pairs of a method and one that it contains, the simplest first.
 _CONTAINED = [
@@ -57,7 +57,7 @@ class Methods:
         self._goal = goal
         self._topological = topological
         self._topological_rates = topological_rates
-        self._tdma = one_at_a_time(channels.own)
+        self._alone_slot = cache(partial(alone, channels.own))  # by user
         self._tin = all_at_once(channels.own)
         self._tin_is_a_schedule = bool((self._tin.powers == 1).all())
 
@@ -70,13 +70,21 @@ class Methods:
         goal = self._goal
         scheme = self._topological[at]
         candidates = Candidates(channel.snr)
-        candidates.add(self._tdma, by_fplinq=True)  # its answers when one user has all the weight
+        tdma = self._tdma
+        # On thousands of users, each step of the preparation takes a while.
+        if allowance.finishing.stopped():
+            return self.unsearched(at)
+        candidates.add(tdma, by_fplinq=True)  # its answers when one user has all the weight
+        if allowance.finishing.stopped():
+            return self.unsearched(at)
         plans = {
-            "tdma": TimePlan.in_equal_turns(self._tdma, candidates.rates),
+            "tdma": TimePlan.in_equal_turns(tdma, candidates.rates),
             "tin": _only(self._tin, self._tin.rates(channel.snr)),
             "topological": _only(scheme, scheme.rates(channel.snr)),
         }
         candidates.add([self._tin, *(scheme.as_slots() or [scheme]), *aligned])
+        if allowance.finishing.stopped():
+            return self.unsearched(at)
 
         proposers = Proposers(channel)
         matched = RateGoal("sum", float(plans["topological"].rates.min()))
@@ -118,7 +126,7 @@ class Methods:
             case "tdma":
                 best = TimePlan.in_equal_turns(self._tdma, np.diag(self._alone[at]))
             case "strongest":
-                best = _only(self._tdma[strongest.argmax()], strongest)
+                best = _only(self._alone_slot(int(strongest.argmax())), strongest)
             case "tin":
                 best = _only(self._tin, rates["tin"])
             case _:
@@ -137,6 +145,11 @@ class Methods:
         for name, contained in _CONTAINED:
             if not beats(plans[name].rates, plans[contained].rates):
                 plans[name] = plans[contained]
+
+    @cached_property
+    def _tdma(self) -> list[Transmission]:
+        """Return the slots of TDMA. They are large, so they are made on first use."""
+        return [self._alone_slot(user) for user in range(len(self._channels.own))]
 
     @cached_property
     def _alone(self) -> Floats:

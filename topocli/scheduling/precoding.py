@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from topocli.core.array_types import Complexes, Floats, Ints
+from topocli.core.array_types import Bools, Complexes, Floats, Ints
 from topocli.core.zero_forcing import alone_in_their_use, zero_forcing
 from topocli.network.model import Network
 from topocli.scheduling.transmission import NEGLIGIBLE, SILENT, Beams, Transmission
@@ -14,13 +14,28 @@ def for_decoders(network: Network, decoders: Complexes, gains: Floats, own: Ints
 
     A user whose decoder is zero is left out.
     """
-    served = decoders.any(axis=0)
-    if np.count_nonzero(decoders) == served.sum():
-        beams = _for_a_schedule(network, decoders, gains, own)
-    else:
-        beams = _for_any_decoders(network, decoders, gains, own)
-    senders = np.where(served, beams.senders, SILENT)
-    return beams._replace(senders=senders).with_powers(np.ones(len(own)))
+    listens = decoders != 0
+    if listens.sum(axis=0).max() <= 1:
+        return for_schedule(network, listens, gains, own)
+    return _at_full_power(_for_any_decoders(network, decoders, gains, own))
+
+
+def for_schedule(network: Network, listens: Bools, gains: Floats, own: Ints) -> Transmission:
+    """Complete a schedule, in which each user listens to at most one of the r channel uses."""
+    served = listens.any(axis=0)
+    uses = listens.argmax(axis=0)
+    strongest = _Strongest(own)
+    for sender, reaches in enumerate(network.links.T & served):
+        hearers = np.flatnonzero(reaches)
+        users = hearers[alone_in_their_use(uses[hearers]) & network.sharing[sender, hearers]]
+        strongest.offer(sender, users, gains[users, sender])
+    is_sent = listens & (strongest.signals > 0)
+    return _at_full_power(Beams(network, listens, is_sent, strongest.senders, uses))
+
+
+def _at_full_power(beams: Beams) -> Transmission:
+    senders = np.where(beams.decoders.any(axis=0), beams.senders, SILENT)
+    return beams._replace(senders=senders).with_powers(np.ones(len(senders)))
 
 
 class _Strongest:
@@ -39,22 +54,6 @@ class _Strongest:
         self.senders[users[taken]] = sender
         self.signals[users[taken]] = signals[taken]
         return taken
-
-
-def _for_a_schedule(network: Network, decoders: Complexes, gains: Floats, own: Ints) -> Beams:
-    """Each decoder listens to one channel use, which its sender then has for it alone."""
-    listens = decoders != 0
-    served = listens.any(axis=0)
-    uses = listens.argmax(axis=0)
-    strongest = _Strongest(own)
-    for sender, reaches in enumerate(network.links.T & served):
-        hearers = np.flatnonzero(reaches)
-        users = hearers[alone_in_their_use(uses[hearers]) & network.sharing[sender, hearers]]
-        strongest.offer(sender, users, gains[users, sender])
-    U = listens.astype(np.complex128)
-    has_sender = strongest.signals > 0
-    V = U if has_sender.all() else U * has_sender
-    return Beams(network, U, V, strongest.senders, uses)
 
 
 def _for_any_decoders(network: Network, decoders: Complexes, gains: Floats, own: Ints) -> Beams:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from topocli.core.array_types import Ints
+from topocli.core.array_types import Floats, Ints
 from topocli.network.channel import Gains, as_level
 
 _DIGITS = 18  # enough to tell any two doubles apart
@@ -18,7 +18,7 @@ class Ladder:
         users = np.arange(len(own))
         is_cross = gains.power > 0
         is_cross[users, own] = False
-        cross_levels = np.unique(gains.level[is_cross])[::-1]
+        cross_levels = _distinct(gains.level[is_cross])[::-1]
         self.last = len(cross_levels)
         self._unit = gains.unit
         self._levels = cross_levels if self.last else gains.level[users, own].min(keepdims=True)
@@ -33,6 +33,14 @@ class Ladder:
         elif step == self.last:
             below -= abs(below) / 10 if below else 2
         return as_level(_short_number(below, above), self._unit)
+
+
+def _distinct(levels: Floats) -> Floats:
+    """Return the distinct levels in rising order. Unlike `np.unique`, this sorts them in place."""
+    levels.sort()
+    is_first = np.ones(len(levels), np.bool_)
+    is_first[1:] = levels[1:] != levels[:-1]
+    return levels if is_first.all() else levels[is_first]
 
 
 def _short_number(below: float, above: float) -> float:

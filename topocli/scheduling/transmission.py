@@ -44,8 +44,8 @@ class Beams(NamedTuple):
     """A topological scheme at full power: one symbol for each user in r channel uses."""
 
     network: Network  # whose links it nulls
-    decoders: Complexes  # r × K, of unit length
-    precoders: Complexes  # r × K; no transmitter is above power 1 in any channel use
+    decoders: Complexes | Bools  # r × K, of unit length; Boolean in a schedule, to save memory
+    precoders: Complexes | Bools  # r × K; no transmitter is above power 1 in any channel use
     senders: Ints  # K; SILENT for a user that it leaves out
     uses: Ints | None = None  # K: the one channel use of each user, if it is known to be a schedule
 
@@ -54,14 +54,15 @@ class Beams(NamedTuple):
         is_served = self.senders != SILENT
         return slot(self.senders, powers * is_served)._replace(beams=self)
 
-    def passed(self, users: Ints) -> Floats:
+    def passed(self, users: Ints) -> Floats | Bools:
         """Return the share of message i's power that decoder k lets through, for these users."""
         if self.uses is None:
-            amplitudes = through_decoders(self.decoders[:, users], self.precoders[:, users])
-            return np.asarray(abs(amplitudes) ** 2)
+            U = np.asarray(self.decoders[:, users], np.complex128)
+            V = np.asarray(self.precoders[:, users], np.complex128)
+            return np.asarray(abs(through_decoders(U, V)) ** 2, np.float64)
         uses = self.uses[users]
-        sent = abs(self.precoders[uses, users]) ** 2
-        return np.asarray((uses[:, None] == uses) * sent)
+        is_sent = self.precoders[uses, users] != 0
+        return np.asarray((uses[:, None] == uses) & is_sent)
 
 
 class Transmission(NamedTuple):
@@ -95,20 +96,28 @@ class Transmission(NamedTuple):
     def couplings(self, snr: Floats) -> Floats:
         """Return the power of message i after decoder k, among the served users at full power."""
         on = self.served
-        heard = snr[on[:, None], self.senders[on]]
-        return np.asarray(heard * self.beams.passed(on) if self.beams else heard)
+        heard: Floats = snr[on[:, None], self.senders[on]]
+        if self.beams:
+            heard *= self.beams.passed(on)
+        return heard
+
+    def _received(self, snr: Floats) -> Floats:
+        """Return the couplings at the powers that are used."""
+        received = self.couplings(snr)
+        received *= self.powers[self.served]
+        return received
 
     def rates(self, snr: Floats) -> Floats:
         """Return each user's rate, with all that its decoder lets through counted as noise."""
         on = self.served
         rates = np.zeros(len(snr))
-        rates[on] = sinr_rates(self.couplings(snr) * self.powers[on]) / self.rank
+        rates[on] = sinr_rates(self._received(snr)) / self.rank
         return rates
 
     def rates_on(self, channels: Channels) -> Floats:
         """Return a row of `rates` for each SNR, with hardly more work than one takes."""
         on = self.served
-        received = self.couplings(channels.gains) * self.powers[on]
+        received = self._received(channels.gains)
         signal = np.outer(channels.transmit_powers, received.diagonal())
         np.fill_diagonal(received, 0)
         interference = np.outer(channels.transmit_powers, received.sum(axis=1))
@@ -144,8 +153,8 @@ class Transmission(NamedTuple):
     def _active(self) -> Bools:
         """Return, as r × K, the channel uses in which each user listens or is sent to."""
         assert self.beams
-        listens = abs(self.beams.decoders) > NEGLIGIBLE
-        return np.asarray(listens | (abs(self.beams.precoders) > NEGLIGIBLE))
+        listens = np.abs(self.beams.decoders) > NEGLIGIBLE
+        return np.asarray(listens | (np.abs(self.beams.precoders) > NEGLIGIBLE))
 
 
 def slot(senders: Ints, powers: Floats) -> Transmission:
@@ -158,7 +167,6 @@ def all_at_once(own: Ints) -> Transmission:
     return slot(own, 1 / np.bincount(own)[own])
 
 
-def one_at_a_time(own: Ints) -> list[Transmission]:
-    """Return the slots of TDMA."""
-    users = np.arange(len(own))
-    return [slot(own, (users == user).astype(float)) for user in users]
+def alone(own: Ints, user: int) -> Transmission:
+    """Return one user's slot of TDMA."""
+    return slot(own, (np.arange(len(own)) == user).astype(float))

@@ -25,19 +25,20 @@ def certificate_fault(network: Network, certificate: NDArray[Any]) -> str | None
     else:
         distinct, which = np.unique(certificate, axis=1, return_inverse=True)
     waiting = np.ones(len(owner), dtype=np.bool_)
+    reaches = np.ascontiguousarray(network.links[owner].T)
     for j in np.argsort(network.links.sum(axis=0)):
-        reached = np.flatnonzero(network.links[owner, j])
-        candidates = network.sharing[j, owner[reached]] & waiting[reached]
+        reached = np.flatnonzero(reaches[j])
+        candidates = network.sharing[j][owner[reached]] & waiting[reached]
         if not candidates.any():
             continue
         # A decoder that occurs twice lies in the span of its copy, and one of them spans as much.
-        present, place, copies = np.unique(
-            which.ravel()[reached], return_inverse=True, return_counts=True
-        )
+        decoder = which.ravel()[reached]
+        copies = np.bincount(decoder)
         free = copies == 1
         if not is_schedule:
-            free &= _free_columns(distinct[:, present])
-        waiting[reached[candidates & free[place]]] = False
+            present = np.flatnonzero(copies)
+            free[present] &= _free_columns(distinct[:, present])
+        waiting[reached[candidates & free[decoder]]] = False
     if not waiting.any():
         return None
     return (

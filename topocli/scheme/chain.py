@@ -14,13 +14,18 @@ from topocli.proof.setting import each
 _MOST_TRIES = 200_000
 
 
-def chain_longer_than(network: Network, senders: Ints, rank: int) -> list[int]:
+def chain_longer_than(
+    network: Network, senders: Ints, rank: int, groups: Ints | None = None
+) -> list[int]:
     """Return rank + 1 streams that form a chain, or [] if none is found.
 
-    `senders` has the transmitter of each stream.
+    `senders` has the transmitter of each stream. `groups` may suggest a way to keep the streams
+    apart, such as their channel uses. It is not trusted, and saves only time.
     """
     heard = np.packbits(network.links[network.owner].T, axis=1, bitorder="little")
     reaches = [int.from_bytes(heard[j].tobytes(), "little") for j in senders]
+    if groups is not None and _rule_out_a_chain(groups.tolist(), reaches, rank):
+        return []
     stack: list[tuple[list[int], int]] = [([], (1 << len(senders)) - 1)]
     deepest: dict[int, int] = {}  # the longest chain so far after which these streams were left
     tries = 0
@@ -42,3 +47,17 @@ def chain_longer_than(network: Network, senders: Ints, rank: int) -> list[int]:
         tries += left.bit_count()
         stack += sorted(extensions, key=lambda extension: extension[1].bit_count())
     return []
+
+
+def _rule_out_a_chain(groups: list[int], reaches: list[int], rank: int) -> bool:
+    """Say whether there are at most `rank` groups, in each of which no stream reaches another.
+
+    Then a chain has at most one stream of each group.
+    """
+    members = dict.fromkeys(groups, 0)
+    for s, group in enumerate(groups):
+        members[group] |= 1 << s
+    return len(members) <= rank and not any(
+        reached & members[group] & ~(1 << s)
+        for s, (group, reached) in enumerate(zip(groups, reaches, strict=True))
+    )

@@ -110,13 +110,13 @@ def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
 
     leaks = []  # for each receiver: its largest leak, itself, and the precoder that leaks
     signals = []  # for each receiver: its weakest signal, and itself
-    carriers = []  # for each receiver: its wanted terms, and their transmitters
+    carriers = []  # for each receiver: its wanted terms, and their precoders
     decoders = _scaled(scheme.decoders, np.arange(len(owner)))
     for k, heard, is_wanted, terms, signal in _receptions(network, decoders, sent):
         sizes = abs(terms).max(axis=0) * ~is_wanted
         leaks.append((float(sizes.max()), k, heard[sizes.argmax()]) if len(heard) else (0.0, k, 0))
         signals.append((float(np.linalg.svd(signal, compute_uv=False)[-1]), k))
-        carriers.append((terms[:, is_wanted], sent.sender[heard[is_wanted]]))
+        carriers.append((terms[:, is_wanted], heard[is_wanted]))
 
     leak, k, column = max(leaks)
     if leak > MOST_LEAK:
@@ -133,8 +133,9 @@ def _verify_scheme(network: Network, scheme: Scheme) -> Verdict:
             f"a signal of {weakest:.2g}, below {LEAST_SIGNAL:g}"
         )
     if not faults:
-        main_senders = np.concatenate([senders[_spanning(terms)] for terms, senders in carriers])
-        faults += _chain_faults(network, main_senders, scheme.rank)
+        main = np.concatenate([precoders[_spanning(terms)] for terms, precoders in carriers])
+        first_uses = (sent.columns != 0).argmax(axis=0)
+        faults += _chain_faults(network, sent.sender[main], scheme.rank, first_uses[main])
 
     verified = not faults
     certified = False
@@ -158,24 +159,25 @@ def residual(network: Network, scheme: Scheme) -> float:
 
 
 def _receptions(network: Network, decoders: Complexes, sent: _SentColumns) -> Iterator[_Reception]:
+    is_sent = np.ascontiguousarray(sent.columns != 0)
     for k in np.flatnonzero(network.streams).tolist():
         own = network.streams_of(k)
         U = decoders[:, own]
-        heard = np.flatnonzero(network.links[k, sent.sender])
-        is_wanted = network.owner[sent.stream[heard]] == k
-        carries = sent.stream[heard][:, None] == np.arange(own.start, own.stop)
+        is_heard = network.links[k].take(sent.sender)
         if len(U) == 1 or np.count_nonzero(U) > U.shape[1]:
+            heard = np.flatnonzero(is_heard)
             terms = U.conj().T @ sent.columns[:, heard]
-            signal = terms @ carries
         else:  # a schedule may have thousands of channel uses, and a receiver listens in few
             uses = np.flatnonzero(U.any(axis=1))
+            heard = np.flatnonzero(is_heard & is_sent[uses].any(axis=0))
             terms = U[uses].conj().T @ sent.columns[np.ix_(uses, heard)]
-            signal = terms[:, is_wanted] @ carries[is_wanted]
-        yield _Reception(k, heard, is_wanted, terms, signal)
+        is_wanted = network.owner[sent.stream[heard]] == k
+        carries = sent.stream[heard][:, None] == np.arange(own.start, own.stop)
+        yield _Reception(k, heard, is_wanted, terms, terms @ carries)
 
 
-def _chain_faults(network: Network, senders: Ints, rank: int) -> list[str]:
-    chain = chain_longer_than(network, senders, rank)
+def _chain_faults(network: Network, senders: Ints, rank: int, uses: Ints) -> list[str]:
+    chain = chain_longer_than(network, senders, rank, uses)
     if not chain:
         return []
     steps = (f"receiver {network.owner[s] + 1} (transmitter {senders[s] + 1})" for s in chain)
@@ -195,16 +197,19 @@ def _merged_precoders(scheme: Scheme) -> _SentColumns:
     V = np.zeros((len(sender), scheme.rank), dtype=np.complex128)
     np.add.at(V, position.ravel(), _scaled(scheme.precoders, scheme.precoder_stream).T)
     used = V.any(axis=1)
-    return _SentColumns(_scaled(V[used].T, stream[used]), sender[used], stream[used])
+    V = V[used]  # the longer array is freed before the next is made
+    return _SentColumns(_scaled(V.T, stream[used]), sender[used], stream[used])
 
 
 def _scaled(columns: Complexes, group: Ints) -> Complexes:
     """Give each group of columns unit norm. Dividing by the peak first rules out overflow."""
     peak = np.full(group.max(initial=0) + 1, np.finfo(float).tiny)
-    np.maximum.at(peak, group, np.maximum(abs(columns.real), abs(columns.imag)).max(axis=0))
+    for part in (columns.real, columns.imag):
+        np.maximum.at(peak, group, abs(part).max(axis=0))
     columns = columns / peak[group]
     norms = np.sqrt(np.bincount(group, (abs(columns) ** 2).sum(axis=0)))
-    return np.asarray(columns / np.where(norms > 0, norms, 1)[group])
+    columns /= np.where(norms > 0, norms, 1)[group]
+    return columns
 
 
 def _spanning(terms: Complexes) -> list[int]:

@@ -1,5 +1,6 @@
 """A linear scheme: the decoders and precoders of Section II-B."""
 
+import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,7 +68,7 @@ class Scheme:
             "precoders": V.astype(np.complex128),
             "precoder_transmitter": _indices(precoder_transmitter, "precoder_transmitter", V),
             "precoder_stream": _indices(precoder_stream, "precoder_stream", V),
-            "certificate": exact,
+            "certificate": None if exact is None else np.array(exact),
             "proof": proof,
         }
         for name, value in fields.items():
@@ -77,6 +78,13 @@ class Scheme:
     def rank(self) -> int:
         """Return the number of channel uses."""
         return len(self.decoders)
+
+
+def with_proof(scheme: Scheme, proof: str | None) -> Scheme:
+    """Return the scheme with this proof. The two share their arrays, which may be huge."""
+    proved = copy.copy(scheme)
+    object.__setattr__(proved, "proof", proof)
+    return proved
 
 
 def split_factors(L: Complexes, R: Complexes, transmitter: Ints, stream: Ints) -> Scheme:
@@ -109,7 +117,7 @@ def require_fit(network: Network, scheme: Scheme) -> None:
 
 
 def _matrix(value: ArrayLike, name: str) -> NDArray[Any]:
-    matrix = np.array(value)
+    matrix = np.asarray(value)
     if matrix.ndim != 2 or matrix.size == 0 or matrix.dtype.kind not in "biufc":
         raise InputError(f"{name} must be a matrix of numbers, got {matrix.dtype} {matrix.shape}")
     if not np.isfinite(matrix).all():

@@ -1,8 +1,10 @@
 """Writing a file so that readers see the old one or the new one, whole."""
 
 import os
+import shutil
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -10,6 +12,7 @@ from typing import BinaryIO
 from topocli.core.errors import InputError, RunError
 
 _PAUSES = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0)  # seconds between tries
+_WRITERS = 16  # threads; a file system can make many files durable in one step
 
 
 class InUse(RunError):
@@ -52,6 +55,17 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             once_free(path, lambda: temporary.replace(path))
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def copy_to_all(source: Path, targets: Collection[Path]) -> None:
+    """Replace each target by a copy of a file. The copies wait for the disk side by side."""
+
+    def copy(target: Path) -> None:
+        with replacing(target) as file, source.open("rb") as original:
+            shutil.copyfileobj(original, file)
+
+    with ThreadPoolExecutor(_WRITERS) as pool:
+        list(pool.map(copy, set(targets)))  # at a failure, those that have not begun are dropped
 
 
 def check_writable(path: Path, is_folder: bool = False) -> None:

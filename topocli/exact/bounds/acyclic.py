@@ -11,7 +11,7 @@ from topocli.exact.findings import Bound, OuterBound, Search, Slices, Summand
 from topocli.exact.knowledge import Goal
 from topocli.exact.problem import Problem
 from topocli.exact.sat import Clause
-from topocli.exact.sets import as_set, intersection, members, sets_of, union
+from topocli.exact.sets import as_set, members, sets_of, union
 from topocli.exact.writing import Names, evident, sent_at_all
 
 _MOST_TRIES = 30_000
@@ -36,7 +36,7 @@ def acyclic_bound(problem: Problem, enough: float) -> OuterBound:
 
 def _longest_chain(problem: Problem, enough: float) -> list[int]:
     K = len(problem.users)
-    always_reached = [intersection(own) ^ (1 << k) for k, own in enumerate(problem.by_user)]
+    always_reached = problem.always_reached()
     streams = problem.streams.tolist()
     best: list[int] = []
     most = 0  # streams in the best chain

@@ -13,7 +13,7 @@ from topocli.core.phrases import counted
 from topocli.output.files.checks import OUT, check_file
 from topocli.questions.answer import AnswerFile
 from topocli.scheme.files import save_scheme
-from topocli.storage.atomic import check_writable, replacing, writing
+from topocli.storage.atomic import check_writable, copy_to_all, replacing, writing
 from topocli.storage.folders import OutputFolder
 
 _SCHEME_ENDINGS = (".npz", ".mat")
@@ -149,7 +149,9 @@ class _AnswerFolder(Destination):
         written = []
         for file in files:
             _write(folder / file.name, file)
-            written.append(folder / file.name)
+            copies = [folder / name for name in file.copies]
+            copy_to_all(folder / file.name, copies)
+            written += [folder / file.name, *copies]
         if place:
             self._subfolders += 1
         else:

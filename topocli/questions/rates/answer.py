@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -122,12 +123,20 @@ class Comparison(Answer):
         """Yield the JSON, the best plans as a table, and a scheme file for each scheme."""
         yield AnswerFile("rates.json", json.dumps(self.as_json()))
         yield AnswerFile("plan.csv", "\n".join(self._plan_lines()))
+        schemes: dict[int, Transmission] = {}  # by identity: one often serves many SNRs
+        names: dict[int, list[str]] = defaultdict(list)
+        for name, scheme in self._named_schemes():
+            schemes[id(scheme)] = scheme
+            names[id(scheme)].append(name)
+        for key, (name, *copies) in names.items():
+            yield AnswerFile(name, schemes[key].as_scheme(), copies=copies)
+
+    def _named_schemes(self) -> Iterator[tuple[str, Transmission]]:
         for at, snr in enumerate(self.snr_db):
-            scheme = self.topological_schemes[at].as_scheme()
-            yield AnswerFile(_scheme_name(snr, "topological"), scheme)
+            yield _scheme_name(snr, "topological"), self.topological_schemes[at]
             for number, part in enumerate(self.best_plans[at].parts, 1):
                 if part.beams:
-                    yield AnswerFile(_scheme_name(snr, f"part{number}"), part.as_scheme())
+                    yield _scheme_name(snr, f"part{number}"), part
 
     def _plan_lines(self) -> Iterator[str]:
         yield "snr_db,part,time,rank,user,sender,power,rate,scheme"

@@ -80,7 +80,8 @@ def _attempt(
         return allowance.searching.share(share if allowance.rationed else 1).stage(name)
 
     goal = settings.goal
-    search = ThresholdSearch(gains, channels, goal, stage("topological", _FOR_THRESHOLDS))
+    climbing = stage("topological", _FOR_THRESHOLDS)
+    search = ThresholdSearch(gains, channels, goal, climbing, allowance.finishing)
     search.run(settings.threshold)
     methods = Methods(channels, goal, [each.transmission for each in search.best], search.rates)
     cut_short = search.cut_short

@@ -17,7 +17,7 @@ from topocli.questions.least_rank import LeastRank
 from topocli.questions.question import Request, ask
 from topocli.questions.solution import Solution
 from topocli.scheduling.goal import RateGoal, score
-from topocli.scheduling.precoding import for_decoders
+from topocli.scheduling.precoding import for_decoders, for_schedule
 from topocli.scheduling.thresholds import Ladder, steps_to_try
 from topocli.scheduling.transmission import Channels, Transmission
 
@@ -53,7 +53,9 @@ class ThresholdSearch:
         cut_short: the context has stopped it with work left to do.
     """
 
-    def __init__(self, gains: Gains, channels: Channels, goal: RateGoal, context: Context) -> None:
+    def __init__(
+        self, gains: Gains, channels: Channels, goal: RateGoal, context: Context, finishing: Context
+    ) -> None:
         self.ladder = Ladder(gains, channels.own)
         self.best: list[ThresholdScheme] = []
         self.rates = np.zeros((len(channels.transmit_powers), len(channels.own)))
@@ -63,6 +65,7 @@ class ThresholdSearch:
         self._channels = channels
         self._goal = goal
         self._context = context
+        self._finishing = finishing
         self._aligned: list[tuple[Floats, ThresholdScheme]] = []  # with a merit at each SNR
         self._climbing = False
         self._hopeless = np.inf  # so many links need too high a rank to win anywhere
@@ -83,10 +86,18 @@ class ThresholdSearch:
         """Return the best verified schemes at one SNR that no schedule of slots contains."""
         by_merit = {merits[at]: scheme for merits, scheme in self._aligned}
         best = [by_merit[merit] for merit in sorted(by_merit, reverse=True)[:_MOST_ALIGNED]]
-        return [scheme.transmission for scheme in best if scheme.verified]
+        return [
+            scheme.transmission for scheme in best if not self._is_too_late() and scheme.verified
+        ]
 
     def _stops(self) -> bool:
         stopped = self._context.stopped()
+        self.cut_short |= stopped
+        return stopped
+
+    def _is_too_late(self) -> bool:
+        """Say whether even the time for finishing is over, so that no check should begin."""
+        stopped = self._finishing.stopped()
         self.cut_short |= stopped
         return stopped
 
@@ -133,7 +144,7 @@ class ThresholdSearch:
                 self.rates = rates
             return
         better = np.flatnonzero(self._goal.beats(rates, self.rates))
-        if len(better) and scheme.verified:
+        if len(better) and not self._is_too_late() and scheme.verified:
             self.rates[better] = rates[better]
             for at in better.tolist():
                 self.best[at] = scheme
@@ -152,14 +163,16 @@ class ThresholdSearch:
         for sharing in sharings:
             network = Network(links, sharing)
             if has_no_cross_link:
-                yield for_decoders(network, np.ones((1, users), complex), power, own)
+                yield for_schedule(network, np.ones((1, users), np.bool_), power, own)
             elif not links.all():
                 solution = self._solved(network, conflicts)
+                if self.best and self._is_too_late():
+                    return
                 yield for_decoders(network, solution.scheme.decoders, power, own)
                 if sharing is sharings[-1]:
                     self._note_rank(int(links.sum()), solution.lower_bound)
             if takes_turns:
-                yield for_decoders(network, np.eye(users, dtype=complex), power, own)
+                yield for_schedule(network, np.eye(users, dtype=np.bool_), power, own)
 
     def _solved(self, network: Network, conflicts: int) -> Solution:
         """Ask `exact`. Only the scheme is claimed, so no proof is written."""
