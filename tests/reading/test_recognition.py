@@ -75,6 +75,7 @@ def test_a_triangle_is_metis_only_by_its_name_or_format():
         "% sym unweighted\n% 3 3 3\n3\t1\n1\t2\n3\t2\n",
         "% sym positive\n3 1 1 1700000000\n1 2 1 1700000005\n3 2 1 1700000009\n",
         "# Undirected graph: net.txt\n# Nodes: 3 Edges: 3\n2 0\n0 1\n2 1\n",
+        '"% sym unweighted"\n"3"\t"1"\n"1"\t"2"\n"3"\t"2"\n',
         "# directed: false\nc a\na b\nc b\n",
         "Undirected edges\n3,1\n1,2\n3,2\n",
         "// The graph is undirected\n1: 2\n2:\n3: 1, 2\n",

@@ -51,6 +51,13 @@ def test_labels_that_fit_no_users_are_refused(network, demand, said):
         best_dof(read_network(write(network)), demand=write(demand, "demand.csv"))
 
 
+@pytest.mark.parametrize("sharing", [",A,B,C\nA,1,0,1\nB,0,1,0\nC,0,0,1\n", "C A\nA B\n"])
+def test_a_sharing_with_the_users_in_another_order_is_refused(sharing):
+    with pytest.raises(InputError, match="order A, B, C, but the network has C, A, B"):
+        read_network(write(NAMED), write(sharing, "held.csv"))
+    assert read_network("net.txt", write(NAMED, "held.csv")).sharing.all()
+
+
 @pytest.mark.parametrize(
     "content",
     [
@@ -97,7 +104,7 @@ def test_an_arrow_to_a_list_of_side_information_is_asked_about():
 
 
 def test_a_count_line_shows_that_pairs_are_no_lists():
-    found = read("3 4\n2 3\n3 1\n1 2\n2 1\n", side_information=True)
+    found = read("3 4\n3 1\n1 2\n2 3\n2 1\n", side_information=True)
     assert found.matrix.tolist() == [[1, 0, 0], [0, 1, 1], [1, 0, 1]]
 
 

@@ -159,10 +159,12 @@ def links_loader(
             if threshold is None:
                 heard = links_in(part)
             else:
-                gains, notes, names = gains_in(part, is_shared=not reader.is_none)
+                gains, notes, names, labels = gains_in(part, is_shared=not reader.is_none)
                 strength = None if options.keep_diagonal else gains.strength
-                heard = LinksAsRead(gains.above(threshold), notes, names, strength)
-        held, sharing_notes = _sharing_for(part, heard.matrix, heard.names, reader)
+                heard = LinksAsRead(gains.above(threshold), notes, names, strength, labels)
+        held, sharing_notes = _sharing_for(
+            part, heard.matrix, heard.names, heard.user_names, reader
+        )
         links, direct_notes = _with_direct_links(heard, held)
         notes = [note.at(part.name) for note in (*heard.notes, *direct_notes)]
         with located(part.name):
@@ -179,9 +181,9 @@ def gains_loader(options: ReadOptions, sharing: Sharing = "none") -> Loader[Load
 
     def read(part: Slice) -> LoadedGains:
         with located(part.name):
-            gains, notes, names = gains_in(part, is_shared=not reader.is_none)
+            gains, notes, names, labels = gains_in(part, is_shared=not reader.is_none)
         notes += [Note(option, " has no effect on gains", is_doubt=True) for option in unused]
-        held, sharing_notes = _sharing_for(part, gains.power > 0, names, reader)
+        held, sharing_notes = _sharing_for(part, gains.power > 0, names, labels, reader)
         notes = [*(note.at(part.name) for note in notes), *sharing_notes]
         if len(held) == held.shape[1] and not held.diagonal().all():
             lacking = (
@@ -231,7 +233,7 @@ def read_network(
 
 
 def _sharing_for(
-    part: Slice, heard: Bools, names: Sequence[str], reader: SharingReader
+    part: Slice, heard: Bools, names: Sequence[str], labels: Sequence[str], reader: SharingReader
 ) -> tuple[Bools, list[Note]]:
     rows, columns = heard.shape
     if reader.is_none and rows != columns:  # user k has transmitter k, so this is a slip
@@ -243,7 +245,7 @@ def _sharing_for(
                 Option("sharing"),
                 " to full or to a matrix",
             )
-    return reader.held((rows, columns), names, part)
+    return reader.held((rows, columns), names, part, labels)
 
 
 def _with_direct_links(heard: LinksAsRead, held: Bools) -> tuple[Bools, list[Note]]:

@@ -74,18 +74,25 @@ class SharingReader:
         return len(held) == held.shape[1] if held.ndim == 2 else None
 
     def held(
-        self, shape: Shape, names: Sequence[str] = (), network: Slice | None = None
+        self,
+        shape: Shape,
+        names: Sequence[str] = (),
+        network: Slice | None = None,
+        labels: Sequence[str] = (),
     ) -> tuple[Bools, list[Note]]:
-        """Return the T × K sharing for K × T links, and notes. `names` are those of the users."""
+        """Return the T × K sharing for K × T links, and notes.
+
+        `names` are what the network's edges call the users, and `labels` what any form of it does.
+        """
         users, transmitters = shape
         if self._plain is not None:
             return sharing_matrix(self._plain, users, transmitters), []
         try:
             part = self._slice_for(network, is_square=users == transmitters)
-            key = (part.position, part.name, shape, *names)
+            key = (part.position, part.name, shape, tuple(names), tuple(labels))
             if key not in self._last:
                 with located(part.name):
-                    held, notes = sharing_in(part, (transmitters, users), names)
+                    held, notes = sharing_in(part, (transmitters, users), names, labels)
                 notes = [note.within(SHARING_GROUP).at(part.opened.name) for note in notes]
                 self._last = {key: (held, notes)}
         except InputError as error:

@@ -29,6 +29,7 @@ class GainsAsRead(NamedTuple):
     gains: Gains
     notes: list[Note]
     names: Sequence[str]  # what an edge list or a graph called the users
+    user_names: Sequence[str]  # the names, or else a table's labels
 
 
 def gains_in(part: Slice, is_shared: bool = False) -> GainsAsRead:
@@ -52,7 +53,9 @@ def gains_in(part: Slice, is_shared: bool = False) -> GainsAsRead:
     else:
         notes.append(Note(f"assumed that the gains are {_UNIT_WORDS[unit]} (see ", GAINS_IN, ")"))
     amplitude = _with_phases(entries) if unit == "amplitude" else None
-    return GainsAsRead(Gains(power, amplitude, level, unit), notes, entries.names)
+    return GainsAsRead(
+        Gains(power, amplitude, level, unit), notes, entries.names, entries.user_names
+    )
 
 
 def _check_finite(entries: OrientedMatrix, options: ReadOptions) -> None:

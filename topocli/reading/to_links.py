@@ -7,8 +7,10 @@ import numpy as np
 
 from topocli.core.array_types import Bools, Floats
 from topocli.core.errors import InputError, Note, Option
+from topocli.core.phrases import first_few
 from topocli.network.channel import as_level
 from topocli.network.direct import ABSENT
+from topocli.reading.formats.cells import counts_up
 from topocli.reading.opening import Slice
 from topocli.reading.options import ReadOptions
 from topocli.reading.orienting import (
@@ -23,6 +25,7 @@ from topocli.reading.orienting import (
 from topocli.reading.plausibility import check_gains
 
 _THRESHOLD = Option("threshold")
+_MOST_NAMED = 8
 
 
 class LinksAsRead(NamedTuple):
@@ -51,8 +54,13 @@ def links_in(part: Slice) -> LinksAsRead:
     return LinksAsRead(matrix, notes, entries.names, strength, entries.user_names)
 
 
-def sharing_in(part: Slice, shape: Shape | None, names: Sequence[str]) -> tuple[Bools, list[Note]]:
-    """Return who holds which message. `names` are what the network's file calls the users."""
+def sharing_in(
+    part: Slice, shape: Shape | None, names: Sequence[str], labels: Sequence[str] = ()
+) -> tuple[Bools, list[Note]]:
+    """Return who holds which message.
+
+    `names` are what the network's edges call the users, and `labels` what any form of it does.
+    """
     notes: list[Note] = []
     entries = oriented_matrix(part, SHARING, notes, shape, names)
     if entries.table.is_side_information:
@@ -60,7 +68,23 @@ def sharing_in(part: Slice, shape: Shape | None, names: Sequence[str]) -> tuple[
     matrix = _binary(entries, part.options, notes)
     matrix = _mirrored(matrix, part.options, notes)
     _fill_diagonal(matrix, None, entries, part.options, notes)
+    _check_order_of_users(entries, labels)
     return matrix, notes
+
+
+def _check_order_of_users(sharing: OrientedMatrix, labels: Sequence[str]) -> None:
+    """Refuse a sharing that has the names of the network's users in other places."""
+    table = sharing.table
+    sides = [table.labels, table.header[-table.values.shape[1] :]]
+    if sharing.from_edges:
+        sides = [sharing.names]
+    for names in sides:
+        are_places = all(map(str.isdecimal, names)) and (sharing.from_edges or counts_up([*names]))
+        if not are_places and set(names) <= set(labels) and [*names] != [*labels[: len(names)]]:
+            raise InputError(
+                f"has the users in the order {first_few(names, _MOST_NAMED)}, but the network has "
+                f"{first_few(labels, _MOST_NAMED)}; give it as a matrix in the network's order"
+            )
 
 
 def _binary(entries: OrientedMatrix, options: ReadOptions, notes: list[Note]) -> Bools:

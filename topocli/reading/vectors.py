@@ -3,6 +3,7 @@
 import re
 from fractions import Fraction
 from pathlib import Path
+from string import digits
 from typing import NamedTuple
 
 from topocli.core import limits
@@ -19,7 +20,7 @@ from topocli.storage.text_files import decode, read_bytes
 _DECIMAL = r"(?:\d{1,40}(?:[.,]\d{0,400})?|[.,]\d{1,400})(?:[eE][+-]?\d{1,3})?"
 _AMOUNT = re.compile(rf"([+-]?{_DECIMAL})(?:/({_DECIMAL}))?")
 _BRACKETED = re.compile(r"(?:[\w.]+ *= *)?(?:[\w.]+\()?[\[({](.*)[\])}]['; ]*", re.DOTALL)
-_NOT_A_NAME = re.compile(r"(?i:nan|inf|n/?a|none|null)|[^a-zA-Z]*|[-+.\d]\S*")
+_NOT_A_NAME = re.compile(r"(?i:nan|inf|n/?a|none|null)|[\W\d_]*|[-+.\d]\S*")
 _USER_COLUMN = re.compile(r"(user|receiver|rx|node|id|index|name)s?", re.IGNORECASE)
 _MOST_NAMED = 12
 
@@ -115,16 +116,22 @@ def _is_header(cells: list[str]) -> bool:
     return is_from_pandas or all(not cell or _is_name(cell) for cell in cells)
 
 
+def _are_alike(row: CellRow, below: CellRow) -> bool:
+    """Above `user2,1`, a row that starts with `user1` is data too, even if its number is lost."""
+    stem, other = (each.cells[0].rstrip(digits) for each in (row, below))
+    return bool(stem) and stem == other and row.cells[0] != stem
+
+
 def _in_rows(rows: list[CellRow]) -> Vector:
     """Take one row or column, under a header or after a column of names or users' numbers."""
     header: list[str] = []
-    while len(rows) > 1 and _is_header(rows[0].cells):
+    while len(rows) > 1 and _is_header(rows[0].cells) and not _are_alike(rows[0], rows[1]):
         header = rows[0].cells
         rows = rows[1:]
     if len(header) == 2 and _USER_COLUMN.fullmatch(header[1]):
         header = header[::-1]
         rows = [CellRow(line, cells[::-1]) for line, cells in rows]
-    if header and _USER_COLUMN.fullmatch(header[0]) and len(rows[0].cells) == 1:
+    if header and _USER_COLUMN.fullmatch(header[0]) and all(len(row.cells) == 1 for row in rows):
         raise InputError(f"has only the column {shown(header[0])}; add a number for each user")
     widths = {len(row.cells) for row in rows}
     firsts = [row.cells[0] for row in rows]
@@ -142,6 +149,9 @@ def _in_rows(rows: list[CellRow]) -> Vector:
         # Without a header, `0,5` above `1,5` could as well be two numbers with decimal commas.
         are_numbered = counts_up(firsts) or (len(header) == 2 and None not in map(whole, firsts))
         is_labelled = all(map(_is_name, firsts)) or (bool(header) and are_numbered)
+        if widths == {1, 2} and is_labelled:
+            line = next(row.line for row in rows if len(row.cells) == 1)
+            raise InputError(f"line {line} has a label alone; add its number")
         if widths != {1} and not (widths == {2} and is_labelled):
             raise InputError(
                 "has several rows and columns; give one row or one column of numbers, with a "

@@ -32,6 +32,7 @@ _MENTION = re.compile(
     r"|(?:ignor\w+|without|any) (?:the )?directions?|directions? (?:is |are |does |do )?"
     r"(?:ignored|irrelevant|not)"
     rf"|{_MUTUAL} {_EDGES}|(?:{_EDGES}|interference) (?:is |are )?{_MUTUAL}|{_MUTUAL}{_YES})\b"
+    rf"|\b{_MUTUAL} (?:\w*weighted|\w*signed|positive)\b"
     rf"|\bdirected{_NO}|^\W*(?:{_FILLER}\W+)*{_MUTUAL}\W*$"
 )
 _DENIAL = re.compile(rf"\b(?:not (?:an? )?|non-?){_BOTH_WAYS}|{_BOTH_WAYS}{_NO}")
@@ -40,7 +41,7 @@ _OPENS_DIRECTED = re.compile(r"directed (?:graph|network|version)\b")
 _STATEMENT = re.compile(
     rf"^\W*(?:{_FILLER}\W+)*"
     rf"(?:{_UNDIRECTED}(?:\W*$|\W+{_FILLER}\b|\s*[,:;(]|{_YES})"
-    rf"|(?:un|not )directed\b|{_MUTUAL}\W*$)"
+    rf"|(?:un|not )directed\b|sym\b|{_MUTUAL}\W*$)"
     rf"|\bdirected{_NO}"
 )
 _RECEIVER_FIRST = re.compile(

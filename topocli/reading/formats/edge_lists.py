@@ -195,7 +195,9 @@ def refuse_lists(table: NumberTable, file: InputFile) -> None:
         return
     is_graph = count >= _LEAST_MUTUAL and are_mutual(pairs.tolist(), first)
     names_each_line = bool(table.labels) and not _EDGE_LABEL.fullmatch(table.labels[0])
-    if is_graph or names_each_line or file.options.side_information:
+    users, edges = pairs[0]
+    has_count_line = edges == count - 1 and pairs[1:].max() <= users < edges
+    if is_graph or names_each_line or (file.options.side_information and not has_count_line):
         raise InputError(
             "could be an edge list, or list the set of two users that belongs to each user in "
             "turn, as METIS does; say which with ",
