@@ -13,12 +13,14 @@ from gains import RING
 
 from topocli import Network, RunError, Scheme, compare_rates, load_scheme, solve, verify
 from topocli.core.context import Context
+from topocli.exact.bounds import neighbourhoods
 from topocli.exact.problem import Problem
 from topocli.exact.sets import intersection
 from topocli.network.channel import Gains
 from topocli.questions.rates.comparison import RateSettings, compare_methods
-from topocli.scheduling import methods
+from topocli.scheduling import interior_point, methods
 from topocli.scheduling.goal import RateGoal
+from topocli.scheduling.mixing import mix
 from topocli.scheduling.transmission import Transmission
 from topocli.scheme import chain
 from topocli.storage.atomic import copy_to_all
@@ -48,6 +50,17 @@ def test_the_quick_intersection_of_a_users_options_is_the_whole_one(seed):
     problem = Problem(network, network.streams)
     whole = [intersection(own) ^ (1 << k) for k, own in enumerate(problem.by_user)]
     assert problem.always_reached() == whole
+
+
+def test_the_ties_of_many_users_are_found_in_parts_and_can_be_stopped(monkeypatch):
+    network = random_network(0, 50, 0.5, 1)
+    problem = Problem(network, network.streams)
+    whole = neighbourhoods._ties(problem, Context())
+    monkeypatch.setattr(neighbourhoods, "_USERS_AT_ONCE", 16)
+    assert abs(neighbourhoods._ties(problem, Context()) - whole).max() <= 1
+    stopped = neighbourhoods._ties(problem, Context(interrupted=lambda: True))
+    assert whole[16:, 16:].any()
+    assert not stopped[16:, 16:].any()
 
 
 def test_a_first_answer_is_not_copied_again_and_again():
@@ -96,6 +109,18 @@ def test_the_check_of_tdma_does_not_begin_once_time_is_over(monkeypatch):
         result = compared(np.ones((6, 6)), Context(interrupted=lambda: 6 in weighed))
     assert result.stopped
     assert [call.args[0].rank for call in check.call_args_list] == result.rank == [1]
+
+
+def test_a_long_step_of_mixing_is_made_in_parts_and_can_be_stopped(monkeypatch):
+    rates = np.random.default_rng(0).random((12, 4))
+    goal = RateGoal("fair")
+    whole = mix(rates, goal, 1e-10, Context())
+    monkeypatch.setattr(interior_point, "_PRODUCTS_AT_ONCE", 125)
+    assert mix(rates, goal, 1e-10, Context()).times == pytest.approx(whole.times, abs=1e-8)
+    looks = iter([False, True])
+    with patch.object(interior_point, "cho_factor") as factorise:
+        assert mix(rates, goal, 1e-10, Context(interrupted=lambda: next(looks))) is None
+    assert not factorise.called
 
 
 def test_a_scheme_of_many_snrs_is_packed_once_and_saved_for_each():

@@ -23,6 +23,7 @@ _TO_BOUNDARY = 0.99  # of the way, at most, that a step goes
 _LEAST_CENTRING = 0.01  # of the present gap, at which a step aims
 _NEAR = 1e-7  # a duality gap below which the normal equations lose too many digits
 _EXHAUSTED = 1e-16  # a duality gap at which doubles have no more to give
+_PRODUCTS_AT_ONCE = 20_000_000_000  # between two looks at the context: about half a second
 
 
 class Optimum(NamedTuple):
@@ -65,7 +66,10 @@ def minimise(
             break
         if context.stopped():
             return None
-        point = system.advanced(point, residuals)
+        advanced = system.advanced(point, residuals, context)
+        if advanced is None:
+            return None
+        point = advanced
     return Optimum(best.z[: len(B)], (best.w + best.v)[len(B) :])
 
 
@@ -98,11 +102,18 @@ class _Equations:
         error = max(gap, abs(primal).max(), abs(dual) @ z / self._scale, abs(of_gradient).max())
         return _Residuals(primal, dual, gap, float(error))
 
-    def advanced(self, point: _Variables, residuals: _Residuals) -> _Variables:
-        """Return the next iterate. The predictor shows how much of the gap a step can close."""
+    def advanced(
+        self, point: _Variables, residuals: _Residuals, context: Context
+    ) -> _Variables | None:
+        """Return the next iterate, or None at a stop.
+
+        The predictor shows how much of the gap a step can close.
+        """
         z, y, w, v = point
         D = 1 / (w / z + v / (self._offset + z))
-        factor = self._normal_factor(D, carefully=residuals.gap < _NEAR)
+        factor = self._normal_factor(D, context, carefully=residuals.gap < _NEAR)
+        if factor is None:
+            return None
 
         predictor = self._direction(point, residuals, D, factor, np.zeros(len(z)))
         length = self._step_length(point, predictor)
@@ -141,8 +152,8 @@ class _Equations:
         fastest_fall = -float(np.min(changes))
         return _TO_BOUNDARY / max(_TO_BOUNDARY, fastest_fall)
 
-    def _normal_factor(self, D: Floats, carefully: bool) -> Floats:
-        """Return the lower Cholesky factor of A D Aᵀ.
+    def _normal_factor(self, D: Floats, context: Context, carefully: bool) -> Floats | None:
+        """Return the lower Cholesky factor of A D Aᵀ, or None at a stop.
 
         Near the optimum, a tight floor makes that product all but singular. A QR factorisation
         does without it, at five times the cost.
@@ -150,9 +161,15 @@ class _Equations:
         scaled = self._B * np.sqrt(D[: self._n, None])
         slack = np.diag(np.append(D[self._n :], 0))
         if not carefully:
-            normal = (scaled.T @ scaled + slack).T
+            normal = slack.copy()
+            rows = max(1, _PRODUCTS_AT_ONCE // slack.size)
+            for first in range(0, len(scaled), rows):
+                if first and context.stopped():
+                    return None
+                block = scaled[first : first + rows]
+                normal += block.T @ block
             with suppress(np.linalg.LinAlgError):
-                factor, _ = cho_factor(normal, lower=True, overwrite_a=True, check_finite=False)
+                factor, _ = cho_factor(normal.T, lower=True, overwrite_a=True, check_finite=False)
                 return np.asarray(factor)
         return np.transpose(np.linalg.qr(np.vstack([scaled, np.sqrt(slack)]), "r"))
 

@@ -29,7 +29,7 @@ class Bottleneck:
         self._untried = list(self.bound.users)  # the least tied come last
         if not (self.minimal or known.context.stopped()):
             whole = Problem(known.network, streams, sorted(self._untried))
-            self._untried = next(neighbourhoods(whole, len(whole.users))).users
+            self._untried = next(neighbourhoods(whole, len(whole.users), known.context)).users
         self._block = max(1, len(self._untried) // _FIRST_BLOCKS)
         self._started: set[bytes] = set()
 

@@ -48,7 +48,8 @@ def outer_bounds(known: Knowledge, objective: Objective) -> Search:
         elif objective.is_demand:
             goes_deeper = _largest_set(size, most) > _largest_set(K, most)
             if places is None or goes_deeper:
-                parts = islice(neighbourhoods(problem, int(size), known.difficulty), places)
+                hardest = neighbourhoods(problem, int(size), known.context, known.difficulty)
+                parts = islice(hardest, places)
         for part in parts:
             if (frozenset(part.users), most) not in tried:
                 tried.add((frozenset(part.users), most))

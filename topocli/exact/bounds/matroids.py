@@ -37,12 +37,13 @@ def refute_by_matroids(goal: Goal) -> Search:
     The hardest neighbourhoods are tried first, then ones twice as large, and last the whole.
     """
     problem = goal.problem
+    context = goal.known.context
     size = SAT_SIZE
     while size < len(problem.users):
-        for part in neighbourhoods(problem, size, goal.known.difficulty):
+        for part in neighbourhoods(problem, size, context, goal.known.difficulty):
             yield from _refute(part, goal, _FIRST_SETS)
         size *= 2
-    yield from _refute(next(neighbourhoods(problem, size)), goal, goal.rank + 1)
+    yield from _refute(next(neighbourhoods(problem, size, context)), goal, goal.rank + 1)
 
 
 def _refute(part: Problem, goal: Goal, most: int) -> Search:

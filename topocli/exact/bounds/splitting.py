@@ -47,7 +47,8 @@ def split_bounds(known: Knowledge, objective: Objective) -> Search:
     if len(problem.users) <= MOST_USERS:
         parts = [problem]
     elif objective.is_demand:
-        parts = islice(neighbourhoods(problem, _NEIGHBOURHOOD, known.difficulty), _PLACES)
+        hardest = neighbourhoods(problem, _NEIGHBOURHOOD, known.context, known.difficulty)
+        parts = islice(hardest, _PLACES)
     for part in filter(_has_choices, parts):
         yield from split_bound(part, objective, known.context)
 
