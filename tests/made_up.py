@@ -9,7 +9,7 @@ from topocli.sweep.columns import COLUMNS
 from topocli.sweep.config_to_plan import load_plan
 from topocli.sweep.result_file import read_results, write_results
 from topocli.sweep.results import Results
-from topocli.sweep.settings import swept_names
+from topocli.sweep.stored_settings import swept_names
 
 RESULT = Path("results/sweep.npz")
 # Published: 0.2725, from 500 trials.

@@ -12,9 +12,9 @@ import scipy.io
 import scipy.sparse
 
 from topocli.core.errors import located
+from topocli.reading.file_slices import open_file
 from topocli.reading.formats.input_file import Expectation
 from topocli.reading.loader import gains_loader
-from topocli.reading.opening import open_file
 from topocli.reading.options import ReadOptions
 from topocli.reading.to_links import links_in
 

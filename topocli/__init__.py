@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from topocli.network.model import Network
     from topocli.output.figures.plotting import plot
     from topocli.output.tables.report_columns import report
-    from topocli.questions.solution import Solution
+    from topocli.questions.scheme_answer import Solution
     from topocli.reading.loader import read_network
     from topocli.scheme.check import Verdict, verify
     from topocli.scheme.files import load_scheme, save_scheme
@@ -68,7 +68,7 @@ _HOMES = {
     "Region": "api.region",
     "Results": "sweep.results",
     "Scheme": "scheme.model",
-    "Solution": "questions.solution",
+    "Solution": "questions.scheme_answer",
     "Verdict": "scheme.check",
     "best_dof": "api.solving",
     "compare_rates": "api.rates",

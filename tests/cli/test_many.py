@@ -14,7 +14,7 @@ import pytest
 from commands import topocli
 
 import topocli as package
-from topocli.reading import opening
+from topocli.reading import file_slices as opening
 from topocli.reading.loader import links_loader
 from topocli.reading.options import ReadOptions
 

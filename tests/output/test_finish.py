@@ -10,9 +10,9 @@ from made_up import RESULT, figures, legend, made_up
 from matplotlib.figure import Figure
 
 import topocli as package
-from topocli.output.figures.looks import looks_of
+from topocli.output.figures.curve_markers import looks_of
 from topocli.output.tables.points import RunTable
-from topocli.output.tables.tabulate import tabulate
+from topocli.output.tables.rows_to_curves import tabulate
 from topocli.sweep.figure_settings import figure_settings
 
 

@@ -9,7 +9,7 @@ from topocli.output.figures.rates import draw_rates
 from topocli.output.figures.region import draw_region
 from topocli.questions.rates.answer import Comparison
 from topocli.questions.region.answer import RegionAnswer
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.scheme.model import Scheme
 
 

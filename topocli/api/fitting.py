@@ -17,7 +17,7 @@ from topocli.core.errors import InputError, located
 from topocli.lowrank.polishing import polish as polishing
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.scheme.check import residual, verify
 from topocli.scheme.model import Scheme, require_fit
 

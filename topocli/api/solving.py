@@ -19,7 +19,7 @@ from topocli.questions.dof.answer import DofSolution
 from topocli.questions.dof.question import AnyStreams
 from topocli.questions.least_rank import LeastRank
 from topocli.questions.question import ask
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 
 if TYPE_CHECKING:
     from topocli.questions.sharing import SharingSolution

@@ -12,10 +12,10 @@ from topocli.output.tables.failures import failure_notes
 from topocli.running.executors import chosen_workers
 from topocli.sweep.computing import run_sweep
 from topocli.sweep.config_to_plan import plan_of
-from topocli.sweep.document import read_document
 from topocli.sweep.plan import Plan
 from topocli.sweep.python_values import as_document, overridden
 from topocli.sweep.results import Results
+from topocli.sweep.yaml_text import read_document
 
 
 def run(

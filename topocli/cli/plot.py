@@ -132,7 +132,7 @@ class _FigureWriter:
         """Write the figures of one file, or of several together, and tell of failed runs."""
         from topocli.output.figures.plotting import figures_wanted
         from topocli.output.tables.failures import failure_notes
-        from topocli.output.tables.tabulate import chosen_rows
+        from topocli.output.tables.rows_to_curves import chosen_rows
 
         tables = list(group.values())
         figures_before = len(self._stems)
@@ -153,7 +153,7 @@ class _FigureWriter:
     ) -> None:
         from topocli.output.figures.plotting import write_figure
         from topocli.output.figures.stems import stem_of
-        from topocli.output.tables.tabulate import tabulate
+        from topocli.output.tables.rows_to_curves import tabulate
 
         first_stem = stem_of([file.stem for file in group], settings)
         for table in tabulate(list(group.values()), settings):

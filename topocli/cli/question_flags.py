@@ -10,7 +10,7 @@ from topocli.questions.dof.amounts import amounts_file
 from topocli.questions.dof.question import AnyStreams
 from topocli.questions.least_rank import LeastRank
 from topocli.questions.question import Question
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.questions.up_to_streams import UpToStreams
 
 SolveQuestion = Question[Network, Solution]

@@ -7,7 +7,7 @@ import click
 
 from topocli.cli import flags
 from topocli.cli.grouped import GroupedCommand
-from topocli.cli.reading import reads_gains
+from topocli.cli.reading_flags import reads_gains
 from topocli.reading.options import ReadOptions
 
 _GROUPS = {

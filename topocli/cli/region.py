@@ -6,7 +6,7 @@ import click
 
 from topocli.cli import flags
 from topocli.cli.grouped import GroupedCommand
-from topocli.cli.reading import reads_links
+from topocli.cli.reading_flags import reads_links
 from topocli.core.phrases import listed_items
 from topocli.reading.options import ReadOptions
 

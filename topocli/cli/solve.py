@@ -8,7 +8,7 @@ import click
 
 from topocli.cli import flags
 from topocli.cli.grouped import GroupedCommand
-from topocli.cli.reading import reads_links
+from topocli.cli.reading_flags import reads_links
 from topocli.core.errors import InputError
 from topocli.reading.options import ReadOptions
 

@@ -19,7 +19,7 @@ from topocli.proof.check import check_proof
 from topocli.proof.text import FalseProof
 from topocli.questions.answer import Number, is_optimal
 from topocli.questions.question import Request
-from topocli.questions.solution import Solution, judged
+from topocli.questions.scheme_answer import Solution, judged
 from topocli.scheme.model import with_proof
 
 _GRACE = 1.0  # seconds that a check always gets, even after Ctrl-C or the time limit

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from topocli.algorithms.attempts import seek_least_rank
+from topocli.algorithms.dispatch import seek_least_rank
 from topocli.core.errors import InputError
 from topocli.network.model import Network
 from topocli.questions.question import Headings, Question, Request
-from topocli.questions.solution import Solution, judged
+from topocli.questions.scheme_answer import Solution, judged
 
 
 @dataclass(frozen=True)

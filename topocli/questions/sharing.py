@@ -15,7 +15,7 @@ from topocli.questions.answer import Number, Standing, model_remark
 from topocli.questions.checking import checked_proof, first_verified, with_bound
 from topocli.questions.exact_run import ExactRun
 from topocli.questions.question import Headings, Question, Request
-from topocli.questions.solution import Account, Solution
+from topocli.questions.scheme_answer import Account, Solution
 
 _FOR_STEPS = 1.0  # seconds after a stop in which the proofs of the other steps are still checked
 

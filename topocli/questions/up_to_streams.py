@@ -11,7 +11,7 @@ from topocli.network.model import Network
 from topocli.questions.answer import Standing
 from topocli.questions.least_rank import LeastRank
 from topocli.questions.question import Headings, Question, Request, ask
-from topocli.questions.solution import Account, Solution
+from topocli.questions.scheme_answer import Account, Solution
 
 
 class StreamSearch(NamedTuple):

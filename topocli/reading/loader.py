@@ -15,8 +15,8 @@ from topocli.network.channel import Gains
 from topocli.network.direct import with_direct_links
 from topocli.network.model import Network, with_user_names
 from topocli.reading.file_lists import FileList, is_several, listed
+from topocli.reading.file_slices import OpenedInput, Slice, open_array, open_file
 from topocli.reading.formats.input_file import Expectation
-from topocli.reading.opening import OpenedInput, Slice, open_array, open_file
 from topocli.reading.options import RULES, ReadOptions
 from topocli.reading.orienting import GAINS_IN
 from topocli.reading.sharing import Sharing, SharingReader

@@ -9,11 +9,11 @@ from topocli.core import limits
 from topocli.core.array_types import Floats
 from topocli.core.errors import InputError, Note, Option
 from topocli.network.direct import ABSENT
+from topocli.reading.file_slices import ARRAY, Slice
 from topocli.reading.formats import label_checks
 from topocli.reading.formats.content import Content, EdgeList, Numbers, NumberTable
 from topocli.reading.formats.numbering import edge_table, towards_heads
 from topocli.reading.formats.recognition import with_article
-from topocli.reading.opening import ARRAY, Slice
 from topocli.reading.options import ReadOptions
 
 Shape = tuple[int, int]

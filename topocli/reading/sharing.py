@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from topocli.core.array_types import Bools
 from topocli.core.errors import InputError, Note, Option, located
 from topocli.network.model import sharing_matrix
+from topocli.reading.file_slices import OpenedInput, Slice, open_array, open_file
 from topocli.reading.formats.input_file import Expectation
-from topocli.reading.opening import OpenedInput, Slice, open_array, open_file
 from topocli.reading.options import SHARING_GROUP, ReadOptions
 from topocli.reading.orienting import Shape
 from topocli.reading.to_links import sharing_in

@@ -9,7 +9,7 @@ from topocli.core.array_types import Complexes, Floats
 from topocli.core.errors import InputError, Note, Option
 from topocli.network.channel import Gains
 from topocli.network.direct import ABSENT
-from topocli.reading.opening import Slice
+from topocli.reading.file_slices import Slice
 from topocli.reading.options import ReadOptions
 from topocli.reading.orienting import GAINS_IN, LINKS, OrientedMatrix, oriented_matrix
 from topocli.reading.plausibility import check_gains

@@ -10,8 +10,8 @@ from topocli.core.errors import InputError, Note, Option
 from topocli.core.phrases import first_few
 from topocli.network.channel import as_level
 from topocli.network.direct import ABSENT
+from topocli.reading.file_slices import Slice
 from topocli.reading.formats.cells import counts_up
-from topocli.reading.opening import Slice
 from topocli.reading.options import ReadOptions
 from topocli.reading.orienting import (
     GAINS_IN,

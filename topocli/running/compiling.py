@@ -6,7 +6,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from topocli.algorithms import attempts
+from topocli.algorithms import dispatch as attempts
 from topocli.algorithms.registry import Method
 from topocli.running.completion import completed
 from topocli.running.executors import Workers

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from topocli.core.array_types import Bools
 from topocli.sweep.config import LINK_KEYS, SHARING_KEYS
-from topocli.sweep.kept_networks import KEPT_NETWORK
 from topocli.sweep.keys import SOLVER_SETTINGS, Cell, as_cell, as_text, columns_of
-from topocli.sweep.settings import Settings, swept_names
+from topocli.sweep.network_packing import KEPT_NETWORK
+from topocli.sweep.stored_settings import Settings, swept_names
 
 Row = dict[str, Any]  # the fields of a run's key, and what was measured
 

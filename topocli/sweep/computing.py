@@ -12,8 +12,8 @@ from topocli.running.compiling import compile_ahead
 from topocli.running.completion import completed
 from topocli.running.executors import Workers
 from topocli.running.meter import Meter
+from topocli.sweep.draw_once import ModelDraws
 from topocli.sweep.journal import journal_path
-from topocli.sweep.model_draws import ModelDraws
 from topocli.sweep.plan import Plan, Solve
 from topocli.sweep.results import Results
 from topocli.sweep.reuse import no_rows, reusable

@@ -11,8 +11,8 @@ from topocli.core import limits
 from topocli.core.errors import InputError, Note
 from topocli.core.values import KeyProblem, Place
 from topocli.sweep.config import ANY_STREAMS, CONVERGENCE, SUM, Config
-from topocli.sweep.document import Document, read_document
 from topocli.sweep.variants import Variants, variants_of
+from topocli.sweep.yaml_text import Document, read_document
 
 if TYPE_CHECKING:
     from topocli.sweep.plan import Plan

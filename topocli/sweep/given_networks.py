@@ -24,7 +24,7 @@ from topocli.reading.note_summary import NoteSummary
 from topocli.sweep.axes import Axes
 from topocli.sweep.config import SHARING_KEYS, Config, GivenNetwork, SharingFile
 from topocli.sweep.network_source import NetworkSource, check_counts, check_rank, network_of
-from topocli.sweep.settings import OwnerSettings
+from topocli.sweep.stored_settings import OwnerSettings
 
 _SHARING_WORDS = ("none", "full")
 _DIGEST_LENGTH = 16

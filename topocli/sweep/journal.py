@@ -13,7 +13,7 @@ from topocli.sweep.columns import Row
 from topocli.sweep.keys import USUAL_KEYS, Key
 from topocli.sweep.result_file import read_results, upgraded_row
 from topocli.sweep.results import Results
-from topocli.sweep.settings import Settings
+from topocli.sweep.stored_settings import Settings
 
 
 def journal_path(path: Path) -> Path:

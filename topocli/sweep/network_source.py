@@ -11,7 +11,7 @@ from topocli.network.generators import drawn_links, drawn_sharing
 from topocli.network.model import Network
 from topocli.sweep.axes import Axes
 from topocli.sweep.config import Config, parse_streams
-from topocli.sweep.settings import OwnerSettings
+from topocli.sweep.stored_settings import OwnerSettings
 
 # The largest value of each key that counts something, for K users.
 _MOST = {"cross_links": lambda K: K * (K - 1), "heard": lambda K: K, "cache": lambda K: K - 1}

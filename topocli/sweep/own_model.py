@@ -23,7 +23,7 @@ from topocli.sweep.config import OWN_STREAMS, SHARING_KEYS, Config
 from topocli.sweep.keys import PARAMETER, as_text
 from topocli.sweep.network_source import NetworkSource, check_counts, network_of
 from topocli.sweep.random_networks import checked_streams
-from topocli.sweep.settings import OwnerSettings
+from topocli.sweep.stored_settings import OwnerSettings
 
 
 class OwnModel:

@@ -13,7 +13,7 @@ from topocli.core.values import is_number, number
 from topocli.sweep.columns import RATES, applies
 from topocli.sweep.keys import as_text
 from topocli.sweep.results import Results
-from topocli.sweep.settings import SWEEP, WHOLE
+from topocli.sweep.stored_settings import SWEEP, WHOLE
 
 _MOST_LISTED = 20
 _SAME_NUMBER = 1e-12  # relative, so that 0.1 + 0.2 picks 0.3

@@ -23,12 +23,12 @@ from topocli.sweep.config import (
     SHARING_KEYS,
     Config,
 )
-from topocli.sweep.kept_networks import KEPT_NETWORK
 from topocli.sweep.keys import SOLVER_SETTINGS, USUAL_KEYS, Key
+from topocli.sweep.network_packing import KEPT_NETWORK
 from topocli.sweep.network_source import NetworkSource
 from topocli.sweep.own_model import OwnModel
 from topocli.sweep.results import Results
-from topocli.sweep.settings import (
+from topocli.sweep.stored_settings import (
     ALGORITHM,
     NETWORK,
     SWEEP,

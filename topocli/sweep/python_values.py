@@ -9,7 +9,7 @@ from topocli.core import limits
 from topocli.core.errors import InputError
 from topocli.core.values import Place
 from topocli.network.model import Network
-from topocli.sweep.document import Document, spelling
+from topocli.sweep.yaml_text import Document, spelling
 
 
 def as_document(config: Mapping[str, Any]) -> Document:

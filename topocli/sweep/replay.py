@@ -16,14 +16,14 @@ from topocli.core.errors import InputError, Option, located
 from topocli.core.values import KeyProblem
 from topocli.network.model import Network
 from topocli.questions.question import Question, Request
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.sweep.config import CONVERGENCE, FIXED_RANK
-from topocli.sweep.entries import IN_PYTHON, StoredEntry
 from topocli.sweep.journal import load_results
 from topocli.sweep.keys import OPTION, Key, as_text
 from topocli.sweep.results import Results
 from topocli.sweep.reuse import changed_since
 from topocli.sweep.run_question import question_of
+from topocli.sweep.stored_entries import IN_PYTHON, StoredEntry
 
 
 class StoredRun(NamedTuple):

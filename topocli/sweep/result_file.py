@@ -15,10 +15,10 @@ from topocli.network.model import Network
 from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
-from topocli.sweep import kept_networks
+from topocli.sweep import network_packing as kept_networks
 from topocli.sweep.columns import COLUMNS, RATES, TRACES, Row, object_column
 from topocli.sweep.config import CONVERGENCE, FIXED_RANK, SUM_RATE
-from topocli.sweep.kept_networks import KEPT_NETWORK
+from topocli.sweep.network_packing import KEPT_NETWORK
 from topocli.sweep.results import Results
 
 FORMAT_VERSION = 4

@@ -35,9 +35,7 @@ from topocli.sweep.config import (
     SHARING_KEYS,
     SUM_RATE,
 )
-from topocli.sweep.entries import StoredEntry, stored_entry
 from topocli.sweep.figure_settings import FigureSettings
-from topocli.sweep.kept_networks import KEPT_NETWORK, unpacked
 from topocli.sweep.keys import (
     PARAMETER,
     USUAL_KEYS,
@@ -46,8 +44,10 @@ from topocli.sweep.keys import (
     column_named,
     is_algorithm_setting,
 )
+from topocli.sweep.network_packing import KEPT_NETWORK, unpacked
 from topocli.sweep.network_source import network_of
-from topocli.sweep.settings import ALGORITHM, NETWORK, SWEEP, WHOLE, OwnerSettings, Settings
+from topocli.sweep.stored_entries import StoredEntry, stored_entry
+from topocli.sweep.stored_settings import ALGORITHM, NETWORK, SWEEP, WHOLE, OwnerSettings, Settings
 
 _MOST_LISTED = 8
 

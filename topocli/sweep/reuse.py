@@ -14,12 +14,12 @@ from topocli.core.errors import InputError
 from topocli.sweep.columns import COLUMNS, cell_column, cells_of
 from topocli.sweep.config import SUM_RATE
 from topocli.sweep.journal import load_results
-from topocli.sweep.kept_networks import KEPT_NETWORK
 from topocli.sweep.keys import Cell, as_cell, as_text, bare_name, is_algorithm_setting
+from topocli.sweep.network_packing import KEPT_NETWORK
 from topocli.sweep.plan import Plan
 from topocli.sweep.provenance import provenance
 from topocli.sweep.results import Results
-from topocli.sweep.settings import ALGORITHM, NETWORK, SWEEP, OwnerSettings, Settings
+from topocli.sweep.stored_settings import ALGORITHM, NETWORK, SWEEP, OwnerSettings, Settings
 
 _REMEDY = "pass --force to {}, or choose another --out"
 _MOST_NAMED = 8

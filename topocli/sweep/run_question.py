@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from topocli.algorithms.attempts import solve_at_rank
+from topocli.algorithms.dispatch import solve_at_rank
 from topocli.network.generators import Purpose, trial_generator
 from topocli.network.model import Network
 from topocli.questions.dof.question import AnyStreams
 from topocli.questions.least_rank import LeastRank
 from topocli.questions.question import Question, Request
-from topocli.questions.solution import Solution, judged
+from topocli.questions.scheme_answer import Solution, judged
 from topocli.scheme.rates import rayleigh_channel
 from topocli.sweep.config import ANY_STREAMS, EQUAL
 

@@ -23,9 +23,9 @@ from topocli.algorithms.registry import (
 from topocli.core.errors import InputError, shown, suggestion
 from topocli.core.values import KeyProblem, Place, Section, blaming, is_range, several
 from topocli.sweep.config import AcceptanceTests, Config, Name, SettingValues, Tolerances
-from topocli.sweep.entries import IN_PYTHON
 from topocli.sweep.keys import OPTION, SOLVER_SETTINGS, bare_name
-from topocli.sweep.settings import OwnerSettings
+from topocli.sweep.stored_entries import IN_PYTHON
+from topocli.sweep.stored_settings import OwnerSettings
 
 
 class AlgorithmEntry(Section):

@@ -8,7 +8,7 @@ from topocli.core.errors import RunError
 from topocli.core.version import __version__
 from topocli.network.generators import Purpose, trial_generator
 from topocli.questions.question import Request, ask
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.running.compiling import prepare
 from topocli.scheme.check import residual
 from topocli.scheme.rates import (

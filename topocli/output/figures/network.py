@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from topocli.core.array_types import Bools, Floats, Ints
 from topocli.network.model import Network
 from topocli.output.figures import style
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.scheme.model import Scheme, require_fit
 
 _MOST_NODES = 12  # on one side of a graph

@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
 from topocli.output.figures import ticks, ties
-from topocli.output.figures.looks import BUILT_IN_LOOKS, Identity
+from topocli.output.figures.curve_markers import BUILT_IN_LOOKS, Identity
 from topocli.output.figures.style import Look, displayed
 from topocli.output.tables.curves import Curve, CurvePanel, CurvePoint, CurveTable, FigureForm
 

@@ -14,7 +14,7 @@ from topocli.output.tables.curve_csv import csv_text
 from topocli.output.tables.curves import CurveTable
 from topocli.output.tables.points import RunTable
 from topocli.output.tables.report_columns import table_of
-from topocli.output.tables.tabulate import tabulate
+from topocli.output.tables.rows_to_curves import tabulate
 from topocli.storage.atomic import replacing
 from topocli.sweep.figure_settings import FigureSettings, figure_settings
 from topocli.sweep.results import Results

@@ -13,7 +13,7 @@ from matplotlib.mathtext import MathTextParser
 
 from topocli.core.errors import InputError, shown
 from topocli.output.figures import fonts, style, ticks
-from topocli.output.figures.looks import has_keys_apart, looks_of
+from topocli.output.figures.curve_markers import has_keys_apart, looks_of
 from topocli.output.figures.panel import PanelPainter, key
 from topocli.output.tables import markup
 from topocli.output.tables.curves import CurveTable, FigureForm

@@ -22,8 +22,8 @@ from topocli.output.tables.points import (
     varying,
 )
 from topocli.output.tables.sets import with_sets_pooled
-from topocli.sweep.entries import StoredEntry
 from topocli.sweep.figure_settings import TRACE_KEYS
+from topocli.sweep.stored_entries import StoredEntry
 
 _MOST_OVERLAID = 4  # values of the other keys that one algorithm has as curves of one panel
 _LARGE_SET = 13  # networks, from which a set has one line of dots and not one for each

@@ -6,8 +6,8 @@ from topocli.output.tables import markup
 from topocli.output.tables.measures import measures_of
 from topocli.output.tables.points import FILE, POWER, GridPoint, RunTable, Value, all_keys
 from topocli.sweep.config import CONVERGENCE
-from topocli.sweep.entries import StoredEntry
 from topocli.sweep.figure_settings import TRACE_KEYS
+from topocli.sweep.stored_entries import StoredEntry
 
 _NAMED_BY_VALUE = ("network", FILE)  # "ring" needs no "network = " in front
 _SYMBOLS = {"K": "$K$", "p": "$p$", "q": "$q$", "d_k": "$d_k$", POWER: "$P$"}

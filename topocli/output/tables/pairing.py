@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from topocli.core.errors import InputError, Option, shown
 from topocli.output.tables.points import GridPoint, grouped, setting_keys, values_of
-from topocli.sweep.settings import NETWORK
+from topocli.sweep.stored_settings import NETWORK
 
 _VERSUS = Option("versus", bare=True)
 

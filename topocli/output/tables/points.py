@@ -13,8 +13,8 @@ from topocli.algorithms.registry import BUILT_IN
 from topocli.core.array_types import Ints
 from topocli.core.ordering import natural
 from topocli.sweep.config import ANY_STREAMS, CONVERGENCE, FIXED_RANK
-from topocli.sweep.entries import StoredEntry
 from topocli.sweep.results import Results
+from topocli.sweep.stored_entries import StoredEntry
 
 Value = float | str  # of a key
 Item = TypeVar("Item")

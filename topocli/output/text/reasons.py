@@ -4,7 +4,7 @@ import numpy as np
 
 from topocli.core.phrases import named, plural
 from topocli.network.model import Network
-from topocli.questions.solution import Account, Solution
+from topocli.questions.scheme_answer import Account, Solution
 
 _MOST_SENTENCES = 8  # a chain of up to so many users is told whole
 _FIRST_SENTENCES = 3  # of a longer chain

@@ -6,7 +6,7 @@ from topocli.algorithms.advice import why_failed
 from topocli.output.text.reasons import reasons
 from topocli.questions.answer import Outcome
 from topocli.questions.question import Request
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 
 _WIDTH = 100
 _MARGIN = 9  # holds the longest label

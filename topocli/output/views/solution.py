@@ -9,7 +9,7 @@ from topocli.output.text.scheme import scheme_lines
 from topocli.output.text.solution import solution_lines
 from topocli.output.views.answer_view import AnswerView
 from topocli.questions.question import Request
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

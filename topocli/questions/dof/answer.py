@@ -9,7 +9,7 @@ from typing import Any
 from topocli.core import limits
 from topocli.core.phrases import decimal, fraction_text, is_readable, named
 from topocli.questions.answer import Number, Standing
-from topocli.questions.solution import Account, Solution
+from topocli.questions.scheme_answer import Account, Solution
 
 _SHOWN_DENOMINATOR = 500  # from here on, a ceiling is shown with decimals if they are exact
 _COUNTING = "counting"  # as the argument, where no chain of users explains the ceiling

@@ -15,7 +15,7 @@ from topocli.network.channel import Gains
 from topocli.network.model import Network
 from topocli.questions.least_rank import LeastRank
 from topocli.questions.question import Request, ask
-from topocli.questions.solution import Solution
+from topocli.questions.scheme_answer import Solution
 from topocli.scheduling.goal import RateGoal, score
 from topocli.scheduling.precoding import for_decoders, for_schedule
 from topocli.scheduling.thresholds import Ladder, steps_to_try

@@ -3,8 +3,8 @@
 from typing import Any
 
 from topocli.core.errors import RunError
-from topocli.sweep.kept_networks import KEPT_NETWORK, packed, unpacked
 from topocli.sweep.keys import PARAMETER, Key
+from topocli.sweep.network_packing import KEPT_NETWORK, packed, unpacked
 from topocli.sweep.own_model import OwnModel
 from topocli.sweep.plan import Solve
 from topocli.sweep.results import Results

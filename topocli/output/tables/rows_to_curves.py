@@ -11,7 +11,7 @@ from topocli.output.tables.contenders import contenders_of
 from topocli.output.tables.curves import CurveTable, FigureForm
 from topocli.output.tables.naming import Labels, keys_named, labelled_names
 from topocli.output.tables.points import POWER, GridPoint, RunTable, Value, grid_points, grouped
-from topocli.output.tables.sheet_to_table import TableMaker
+from topocli.output.tables.points_to_curves import TableMaker
 from topocli.sweep.config import SUM
 from topocli.sweep.figure_settings import FigureSettings
 from topocli.sweep.picking import matching_values, picked

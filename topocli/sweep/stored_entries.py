@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from topocli.algorithms.registry import BUILT_IN
-from topocli.sweep.settings import OwnerSettings
+from topocli.sweep.stored_settings import OwnerSettings
 
 IN_PYTHON = "<python>"  # stands for the file of a function that was handed to `topocli.run`
 
