@@ -14,7 +14,7 @@ import pytest
 from commands import topocli
 
 import topocli as package
-from topocli.reading import file_slices as opening
+from topocli.reading import file_slices
 from topocli.reading.loader import links_loader
 from topocli.reading.options import ReadOptions
 
@@ -102,9 +102,9 @@ def test_a_stack_and_its_sharing_are_read_once_and_a_bad_slice_is_skipped(monkey
     stack = np.array([clique(4), np.eye(4), 7 * clique(4), np.eye(4) + np.eye(4, k=1), clique(4)])
     np.save("H.npy", stack)
     write("held.txt", np.eye(4))
-    reads, read_bytes = Counter(), opening.read_bytes
+    reads, read_bytes = Counter(), file_slices.read_bytes
     monkeypatch.setattr(
-        opening,
+        file_slices,
         "read_bytes",
         lambda path, most: reads.update([path.name]) or read_bytes(path, most),
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from commands import topocli
-from made_up import PAPER, RESULT, figures, legend, made_up
+from made_up import RESULT, figures, legend, made_up
 from matplotlib.figure import Figure
 
 from topocli.output.tables.intervals import MEAN, RECIPROCAL_OF_MEAN
@@ -60,22 +60,20 @@ def test_curves_of_one_algorithm_differ_in_marker():
     assert len({marker for _, marker, _ in looks(curves="q").values()}) == 4
 
 
-def test_tied_curves_are_drawn_apart_and_keep_their_data():
-    def places(figure):
-        lines = [line for line in figure.axes[0].lines if line.get_label() in legend(figure)]
-        assert all(list(line.get_xdata()) == [0, 1] for line in lines)
-        return [line.get_transform().transform(line.get_xydata())[0, 0] for line in lines]
+def test_tied_curves_both_show_and_stay_in_their_places():
+    def sizes(figure):
+        (axes,) = figure.axes
+        lines = [line for line in axes.lines if line.get_label() in legend(figure)]
+        assert all(line.get_transform() is axes.transData for line in lines)
+        return [line.get_markersize() for line in lines]
 
     made_up(algorithm="[rcg, rtr]")
-    left, right = places(*figures())
-    assert right - left > 4
-    made_up(lambda key: {"rank": 3 + (key.algorithm == "rcg")}, algorithm="[rcg, rtr]")
-    assert len(set(places(*figures()))) == 1
+    lower, upper = sizes(*figures())
+    assert lower > 1.4 * upper
     made_up(
-        lambda key: {"rank": 3 + (key.algorithm == "rcg" and key.q == 0)},
-        **PAPER | {"algorithm": "[rcg, rtr]", "q": [0, 1], "trials": 2},
+        lambda key: {"rank": 3 + (key.algorithm == "rcg" and key.q == 0)}, algorithm="[rcg, rtr]"
     )
-    assert len(set(places(*figures()))) == 1
+    assert sizes(*figures()) == [upper, upper]
 
 
 def test_a_small_figure_gives_its_panel_half_of_the_height_and_the_label_fits():

@@ -31,7 +31,7 @@ class SharingReader:
         self._options = options
         self._plain: ArrayLike | None = None  # a word, or a matrix that is taken as it is
         self._array: ArrayLike = ()
-        self._opened: dict[tuple[int, bool], OpenedInput | InputError] = {}
+        self._opened: dict[tuple[object, ...], OpenedInput | InputError] = {}
         self._last: dict[object, tuple[Bools, list[Note]]] = {}
         if options.takes_all_slices:
             raise InputError(
@@ -88,7 +88,7 @@ class SharingReader:
         if self._plain is not None:
             return sharing_matrix(self._plain, users, transmitters), []
         try:
-            part = self._slice_for(network, is_square=users == transmitters)
+            part = self._slice_for(network, users, transmitters)
             key = (part.position, part.name, shape, tuple(names), tuple(labels))
             if key not in self._last:
                 with located(part.name):
@@ -99,9 +99,10 @@ class SharingReader:
             raise InputError(error.message.within(SHARING_GROUP)) from None
         return self._last[key]
 
-    def _slice_for(self, network: Slice | None, is_square: bool) -> Slice:
+    def _slice_for(self, network: Slice | None, users: int, transmitters: int) -> Slice:
         networks = network.opened.stack.size if network else 1
-        opened = self._open(networks, is_square)
+        shape = (transmitters, users) if networks == 1 else None  # those of a stack may differ
+        opened = self._open(networks, users == transmitters, shape)
         size = opened.stack.size
         if network is None or 1 in (networks, size) or self._options.slice:
             return opened.chosen_slice()
@@ -114,10 +115,12 @@ class SharingReader:
         follows = Note("took the slice of the same number as the network's")
         return opened.slice_at(network.position)._replace(notes=(follows,))
 
-    def _open(self, networks: int, is_square: bool) -> OpenedInput:
-        key = (networks, is_square)
+    def _open(
+        self, networks: int, is_square: bool, shape: tuple[int, int] | None = None
+    ) -> OpenedInput:
+        key = (networks, is_square, shape)
         if key not in self._opened:
-            expected = Expectation(needs_square=lambda: is_square, stack_size=networks)
+            expected = Expectation(needs_square=lambda: is_square, stack_size=networks, shape=shape)
             try:
                 if self.file:
                     self._opened = {key: open_file(self.file, self._options, expected)}

@@ -6,7 +6,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from topocli.algorithms import dispatch as attempts
+from topocli.algorithms import dispatch
 from topocli.algorithms.registry import Method
 from topocli.running.completion import completed
 from topocli.running.executors import Workers
@@ -89,4 +89,4 @@ def _warm_up(method: Method) -> None:
 
         warm_up()
     else:
-        attempts.warm_up(method)
+        dispatch.warm_up(method)

@@ -15,7 +15,7 @@ from topocli.network.model import Network
 from topocli.storage.atomic import replacing
 from topocli.storage.numpy_files import Arrays, read_npz
 from topocli.storage.text_files import read_bytes
-from topocli.sweep import network_packing as kept_networks
+from topocli.sweep import network_packing
 from topocli.sweep.columns import COLUMNS, RATES, TRACES, Row, object_column
 from topocli.sweep.config import CONVERGENCE, FIXED_RANK, SUM_RATE
 from topocli.sweep.network_packing import KEPT_NETWORK
@@ -42,7 +42,7 @@ def write_results(path: Path, results: Results) -> None:
         arrays["trace_offsets"] = np.cumsum([0, *map(len, results[TRACES[0]])])
         arrays |= {name: np.concatenate([np.zeros(0), *results[name]]) for name in TRACES}
     if results.keeps_networks:
-        arrays |= kept_networks.as_arrays(arrays.pop(KEPT_NETWORK))
+        arrays |= network_packing.as_arrays(arrays.pop(KEPT_NETWORK))
     for i, network in enumerate(results.networks.values()):
         arrays |= {f"given_links_{i}": network.links, f"given_sharing_{i}": network.sharing}
     arrays |= {
@@ -94,7 +94,7 @@ def _from_arrays(arrays: Arrays) -> Results:
             is_text = arrays[name].dtype.kind == "U"
             columns[name] = arrays[name] if is_text else arrays[name].astype(np.float64)
     if results.keeps_networks:
-        columns[KEPT_NETWORK] = kept_networks.from_arrays(arrays)
+        columns[KEPT_NETWORK] = network_packing.from_arrays(arrays)
     if results.experiment == CONVERGENCE:
         for name in TRACES:
             traces = np.split(arrays[name], arrays["trace_offsets"])[1:-1]

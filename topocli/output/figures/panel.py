@@ -45,7 +45,6 @@ class PanelPainter:
         self.places = ticks.places_of(table)
         self.is_sideways = table.form is FigureForm.DOTS
         self.is_logarithmic = ticks.is_logarithmic(table)
-        self.has_ties = ties.has_ties(table)
         self.drawn = {curve.identity for curve in table.curves if not curve.is_empty}
         self.lines: dict[Identity, Line2D] = {}
         self._keys: dict[str, Artist] = {}
@@ -61,11 +60,10 @@ class PanelPainter:
         if self.table.is_difference:
             zero = axes.axvline if self.is_sideways else axes.axhline
             zero(0, color=_KEY_GREY, linewidth=_THIN, zorder=1)
-        artists = []
         for curve in panel.curves:
-            before = set(axes.get_children())
             self.lines[curve.identity] = self._curve(axes, curve)
-            artists.append([each for each in axes.get_children() if each not in before])
+        if self.table.form is FigureForm.CURVES:
+            ties.show_hidden(panel.curves, [self.lines[each.identity] for each in panel.curves])
         if panel.published_rtr:
             look = BUILT_IN_LOOKS["rtr"]
             places = [self.places[x] for x in panel.published_rtr]
@@ -75,8 +73,6 @@ class PanelPainter:
                 axes, places, values, label=PUBLISHED_RTR, **line
             )
         ticks.set_up_across(axes, self.table)
-        if self.has_ties:
-            ties.set_apart(axes, self.table, artists)
 
     def draw_ceiling(self, axes: Axes, panel: CurvePanel) -> None:
         """Shade what is proved impossible. This fixes the shared range, so it comes last."""

@@ -124,6 +124,8 @@ def is_edge_list(table: NumberTable, file: InputFile) -> bool:
 def _are_pairs_edges(table: NumberTable, file: InputFile) -> bool | None:
     ends = table.values.real
     if file.expects_weights:
+        if ends.shape == file.expected.shape:
+            return False
         return None if len(ends) > 2 and _look_like_nodes(ends) and not table.unit else False
     if ends.max() > 1 and (len(ends) != 2 or table.header):
         return True

@@ -37,6 +37,7 @@ class Expectation(NamedTuple):
     # Whether its matrix must be square; None if either will do. Finding out may read the sharing.
     needs_square: Callable[[], bool | None] = lambda: True
     stack_size: int = 1  # how many networks it is the sharing of
+    shape: tuple[int, ...] | None = None  # that of the matrix, where its network settles it
 
 
 @dataclass
