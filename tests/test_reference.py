@@ -36,7 +36,7 @@ def test_every_published_point_agrees_as_its_report_says(monkeypatch):
     assert report == (REFERENCE / "report.txt").read_text()
 
 
-@pytest.mark.parametrize("name", ["fig_dof_q", "fig_sum_rate"])
+@pytest.mark.parametrize("name", ["fig_dof_q", "fig_verified_q", "fig_sum_rate"])
 def test_stored_rows_come_out_again(name):
     results, tasks = stored_and_tasks(name)
     # On other processors or libraries rounding differs, and long solves drift apart.
@@ -71,3 +71,12 @@ def test_the_first_iterations_come_out_again_on_any_machine():
 def test_every_stored_bound_was_checked(path):
     results = read_results(path)
     assert results["proof_checked"].tolist() == (results["algorithm"] == "exact").tolist()
+
+
+@pytest.mark.parametrize("name", ["fig_verified_q", "fig_verified_p"])
+def test_no_verified_rank_is_below_a_proved_bound(name):
+    results = read_results(REFERENCE / f"{name}.npz")
+    assert results["verified"].all()
+    bounds = results["lower_bound"][results["algorithm"] == "exact"]
+    for algorithm in ("altmin", "rcg", "rtr", "varpro"):
+        assert (results["rank"][results["algorithm"] == algorithm] >= bounds).all()
