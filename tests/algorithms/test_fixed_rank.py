@@ -159,6 +159,14 @@ def test_a_rank_above_the_number_of_streams(algorithm, rank):
     assert found.success or found.status == "rank_deficient"
 
 
+@pytest.mark.parametrize("cached", [False, True])
+def test_compiling_varpro_is_announced(cached, monkeypatch):
+    monkeypatch.setattr("topocli.algorithms.iterative.is_cached", lambda function: cached)
+    stages = []
+    topocli.solve(RING, "varpro", progress=stages.append)
+    assert ("compiling varpro" in stages[0]) != cached
+
+
 def test_a_solver_that_returns_its_iterate_is_told_to_yield_it():
     with pytest.raises(RunError, match="it returned ndarray; yield each iterate"):
         fit(RING, 2, fixed_rank_solver(lambda problem, start, rng: start))

@@ -12,11 +12,13 @@ from topocli.algorithms.paper import paper_solver
 from topocli.algorithms.registry import ACCEPT_VERIFIED, Method
 from topocli.core.array_types import Complexes
 from topocli.core.context import Context
+from topocli.core.jit import is_cached
 from topocli.core.stopwatch import cpu_seconds
 from topocli.lowrank.growth import Fit, Observer, first_accepted, fit, grow_rank, transceivers
 from topocli.lowrank.operator import build_operator
 from topocli.lowrank.polishing.polish import polish
 from topocli.lowrank.solver import Status
+from topocli.lowrank.varpro.descent import descend
 from topocli.lowrank.varpro.search import VariableProjection, fit_varpro, search_varpro
 from topocli.network.model import Network
 from topocli.scheme.rates import leakage_meter
@@ -27,6 +29,8 @@ def search_ranks(
 ) -> Attempt:
     """Return the scheme of the least rank that is accepted, or else the failed fit at rank m."""
     if _is_varpro(method):  # It is quick on a rank with room to spare, so it searches downwards.
+        if not is_cached(descend):
+            context.announce("compiling varpro for this machine, which is done only once")
         solver = VariableProjection(**method.options)
         return attempt_of(network, search_varpro(solver, network, rng, context.announce))
 
