@@ -110,11 +110,6 @@ class Method:
         return self.algorithm.proves
 
 
-def proves(name: str) -> bool:
-    """Say whether this is the name of a built-in algorithm that proves bounds."""
-    return name in BUILT_IN and BUILT_IN[name].proves
-
-
 def known_name(value: object) -> str:
     """Return the name of a built-in or installed algorithm in lower case. Nothing is imported."""
     name = str(value).strip().lower()

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from topocli.core import limits
 from topocli.core.array_types import Bools, Ints
@@ -115,6 +116,17 @@ def user_names(network: Network) -> tuple[str, ...]:
     return network._user_names
 
 
+def dense_array(value: ArrayLike, name: str) -> NDArray[Any]:
+    """Return an array, nested lists or a sparse matrix as an array, or refuse it by this name."""
+    if hasattr(value, "toarray"):
+        limits.USERS.check(max(np.shape(value)), f"the side of {name}")
+        value = value.toarray()
+    try:
+        return np.asarray(value)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length; make them equal") from None
+
+
 def binary_matrix(value: ArrayLike, name: str) -> Bools:
     """Return a fresh Boolean matrix from an array, nested lists or one string of digits per row."""
     if isinstance(value, list | tuple) and value and all(isinstance(row, str) for row in value):
@@ -123,13 +135,7 @@ def binary_matrix(value: ArrayLike, name: str) -> Bools:
             if row.strip("01"):
                 raise InputError(f"{name} row {number} is {shown(row)}; use only 0 and 1")
         value = [np.frombuffer(row.encode(), np.uint8) == ord("1") for row in rows]
-    if hasattr(value, "toarray"):
-        limits.USERS.check(max(np.shape(value)), f"the side of {name}")
-        value = value.toarray()
-    try:
-        matrix = np.asarray(value)
-    except ValueError:
-        raise InputError(f"the rows of {name} differ in length; make them equal") from None
+    matrix = dense_array(value, name)
     if matrix.ndim != 2 or matrix.size == 0 or matrix.dtype.kind not in "biuf":
         raise InputError(f"{name} must be a matrix of 0 and 1, got {shown(value)}")
     limits.USERS.check(max(matrix.shape), f"the side of {name}")

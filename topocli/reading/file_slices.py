@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from topocli.core import limits
 from topocli.core.errors import InputError, Note, Option, located, shown
+from topocli.network.model import dense_array
 from topocli.reading.formats import words
 from topocli.reading.formats.array_stacks import array_content, unfolded
 from topocli.reading.formats.content import Content, EdgeList, NumberTable
@@ -137,13 +137,7 @@ def open_array(
     array: ArrayLike, name: str, options: ReadOptions, expected: Expectation
 ) -> OpenedInput:
     """Open an array as its `.npy` file would be, but as a matrix unless a format is given."""
-    if hasattr(array, "toarray"):
-        limits.USERS.check(max(np.shape(array)), f"the side of {name}")
-        array = array.toarray()
-    try:
-        values = np.asarray(array)
-    except ValueError:
-        raise InputError(f"the rows of {name} differ in length; make them equal") from None
+    values = dense_array(array, name)
     if values.dtype.kind not in "biufc":
         raise InputError(f"{name} must be a matrix of numbers or a file, got {shown(array)}")
     file = InputFile(b"", "", options, expected)

@@ -1,4 +1,4 @@
-"""Plain-text tables."""
+"""Rows of cells are lined up as a table of plain text."""
 
 from collections.abc import Sequence
 
